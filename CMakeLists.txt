@@ -1,0 +1,38 @@
+cmake_minimum_required(VERSION 3.22)
+project(simrun VERSION 0.1.0 LANGUAGES C CXX
+  DESCRIPTION "Simulation and analysis of trial-level surrogacy with surrogate indices")
+
+option(SIMRUN_TESTS "Build the tests (needs GoogleTest)" OFF)
+option(SIMRUN_BENCHMARKS "Build the benchmarks (needs Google Benchmark and OpenBLAS)" OFF)
+option(SIMRUN_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
+
+include(scripts/cmake/compiler.cmake)
+include(scripts/cmake/dependencies.cmake)
+include(scripts/cmake/layers.cmake)
+
+# Each folder may include only the folders listed before it; the build checks that.
+simrun_layer(engine/core PUBLIC fmt::fmt PRIVATE TBB::tbb)
+simrun_layer(engine/simd PRIVATE hwy::hwy)
+simrun_layer(engine/random)
+simrun_layer(engine/formula)
+simrun_layer(engine/learners PUBLIC Eigen3::Eigen)
+simrun_layer(engine/effects)
+simrun_layer(engine/meta PRIVATE Boost::headers)
+simrun_layer(engine/analysis)
+simrun_layer(engine/study PRIVATE TBB::tbb)
+simrun_layer(scenarios)
+simrun_layer(engine/io PUBLIC nlohmann_json::nlohmann_json PRIVATE HDF5::HDF5 ZLIB::ZLIB ReadStat::ReadStat)
+simrun_layer(engine/cli PRIVATE CLI11::CLI11 spdlog::spdlog)
+simrun_check_layers()
+
+include(scripts/cmake/commit.cmake)
+
+if(EXISTS ${PROJECT_SOURCE_DIR}/engine/cli/main.cpp)
+  add_executable(simrun engine/cli/main.cpp)
+  target_link_libraries(simrun PRIVATE simrun_cli)
+endif()
+
+if(SIMRUN_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,53 @@
+#include "core/table.hpp"
+
+#include <stdexcept>
+#include <utility>
+
+#include "core/error.hpp"
+#include "core/text.hpp"
+
+namespace simrun {
+
+std::vector<std::string> Table::names() const {
+  std::vector<std::string> names;
+  names.reserve(columns_.size());
+  for (const Column& column : columns_) names.push_back(column.name);
+  return names;
+}
+
+const Column* Table::find(std::string_view name) const {
+  for (const Column& column : columns_) {
+    if (column.name == name) return &column;
+  }
+  return nullptr;
+}
+
+const Column& Table::at(std::string_view name) const {
+  if (const Column* column = find(name)) return *column;
+  throw InputError(unknown_name("column", name, names()));
+}
+
+void Table::set(Column column) {
+  if (!columns_.empty() && column.values.size() != rows()) {
+    throw std::logic_error("column " + column.name + " differs in length from its table");
+  }
+  for (Column& existing : columns_) {
+    if (existing.name == column.name) {
+      existing = std::move(column);
+      return;
+    }
+  }
+  columns_.push_back(std::move(column));
+}
+
+Table Table::select(std::span<const std::size_t> rows) const {
+  Table selected;
+  for (const Column& column : columns_) {
+    Column& copy = selected.columns_.emplace_back(Column{column.name, {}, column.levels});
+    copy.values.reserve(rows.size());
+    for (const std::size_t row : rows) copy.values.push_back(column.values[row]);
+  }
+  return selected;
+}
+
+}  // namespace simrun

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <span>
+#include <string>
+#include <string_view>
+
+namespace simrun {
+
+// Users' text inside a message: in single quotes, with control characters escaped, and cut when long.
+std::string quote(std::string_view text);
+
+std::string join(std::span<const std::string> parts, std::string_view separator);
+std::string to_lower(std::string_view text);
+
+// The candidate that is fewest edits away, letter case aside. Empty without candidates.
+std::string nearest(std::string_view name, std::span<const std::string> candidates);
+
+// "unknown KIND 'NAME'; did you mean 'NEAREST'? Valid: ..."
+std::string unknown_name(std::string_view kind, std::string_view name, std::span<const std::string> valid);
+
+// The shortest text that reads back as the same double; "NA" for NaN, "Inf" and "-Inf" as in R.
+std::string exact_text(double value);
+
+}  // namespace simrun

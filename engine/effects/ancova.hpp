@@ -1,0 +1,16 @@
+#pragma once
+
+#include <span>
+
+#include "effects/trial_effect.hpp"
+#include "formula/design.hpp"
+
+namespace simrun::effects {
+
+// Differences by least squares of g and y on treatment and `adjust`, a design with an intercept on
+// this trial's rows, with the joint HC0 sandwich. Not finite when `adjust` explains the treatment.
+// A missing y leaves alpha and its variance defined.
+TrialEffect ancova_effect(std::span<const double> g, std::span<const double> y,
+                          std::span<const double> treated, const formula::Design& adjust);
+
+}  // namespace simrun::effects

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "core/table.hpp"
+#include "formula/formula.hpp"
+#include "formula/predictor.hpp"
+
+namespace simrun::formula {
+
+// The roughness of one s() term, as a quadratic form in the coefficients first, ..., first + size - 1.
+// Its rank is size - 1: a straight line is free.
+struct Penalty {
+  std::string label;
+  std::size_t first = 0;
+  std::size_t size = 0;
+  std::vector<double> matrix;
+};
+
+// A formula's model matrix on some rows, which set its knots and factor levels and must outlive it.
+// The intercept, if any, is column 0. Aliased columns are kept: the fit drops them.
+class Design {
+ public:
+  // Throws an InputError for an unknown column or a misuse of text, and a NumericalError for a
+  // value that is not finite.
+  Design(const Formula& formula, const Rows& rows);
+  Design(Design&&) noexcept;
+  ~Design();
+
+  std::size_t size() const;
+  // R's coefficient names.
+  std::vector<std::string> names() const;
+  std::vector<Penalty> penalties() const;
+
+  // Writes rows first, ..., first + count - 1 (counted within the given rows); column j starts at out + j *
+  // stride.
+  void fill(std::size_t first, std::size_t count, double* out, std::size_t stride) const;
+
+  // NaN marks a dropped column.
+  LinearPredictor predictor(std::span<const double> coefficients) const;
+
+ private:
+  struct Parts;
+  std::unique_ptr<const Parts> parts_;
+};
+
+}  // namespace simrun::formula

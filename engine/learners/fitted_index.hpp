@@ -1,0 +1,37 @@
+#pragma once
+
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "core/numbers.hpp"
+#include "formula/predictor.hpp"
+
+namespace simrun::learners {
+
+// cloglog is 1 - exp(-exp(eta)): a Cox model's risk, with the log baseline hazard as intercept.
+enum class Link { identity, logit, cloglog };
+
+struct Model {
+  std::string name;  // of a SuperLearner's candidate
+  double weight = 1;
+  double cv_risk = kNaN;
+  Link link = Link::identity;
+  formula::LinearPredictor predictor;
+  // By R's names, NaN where aliased. The basis coefficients of s() terms are left out.
+  std::vector<std::pair<std::string, double>> coefficients;
+  // The effective degrees of freedom of each s() term.
+  std::vector<std::pair<std::string, double>> smooth_df;
+};
+
+// The surrogate index g: the weighted sum of its models' predictions.
+struct FittedIndex {
+  std::vector<Model> models;  // one, or a SuperLearner's library in order
+  // Troubles that still left a fit, each once: "separation", "not_converged".
+  std::vector<std::string> causes;
+};
+
+// The index that is just a numeric column.
+FittedIndex column_index(const std::string& column);
+
+}  // namespace simrun::learners

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <cstddef>
+#include <string>
+#include <vector>
+
+#include "effects/trial_effect.hpp"
+#include "meta/inference.hpp"
+#include "study/scenario.hpp"
+
+namespace simrun::study {
+
+struct IndexRecord {
+  Truth truth;
+  std::vector<meta::Inference> rho;  // one for each method
+  // One for each simulated trial, in order; not finite where the trial was left out.
+  std::vector<effects::TrialEffect> trials;
+  // One for each candidate of a SuperLearner (NaN if the fit failed); else empty.
+  std::vector<double> weights;
+  std::vector<double> cv_risk;
+  std::vector<std::string> causes;  // as in analysis::IndexResult, and "truth_undefined"
+};
+
+// What is stored of one replicate.
+struct Replicate {
+  std::size_t cell = 0;
+  std::size_t number = 0;  // from 0
+  std::vector<IndexRecord> indices;
+};
+
+}  // namespace simrun::study

@@ -1,0 +1,76 @@
+#pragma once
+
+#include <cstddef>
+#include <map>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "analysis/trials.hpp"
+#include "core/numbers.hpp"
+#include "effects/trial_effect.hpp"
+#include "learners/fitted_index.hpp"
+#include "random/key.hpp"
+
+namespace simrun::study {
+
+// Every scenario has this column: 1 is treated, 0 is control.
+inline constexpr const char* kTreatment = "Z";
+
+using Parameters = std::map<std::string, double>;
+
+// The true rho, and its numerical error as a standard error.
+struct Truth {
+  double rho = kNaN;
+  double error = kNaN;
+};
+
+struct ArmSizes {
+  std::size_t treated = 0;
+  std::size_t control = 0;
+};
+
+// Draws trials one after another, for one thread.
+class Sampler {
+ public:
+  virtual ~Sampler() = default;
+
+  // Restarts all streams. Each variable has its own, so leaving one out changes no other.
+  virtual void seed(random::Key key) = 0;
+
+  // Draws the next trial's parameters.
+  virtual ArmSizes next_trial(std::size_t trial_size) = 0;
+
+  // Draws `count` <= simd::kBlock participants of one arm of that trial. Element i points to the
+  // values of Scenario::columns()[i], if wanted, until the next call. Each can be read up to a
+  // whole block; values past `count` mean nothing.
+  virtual std::span<const float* const> next_block(bool treated, std::size_t count) = 0;
+};
+
+// A data-generating mechanism with all its parameters set. Threads share it.
+class Scenario {
+ public:
+  virtual ~Scenario() = default;
+
+  // The participants' variables, kTreatment and the outcome among them.
+  virtual std::vector<std::string> columns() const = 0;
+  virtual analysis::Outcome outcome() const { return {"Y"}; }
+
+  virtual std::unique_ptr<Sampler> sampler(std::span<const std::string> wanted_columns) const = 0;
+
+  // The truth for any index without simulation, where the scenario can give it.
+  virtual bool has_quadrature() const { return false; }
+  virtual Truth quadrature(const learners::FittedIndex& /*index*/, effects::Contrasts /*contrasts*/) const {
+    return {};
+  }
+
+  // The truth for a fixed column by an exact rule, where there is one. Asked once per setting.
+  virtual std::optional<Truth> exact_truth(const std::string& /*column*/,
+                                           effects::Contrasts /*contrasts*/) const {
+    return std::nullopt;
+  }
+};
+
+}  // namespace simrun::study

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <vector>
+
+#include "analysis/pipeline.hpp"
+#include "study/replicate.hpp"
+#include "study/study.hpp"
+
+namespace simrun::study {
+
+// Computes replicates. Each depends only on the seed, its cell's values and its number, and
+// threads may share one Simulator. The study must outlive it.
+class Simulator {
+ public:
+  explicit Simulator(const Study& study);
+  ~Simulator();
+
+  // With `details`, also gives each index's full result. Throws Interrupted on request, and an
+  // InputError when a custom scenario's statement fails.
+  Replicate run(std::size_t cell, std::size_t number,
+                std::vector<analysis::IndexResult>* details = nullptr) const;
+
+  // Trials first, ..., first + count - 1 of a replicate with all their columns, labelled from "1".
+  analysis::Trials participants(std::size_t cell, std::size_t number, std::size_t first,
+                                std::size_t count) const;
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+// The key that a replicate gives to both halves of the pipeline, as Key(seed).child(index name).
+// An analysis with this seed repeats the replicate's bootstrap draws.
+std::uint64_t pipeline_seed(const Study& study, const Cell& cell, std::size_t number);
+
+// A model of one replicate's needs from the config alone, so every machine gets the same figures.
+struct Cost {
+  double seconds = 0;  // of one core of the reference machine
+  double bytes = 0;    // while it runs
+};
+Cost replicate_cost(const Study& study, const Cell& cell);
+
+}  // namespace simrun::study

@@ -1,0 +1,17 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "scenarios/proof-of-concept/parameters.hpp"
+#include "study/scenario.hpp"
+
+namespace simrun::scenarios::proof_of_concept {
+
+study::Truth quadrature_truth(const Parameters& parameters, const learners::FittedIndex& index,
+                              effects::Contrasts contrasts);
+
+std::optional<study::Truth> column_truth(const Parameters& parameters, const std::string& column,
+                                         effects::Contrasts contrasts);
+
+}  // namespace simrun::scenarios::proof_of_concept
