@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
-#include "core/numbers.hpp"
 #include "effects/trial_effect.hpp"
+#include "meta/interval.hpp"
 #include "random/key.hpp"
 
 namespace simrun::meta {
@@ -19,15 +19,6 @@ struct InferenceSpec {
   std::size_t bootstrap = 10000;
   double prior_sd_alpha = 2;
   double prior_sd_beta = 2;
-};
-
-// One method's answer about rho. What it does not give is NaN.
-struct Inference {
-  double estimate = kNaN;
-  double se = kNaN;
-  double lower = kNaN;
-  double upper = kNaN;
-  std::string cause = {};  // why the estimate or interval is undefined, as a fixed snake_case word
 };
 
 const std::vector<std::string>& method_names();

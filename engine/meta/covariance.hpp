@@ -1,0 +1,45 @@
+#pragma once
+
+#include <cmath>
+
+#include "core/numbers.hpp"
+#include "effects/trial_effect.hpp"
+
+namespace simrun::meta {
+
+// A symmetric 2 x 2 matrix on (alpha, beta). An estimate of one need not be positive definite.
+struct Covariance {
+  double var_alpha = 0;
+  double var_beta = 0;
+  double cov = 0;
+
+  double determinant() const { return var_alpha * var_beta - cov * cov; }
+
+  // NaN unless both variances are positive. It may lie outside [-1, 1].
+  double correlation() const {
+    return var_alpha > 0 && var_beta > 0 ? cov / (std::sqrt(var_alpha) * std::sqrt(var_beta)) : kNaN;
+  }
+};
+
+inline Covariance operator+(const Covariance& a, const Covariance& b) {
+  return {a.var_alpha + b.var_alpha, a.var_beta + b.var_beta, a.cov + b.cov};
+}
+
+inline Covariance operator*(double factor, const Covariance& a) {
+  return {factor * a.var_alpha, factor * a.var_beta, factor * a.cov};
+}
+
+inline Covariance operator-(const Covariance& a, const Covariance& b) { return a + -1.0 * b; }
+
+inline Covariance outer_product(double alpha, double beta) {
+  return {alpha * alpha, beta * beta, alpha * beta};
+}
+
+inline Covariance sampling_covariance(const effects::TrialEffect& trial) {
+  return {trial.var_alpha, trial.var_beta, trial.cov};
+}
+
+// What R's Matrix::nearPD returns with its defaults. All NaN when no eigenvalue is positive.
+Covariance nearest_positive_definite(const Covariance& matrix);
+
+}  // namespace simrun::meta
