@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -28,6 +29,12 @@ struct Trials {
   Outcome outcome;
   std::vector<std::string> holdout;  // trials that are predicted, not fitted
   std::size_t min_arm_size = 2;
+  // Control-arm risks to assume for trials that have no outcomes yet.
+  std::map<std::string, double> assumed_control_risk;
+  // Each row's line in its file, for messages; may be empty.
+  std::vector<std::size_t> lines;
+  // A promise that nothing is missing and that all arms are large enough, which saves looking.
+  bool complete = false;
 
   Rows rows(std::size_t trial) const { return {table, starts[trial], starts[trial + 1] - starts[trial]}; }
 };
