@@ -1,0 +1,28 @@
+#include "cli/commands.hpp"
+
+namespace simrun::cli {
+
+const std::vector<Command>& commands() {
+  static const std::vector<Command> all = {
+      // Running a study
+
+      // Reading its results
+
+      // Analysing trials
+
+      // Drawing
+
+      // Setting up
+  };
+  return all;
+}
+
+const std::vector<Option>& global_options() {
+  static const std::vector<Option> all = {
+      {"--simd", "SET", "Hold the kernels to one instruction set (default: $SIMRUN_SIMD, or the best)"},
+      {"--quiet", "", "Log only warnings and errors"},
+  };
+  return all;
+}
+
+}  // namespace simrun::cli
