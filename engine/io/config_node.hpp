@@ -47,8 +47,8 @@ class ConfigNode {
   double positive() const;
   // Takes 5e3 and 5000.0 as well as 5000.
   std::uint64_t integer(std::uint64_t min, std::uint64_t max) const;
-  std::string text() const;  // not empty
-  std::string label() const;  // any text, or a number as its shortest text
+  std::string text() const;                         // not empty
+  std::string label() const;                        // any text, or a number as its shortest text
   std::vector<std::string> distinct_texts() const;  // of items(); at least one
   // The position of its text in `valid`, or "unknown KIND ...; did you mean ...".
   std::size_t choice(std::string_view kind, const std::vector<std::string>& valid) const;

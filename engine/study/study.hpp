@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -35,6 +36,30 @@ struct TruthSpec {
   double fixed_mcse = 0.002;
 };
 
+// An index and a method, by their positions in the pipeline.
+struct Procedure {
+  std::size_t index = 0;
+  std::size_t method = 0;
+
+  bool operator==(const Procedure&) const = default;
+};
+
+struct Comparison {
+  Procedure first;
+  Procedure second;
+
+  bool operator==(const Comparison&) const = default;
+};
+
+// A cell stops after the first whole number of blocks at which the measure's Monte Carlo error is at most
+// `mcse` for all these procedures. Study::replicates is the cap.
+struct PrecisionSpec {
+  std::string measure;
+  std::vector<Procedure> procedures;
+  double mcse = 0;
+  std::size_t block = 100;
+};
+
 // A validated study config.
 struct Study {
   std::string name;
@@ -44,6 +69,10 @@ struct Study {
   std::vector<Cell> cells;  // the last factor varies fastest
   analysis::PipelineSpec pipeline;
   TruthSpec truth;
+  std::optional<PrecisionSpec> precision;
+  // These two shape the summary only.
+  std::vector<double> thresholds;  // of rho, for planning
+  std::vector<Comparison> comparisons;
 };
 
 }  // namespace simrun::study

@@ -1,0 +1,60 @@
+#pragma once
+
+#include <cstddef>
+#include <map>
+#include <string>
+#include <vector>
+
+#include "study/measures.hpp"
+#include "study/replicate.hpp"
+#include "study/study.hpp"
+
+namespace simrun::study {
+
+// How many replicates met a trouble.
+struct FailureCount {
+  std::string index;
+  std::string method;  // empty for a trouble of the index as a whole
+  std::string cause;
+  std::size_t count = 0;
+};
+
+// Gathers one cell's replicates, at 32 bytes for each index and method. Add them in order of number,
+// so that sums round the same way every time. The study must outlive it.
+class CellPerformance {
+ public:
+  explicit CellPerformance(const Study& study);
+
+  // Does not read the trials' effects, so they may be left empty.
+  void add(const Replicate& replicate);
+  std::size_t replicates() const { return replicates_; }
+
+  // In the order of measure_names(study.thresholds).
+  std::vector<Measure> measures(Procedure procedure) const;
+  // First minus second, on the replicates where both are defined.
+  std::vector<Measure> differences(const Comparison& comparison) const;
+  // The mean weight of each candidate of a SuperLearner, under the candidate's name.
+  std::vector<Measure> weights(std::size_t index) const;
+  std::vector<FailureCount> failures() const;
+
+  // The largest Monte Carlo error of the target's measure over its indices and methods; infinite while
+  // one is undefined. A cell may stop once this is at most target.mcse.
+  double precision(const PrecisionSpec& target) const;
+
+ private:
+  struct IndexSeries {
+    std::vector<Truth> truths;
+    std::vector<std::vector<Estimate>> methods;
+    std::vector<RunningMean> weights;
+    // One for each method, then one for the index as a whole.
+    std::vector<std::map<std::string, std::size_t>> causes;
+  };
+
+  Series series(Procedure procedure) const;
+
+  const Study& study_;
+  std::size_t replicates_ = 0;
+  std::vector<IndexSeries> indices_;
+};
+
+}  // namespace simrun::study
