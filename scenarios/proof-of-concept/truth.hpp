@@ -1,17 +1,10 @@
 #pragma once
 
-#include <optional>
-#include <string>
-
 #include "scenarios/proof-of-concept/parameters.hpp"
-#include "study/scenario.hpp"
+#include "study/quadrature/integrator.hpp"
 
 namespace simrun::scenarios::proof_of_concept {
 
-study::Truth quadrature_truth(const Parameters& parameters, const learners::FittedIndex& index,
-                              effects::Contrasts contrasts);
-
-std::optional<study::Truth> column_truth(const Parameters& parameters, const std::string& column,
-                                         effects::Contrasts contrasts);
+quadrature::Integrator make_integrator(const Parameters& parameters);
 
 }  // namespace simrun::scenarios::proof_of_concept
