@@ -1,0 +1,74 @@
+#pragma once
+
+#include <cstddef>
+#include <filesystem>
+#include <map>
+#include <optional>
+#include <string>
+#include <utility>
+#include <variant>
+#include <vector>
+
+#include "analysis/trials.hpp"
+#include "formula/expression.hpp"
+#include "io/config_node.hpp"
+#include "io/tables/table_file.hpp"
+
+namespace simrun::io {
+
+// How a marker's column holds its values.
+enum class MarkerScale { linear, log10, log2, log };
+
+struct FilterStep {
+  formula::Expression keep;
+};
+
+struct DeriveStep {
+  std::string column;
+  formula::Expression value;
+};
+
+struct FloorStep {
+  std::string column;
+  double limit = 0;  // in the assay's units, whatever the scale
+  MarkerScale scale = MarkerScale::linear;
+  std::vector<std::string> codes;                 // cells that mean "below the limit"
+  std::optional<formula::Expression> also_where;  // rows known to be below it, measured or not
+};
+
+struct TiterStep {
+  std::string column;
+  std::string into;
+  MarkerScale scale = MarkerScale::linear;
+  std::filesystem::path ratios;
+  std::vector<std::pair<std::string, std::string>> shares;  // strain, and the column of its share
+};
+
+struct PrepareStep {
+  std::string place;  // in the config
+  std::variant<FilterStep, DeriveStep, FloorStep, TiterStep> action;
+};
+
+// The `data` object of an analysis config.
+struct DataSpec {
+  std::string place;  // in the config
+  std::filesystem::path file;
+  TableFormat format;
+  std::vector<std::string> trial;  // the columns that together name a trial
+  std::string treatment;
+  std::optional<std::string> control;
+  analysis::Outcome outcome;
+  std::map<std::string, std::vector<std::string>> missing;
+  std::vector<std::string> factors;  // columns of categories, even where these are digits
+  std::vector<PrepareStep> prepare;
+  std::size_t min_arm_size = 2;
+  std::vector<std::string> holdout;
+};
+
+// `other_keys` are allowed in the object too, and left to the caller.
+DataSpec read_data_spec(const ConfigNode& data, const std::vector<std::string>& other_keys = {});
+
+// The keys "decimal" and "na" of an object that names a file.
+TableFormat read_table_format(const ConfigNode& node);
+
+}  // namespace simrun::io
