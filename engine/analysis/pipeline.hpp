@@ -1,9 +1,12 @@
 #pragma once
 
+#include <cstddef>
 #include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
+#include "analysis/cohort.hpp"
 #include "analysis/spec.hpp"
 #include "analysis/trials.hpp"
 #include "random/key.hpp"
@@ -13,6 +16,9 @@ namespace simrun::analysis {
 struct LabelledEffect {
   std::string trial;
   effects::TrialEffect effect;
+  std::size_t rows = 0;
+  std::size_t sampled = 0;         // rows in which the index is known
+  std::size_t draws_left_out = 0;  // of the within-trial bootstrap, for an effect that was not finite
 };
 
 struct IndexResult {
@@ -22,6 +28,8 @@ struct IndexResult {
   std::vector<meta::Inference> rho;  // one for each method
   // What went wrong, each a fixed snake_case word, once: "separation", "zero_event_arm", "too_few_trials".
   std::vector<std::string> causes;
+  std::vector<LeftOut> left_out;
+  std::string fit_failure;  // in words; empty unless the fit failed
 };
 
 // The first half: selects rows, fits the index and estimates each trial's effects. A numerical
@@ -29,6 +37,18 @@ struct IndexResult {
 // label and the key, so trials may be passed in batches.
 IndexResult estimate_effects(const Trials& trials, const IndexSpec& index, const EffectsSpec& effects,
                              random::Key key);
+
+// The same results as one index at a time, but sooner: indices on the same rows share bootstrap draws.
+std::vector<IndexResult> estimate_effects(const Trials& trials, std::span<const IndexSpec> indices,
+                                          const EffectsSpec& effects, random::Key key);
+
+// For each of the trials in `whole`, the result with a learner refitted without that trial, which
+// is then its one held-out trial.
+std::vector<IndexResult> refit_without_each(const Trials& trials, const IndexSpec& index,
+                                            const EffectsSpec& effects, const IndexResult& whole,
+                                            random::Key key);
+
+std::vector<effects::TrialEffect> unlabelled(std::span<const LabelledEffect> trials);
 
 // The second half: fills in `rho`.
 void meta_analyse(IndexResult& result, const meta::InferenceSpec& inference, random::Key key);

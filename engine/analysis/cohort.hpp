@@ -1,0 +1,47 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "analysis/spec.hpp"
+#include "analysis/trials.hpp"
+
+namespace simrun::analysis {
+
+// Rows of one trial, or the whole trial, that do not count.
+struct LeftOut {
+  std::string trial;
+  std::string cause;        // a fixed snake_case word: "missing_value", "small_arm", "zero_event_arm"
+  std::string column = {};  // with "missing_value"
+  bool whole_trial = false;
+  std::size_t rows = 0;
+  std::vector<std::size_t> lines = {};  // unless whole_trial, and where Trials::lines has them
+};
+
+// The data columns that an index reads, kControlRiskLogit aside.
+std::vector<std::string> index_inputs(const IndexSpec& index);
+bool reads_control_risk(const IndexSpec& index);
+
+// The columns without which a row does not count, besides the treatment and the outcome.
+std::vector<std::string> required_columns(const IndexSpec& index, const EffectsSpec& effects);
+
+bool is_held_out(const Trials& trials, std::size_t trial);
+bool has_outcome(const Trials& trials, std::size_t trial);
+
+// The rows and trials that count. If that is all of them it only refers to `all`, which must outlive it.
+class Cohort {
+ public:
+  Cohort(const Trials& all, const std::vector<std::string>& required);
+
+  const Trials& trials() const { return kept_ ? *kept_ : all_; }
+  const std::vector<LeftOut>& left_out() const { return left_out_; }
+
+ private:
+  const Trials& all_;
+  std::optional<Trials> kept_;
+  std::vector<LeftOut> left_out_;
+};
+
+}  // namespace simrun::analysis

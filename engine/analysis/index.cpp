@@ -1,0 +1,184 @@
+#include "analysis/index.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <stdexcept>
+#include <string>
+#include <utility>
+
+#include "analysis/cohort.hpp"
+#include "core/error.hpp"
+#include "core/numbers.hpp"
+#include "core/parallel.hpp"
+#include "effects/kaplan_meier.hpp"
+#include "learners/evaluator.hpp"
+#include "learners/fit.hpp"
+
+namespace simrun::analysis {
+namespace {
+
+double control_risk_logit(const Trials& cohort, std::size_t trial) {
+  const double risk = control_risk(cohort, trial);
+  return risk > 0 && risk < 1 ? std::log(risk / (1 - risk)) : kNaN;
+}
+
+// The rows that a learner is fitted on, and what it needs of them besides its inputs.
+struct TrainingRows {
+  std::vector<std::size_t> rows;
+  std::vector<double> outcome;
+  std::vector<double> weights;
+  std::vector<double> time;
+  std::vector<double> logit;
+
+  void append(const TrainingRows& more) {
+    rows.insert(rows.end(), more.rows.begin(), more.rows.end());
+    for (const auto part :
+         {&TrainingRows::outcome, &TrainingRows::weights, &TrainingRows::time, &TrainingRows::logit}) {
+      (this->*part).insert((this->*part).end(), (more.*part).begin(), (more.*part).end());
+    }
+  }
+};
+
+TrainingRows training_rows(const Trials& cohort, std::size_t trial, const IndexSpec& index, bool cox) {
+  TrainingRows training;
+  const bool with_logit = reads_control_risk(index);
+  const double logit = with_logit ? control_risk_logit(cohort, trial) : 0;
+  if (std::isnan(logit)) return training;
+
+  const Rows rows = cohort.rows(trial);
+  std::vector<std::span<const double>> inputs;
+  for (const std::string& name : index_inputs(index)) inputs.push_back(rows[name]);
+  const Response target = cox ? Response{} : response(cohort, trial);
+  const std::span<const double> outcome = cox ? rows[cohort.outcome.value] : target.value;
+  const auto sampling = index.weights ? rows[*index.weights] : std::span<const double>();
+  const auto time = cox ? rows[cohort.outcome.time.value_or("")] : std::span<const double>();
+
+  for (std::size_t i = 0; i < rows.count; ++i) {
+    const double weight = (sampling.empty() ? 1 : sampling[i]) * (cox ? 1 : target.weight[i]);
+    if (std::isnan(outcome[i]) || !(weight > 0)) continue;
+    if (std::ranges::any_of(inputs, [&](auto input) { return std::isnan(input[i]); })) continue;
+    training.rows.push_back(rows.first + i);
+    training.outcome.push_back(outcome[i]);
+    training.weights.push_back(weight);
+    if (cox) training.time.push_back(time[i]);
+    if (with_logit) training.logit.push_back(logit);
+  }
+  return training;
+}
+
+learners::FittedIndex fit_on_copy(const Trials& cohort, const IndexSpec& index, learners::LearnerSpec learner,
+                                  std::optional<std::size_t> without) {
+  const bool cox = learner.type == learners::LearnerType::cox;
+  std::vector<TrainingRows> parts(cohort.labels.size());
+  parallel_for(parts.size(), [&](std::size_t trial) {
+    if (trial != without && !is_held_out(cohort, trial))
+      parts[trial] = training_rows(cohort, trial, index, cox);
+  });
+
+  TrainingRows training;
+  std::vector<std::size_t> starts = {0};
+  std::vector<std::string> labels;
+  std::string largest;
+  std::size_t largest_size = 0;
+  for (std::size_t trial = 0; trial < parts.size(); ++trial) {
+    if (parts[trial].rows.empty()) continue;
+    training.append(std::exchange(parts[trial], {}));
+    starts.push_back(training.rows.size());
+    labels.push_back(cohort.labels[trial]);
+    // By its participants, sampled or not.
+    if (cohort.rows(trial).count > largest_size) {
+      largest_size = cohort.rows(trial).count;
+      largest = cohort.labels[trial];
+    }
+  }
+  if (labels.empty()) throw NumericalError("no_training_rows", "no rows are left to fit the index on");
+  if (cox && (!learner.baseline || (without && learner.baseline == cohort.labels[*without]))) {
+    learner.baseline = largest;
+  }
+
+  Table table;
+  for (const std::string& name : index_inputs(index)) {
+    const Column& source = cohort.table.at(name);
+    Column column{name, {}, source.levels};
+    column.values.reserve(training.rows.size());
+    for (const std::size_t row : training.rows) column.values.push_back(source.values[row]);
+    table.set(std::move(column));
+  }
+  if (!training.logit.empty()) table.set({kControlRiskLogit, std::move(training.logit)});
+  // A table takes its length from its columns, and a formula may read none.
+  if (table.columns().empty()) table.set({cohort.outcome.value, training.outcome});
+  if (std::ranges::all_of(training.weights, [](double weight) { return weight == 1; }))
+    training.weights.clear();
+  return learners::fit(learner, {table, starts, training.outcome, training.weights, labels, training.time,
+                                 cohort.outcome.horizon});
+}
+
+}  // namespace
+
+double control_risk(const Trials& cohort, std::size_t trial) {
+  if (!has_outcome(cohort, trial)) {
+    const auto assumed = cohort.assumed_control_risk.find(cohort.labels[trial]);
+    return assumed == cohort.assumed_control_risk.end() ? kNaN : assumed->second;
+  }
+  const Rows rows = cohort.rows(trial);
+  const std::span<const double> outcome = rows[cohort.outcome.value];
+  const std::span<const double> treated = rows[cohort.treatment];
+  if (cohort.outcome.time) {
+    return effects::KaplanMeier({rows[*cohort.outcome.time], outcome, treated}, 0, cohort.outcome.horizon)
+        .risk();
+  }
+  double sum = 0;
+  double count = 0;
+  for (std::size_t i = 0; i < rows.count; ++i) {
+    sum += (1 - treated[i]) * outcome[i];
+    count += 1 - treated[i];
+  }
+  return sum / count;
+}
+
+Response response(const Trials& cohort, std::size_t trial) {
+  const Rows rows = cohort.rows(trial);
+  const std::span<const double> outcome = rows[cohort.outcome.value];
+  Response result{{outcome.begin(), outcome.end()}, {}};
+  if (!cohort.outcome.time || !has_outcome(cohort, trial)) {
+    result.weight.assign(rows.count, 1);
+    return result;
+  }
+  const std::span<const double> time = rows[*cohort.outcome.time];
+  result.weight = effects::censoring_weights({time, outcome, rows[cohort.treatment]}, cohort.outcome.horizon);
+  for (std::size_t i = 0; i < rows.count; ++i) {
+    if (time[i] > cohort.outcome.horizon) result.value[i] = 0;
+    if (result.weight[i] == 0) result.value[i] = kNaN;
+  }
+  return result;
+}
+
+learners::FittedIndex fit_index(const Trials& cohort, const IndexSpec& index,
+                                std::optional<std::size_t> without) {
+  if (!index.learner) throw std::logic_error("index " + index.name + " has no learner to fit");
+  if (without || index.weights || cohort.outcome.time || !cohort.holdout.empty() || cohort.labels.empty() ||
+      reads_control_risk(index)) {
+    return fit_on_copy(cohort, index, *index.learner, without);
+  }
+  return learners::fit(*index.learner,
+                       {cohort.table, cohort.starts, cohort.table.at(cohort.outcome.value).values});
+}
+
+IndexValues::IndexValues(const Trials& cohort, std::size_t trial, const IndexSpec& index,
+                         const learners::FittedIndex* fit) {
+  const Rows rows = cohort.rows(trial);
+  if (fit == nullptr) {
+    column_ = rows[index.column.value_or("")];
+  } else if (!reads_control_risk(index)) {
+    predicted_ = learners::predict(*fit, rows);
+  } else {
+    Table table;
+    for (const std::string& name : index_inputs(index)) {
+      table.set({name, {rows[name].begin(), rows[name].end()}, cohort.table.at(name).levels});
+    }
+    table.set({kControlRiskLogit, std::vector<double>(rows.count, control_risk_logit(cohort, trial))});
+    predicted_ = learners::predict(*fit, table);
+  }
+}
+
+}  // namespace simrun::analysis

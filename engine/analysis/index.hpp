@@ -1,0 +1,43 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "analysis/spec.hpp"
+#include "analysis/trials.hpp"
+
+// Fitting and evaluating an index on the trials of a Cohort.
+namespace simrun::analysis {
+
+// The control arm's risk by the horizon, or its mean outcome. For a trial without outcomes it is the
+// assumed risk, or NaN.
+double control_risk(const Trials& cohort, std::size_t trial);
+
+// What learners other than Cox predict in one trial, and the weight of each row for censoring.
+struct Response {
+  std::vector<double> value;  // NaN where censored before the horizon
+  std::vector<double> weight;
+};
+Response response(const Trials& cohort, std::size_t trial);
+
+// Fits index.learner on the trials that are not held out, less `without`. Throws a NumericalError
+// when they allow no fit.
+learners::FittedIndex fit_index(const Trials& cohort, const IndexSpec& index,
+                                std::optional<std::size_t> without = {});
+
+// g in one trial's rows, NaN where it is not known: from `fit`, or the index's own column without one.
+class IndexValues {
+ public:
+  IndexValues(const Trials& cohort, std::size_t trial, const IndexSpec& index,
+              const learners::FittedIndex* fit);
+
+  std::span<const double> values() const { return predicted_.empty() ? column_ : predicted_; }
+
+ private:
+  std::span<const double> column_;
+  std::vector<double> predicted_;
+};
+
+}  // namespace simrun::analysis

@@ -1,0 +1,150 @@
+#include "analysis/pipeline.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <utility>
+
+#include "analysis/index.hpp"
+#include "analysis/trial_effects.hpp"
+#include "core/error.hpp"
+#include "core/interrupt.hpp"
+#include "core/parallel.hpp"
+#include "core/profile.hpp"
+
+namespace simrun::analysis {
+namespace {
+
+void add_cause(IndexResult& result, const std::string& cause) {
+  if (std::ranges::find(result.causes, cause) == result.causes.end()) result.causes.push_back(cause);
+}
+
+// One index to estimate on a cohort.
+struct Job {
+  const IndexSpec* index;
+  IndexResult* result;
+  std::optional<std::size_t> without = {};  // a trial to hold out in place of the cohort's own
+};
+
+void fit_job(const Trials& cohort, const Job& job) {
+  IndexResult& result = *job.result;
+  result.fit = job.index->saved;
+  if (!job.index->learner) return;
+  const StageTimer timer(Stage::index);
+  try {
+    const learners::FittedIndex& fit = result.fit.emplace(fit_index(cohort, *job.index, job.without));
+    for (const std::string& cause : fit.causes) add_cause(result, cause);
+  } catch (const NumericalError& error) {
+    add_cause(result, error.cause());
+    result.fit_failure = error.what();
+  }
+}
+
+void record_trial(const Trials& cohort, std::size_t trial, TrialResult found, const Job& job) {
+  IndexResult& result = *job.result;
+  const bool held_out = is_held_out(cohort, trial);
+  if (job.without && held_out) return;
+  const effects::TrialEffect& effect = found.estimate.effect;
+  if ((held_out || trial == job.without) && std::isfinite(effect.alpha + effect.var_alpha)) {
+    result.holdout.push_back(std::move(found.estimate));
+  } else if (found.cause.empty()) {
+    result.trials.push_back(std::move(found.estimate));
+  } else {
+    add_cause(result, found.cause);
+    result.left_out.push_back({cohort.labels[trial], found.cause, "", true, found.estimate.rows});
+  }
+}
+
+void run_jobs(const Trials& cohort, std::vector<Job> jobs, const EffectsSpec& effects, random::Key key) {
+  // One at a time: a fit is parallel within, and holds a copy of its rows.
+  for (const Job& job : jobs) fit_job(cohort, job);
+  std::erase_if(jobs, [](const Job& job) { return !job.index->column && !job.result->fit; });
+  if (jobs.empty()) return;
+
+  const StageTimer timer(Stage::effects);
+  std::vector<ReadyIndex> ready;
+  ready.reserve(jobs.size());
+  for (const Job& job : jobs) {
+    const std::optional<learners::FittedIndex>& fit = job.result->fit;
+    ready.push_back({job.index, fit ? &*fit : nullptr});
+  }
+  std::vector<std::vector<TrialResult>> found(cohort.labels.size());
+  parallel_for(found.size(), [&](std::size_t trial) {
+    throw_if_interrupted();
+    found[trial] = trial_effects(cohort, trial, ready, effects, key);
+  });
+  for (std::size_t trial = 0; trial < found.size(); ++trial) {
+    for (std::size_t i = 0; i < jobs.size(); ++i)
+      record_trial(cohort, trial, std::move(found[trial][i]), jobs[i]);
+  }
+}
+
+}  // namespace
+
+IndexResult estimate_effects(const Trials& trials, const IndexSpec& index, const EffectsSpec& effects,
+                             random::Key key) {
+  return std::move(estimate_effects(trials, std::span(&index, 1), effects, key).front());
+}
+
+std::vector<IndexResult> estimate_effects(const Trials& trials, std::span<const IndexSpec> indices,
+                                          const EffectsSpec& effects, random::Key key) {
+  // Columns with no missing value drop no row, so they do not set indices apart.
+  const auto never_missing = [&](const std::string& column) {
+    return trials.complete || std::ranges::none_of(trials.table.at(column).values,
+                                                   [](double value) { return std::isnan(value); });
+  };
+  std::vector<IndexResult> results(indices.size());
+  std::map<std::vector<std::string>, std::vector<Job>> jobs_by_columns;
+  for (std::size_t i = 0; i < indices.size(); ++i) {
+    std::vector<std::string> required = required_columns(indices[i], effects);
+    std::erase_if(required, never_missing);
+    jobs_by_columns[required].push_back({&indices[i], &results[i]});
+  }
+  for (const auto& [required, jobs] : jobs_by_columns) {
+    const Cohort cohort(trials, required);
+    for (const Job& job : jobs) {
+      job.result->left_out = cohort.left_out();
+      for (const LeftOut& left_out : cohort.left_out()) {
+        if (left_out.whole_trial) add_cause(*job.result, left_out.cause);
+      }
+    }
+    run_jobs(cohort.trials(), jobs, effects, key);
+  }
+  return results;
+}
+
+std::vector<IndexResult> refit_without_each(const Trials& trials, const IndexSpec& index,
+                                            const EffectsSpec& effects, const IndexResult& whole,
+                                            random::Key key) {
+  const Cohort cohort(trials, required_columns(index, effects));
+  const std::vector<std::string>& labels = cohort.trials().labels;
+  std::vector<IndexResult> results(whole.trials.size());
+  std::vector<Job> jobs;
+  jobs.reserve(results.size());
+  for (std::size_t i = 0; i < results.size(); ++i) {
+    const std::size_t trial = std::ranges::find(labels, whole.trials[i].trial) - labels.begin();
+    jobs.push_back({&index, &results[i], trial});
+  }
+  run_jobs(cohort.trials(), jobs, effects, key);
+  return results;
+}
+
+std::vector<effects::TrialEffect> unlabelled(std::span<const LabelledEffect> trials) {
+  std::vector<effects::TrialEffect> effects;
+  effects.reserve(trials.size());
+  for (const LabelledEffect& trial : trials) effects.push_back(trial.effect);
+  return effects;
+}
+
+void meta_analyse(IndexResult& result, const meta::InferenceSpec& inference, random::Key key) {
+  const StageTimer timer(Stage::intervals);
+  if (result.trials.size() >= meta::kFewestTrials) {
+    result.rho = meta::infer(unlabelled(result.trials), inference, key);
+    return;
+  }
+  if (result.fit_failure.empty()) add_cause(result, "too_few_trials");
+  result.rho.assign(inference.methods.size(),
+                    {.cause = result.fit_failure.empty() ? "too_few_trials" : "fit_failed"});
+}
+
+}  // namespace simrun::analysis
