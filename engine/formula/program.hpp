@@ -7,8 +7,11 @@
 
 #include "core/table.hpp"
 #include "formula/expression.hpp"
+#include "simd/elementwise.hpp"
 
 namespace simrun::formula {
+
+struct Code;
 
 // A variable that an expression may read. With levels, its values are positions among them.
 struct Input {
@@ -17,21 +20,37 @@ struct Input {
 };
 
 // An expression compiled to calls of the vector kernels. Cheap to copy; threads may share one.
+// Text can be compared with a string or passed to is.na; a text input alone gives its positions.
 class Program {
  public:
+  // `scalars` names variables that have one value in all rows. What depends only on them is computed
+  // once per run, in double precision.
   // An InputError names an unknown variable or function, with its position and the nearest valid one.
-  Program(const Expression& expression, std::span<const Input> inputs);
+  Program(const Expression& expression, std::span<const Input> inputs,
+          std::span<const std::string> scalars = {});
 
   // columns[i] holds out.size() values of inputs[i]; one that the expression does not read may be null.
-  void run(std::span<const float* const> columns, std::span<float> out) const;
-  void run(std::span<const double* const> columns, std::span<double> out) const;
+  void run(std::span<const float* const> columns, std::span<float> out,
+           std::span<const double> scalars = {}) const;
+  void run(std::span<const double* const> columns, std::span<double> out,
+           std::span<const double> scalars = {}) const;
+
+  // The same without needless copies: one number, one of the columns, or else `storage`, filled.
+  simd::Operand<float> operand(std::span<const float* const> columns, std::span<float> storage,
+                               std::span<const double> scalars) const;
+
+  // Whether it reads an input. If not, `scalar` gives its one value.
+  bool varies() const;
+  double scalar(std::span<const double> scalars) const;
 
  private:
-  struct Code;
   std::shared_ptr<const Code> code_;
 };
 
 // The expression's value in each row.
 std::vector<double> evaluate(const Expression& expression, const Rows& rows);
+
+// The functions that an expression may call.
+std::vector<std::string> function_names();
 
 }  // namespace simrun::formula

@@ -1,0 +1,124 @@
+#include "formula/code.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <numbers>
+
+#include "core/numbers.hpp"
+
+namespace simrun::formula {
+namespace {
+
+double compute_unary(simd::Unary operation, double x) {
+  using enum simd::Unary;
+  switch (operation) {
+    case negate:
+      return -x;
+    case abs:
+      return std::abs(x);
+    case round:
+      return std::nearbyint(x);
+    case floor:
+      return std::floor(x);
+    case sqrt:
+      return std::sqrt(x);
+    case exp:
+      return std::exp(x);
+    case log:
+      return std::log(x);
+    case sin:
+      return std::sin(x);
+    case cos:
+      return std::cos(x);
+    case expit:
+      return 1 / (1 + std::exp(-x));
+  }
+  return kNaN;
+}
+
+double compute_binary(simd::Binary operation, double a, double b) {
+  using enum simd::Binary;
+  if (std::isunordered(a, b)) return kNaN;
+  switch (operation) {
+    case add:
+      return a + b;
+    case subtract:
+      return a - b;
+    case multiply:
+      return a * b;
+    case divide:
+      return a / b;
+    case power:
+      return std::pow(a, b);
+    case min:
+      return std::min(a, b);
+    case max:
+      return std::max(a, b);
+    case less:
+      return a < b ? 1 : 0;
+    case less_equal:
+      return a <= b ? 1 : 0;
+    case equal:
+      return a == b ? 1 : 0;
+    case not_equal:
+      return a != b ? 1 : 0;
+  }
+  return kNaN;
+}
+
+// In the order false, NA, true, & is a minimum and | a maximum, so neither branches on random data.
+template <class Real>
+int truth_rank(Real x) {
+  return 2 * static_cast<int>(x != 0) - static_cast<int>(std::isnan(x));
+}
+
+template <class Real>
+void apply_looped(Looped operation, simd::Operand<Real> a, simd::Operand<Real> b, std::span<Real> out) {
+  static constexpr std::array<Real, 3> kByRank = {0, static_cast<Real>(kNaN), 1};
+  const auto each = [&](auto function) {
+    for (std::size_t i = 0; i < out.size(); ++i) {
+      out[i] = function(a.values ? a.values[i] : a.value, b.values ? b.values[i] : b.value);
+    }
+  };
+  switch (operation) {
+    case Looped::log1p:
+      return each([](Real x, Real) { return std::log1p(x); });
+    case Looped::log2:
+      return each([](Real x, Real) { return std::log2(x); });
+    case Looped::log10:
+      return each([](Real x, Real) { return std::log10(x); });
+    case Looped::pnorm:
+      return each([](Real x, Real) { return std::erfc(-x / std::numbers::sqrt2_v<Real>) / 2; });
+    case Looped::is_na:
+      return each([](Real x, Real) { return static_cast<Real>(std::isnan(x)); });
+    case Looped::both:
+      return each([](Real x, Real y) { return kByRank[std::min(truth_rank(x), truth_rank(y))]; });
+    case Looped::either:
+      return each([](Real x, Real y) { return kByRank[std::max(truth_rank(x), truth_rank(y))]; });
+  }
+}
+
+}  // namespace
+
+double compute(const Operation& operation, double a, double b, double c) {
+  if (const auto* binary = std::get_if<simd::Binary>(&operation)) return compute_binary(*binary, a, b);
+  if (const auto* unary = std::get_if<simd::Unary>(&operation)) return compute_unary(*unary, a);
+  if (const auto* looped = std::get_if<Looped>(&operation)) {
+    double result = 0;
+    apply(*looped, a, b, std::span(&result, 1));
+    return result;
+  }
+  if (std::isnan(a)) return kNaN;
+  return a != 0 ? b : c;
+}
+
+void apply(Looped operation, simd::Operand<float> a, simd::Operand<float> b, std::span<float> out) {
+  apply_looped(operation, a, b, out);
+}
+
+void apply(Looped operation, simd::Operand<double> a, simd::Operand<double> b, std::span<double> out) {
+  apply_looped(operation, a, b, out);
+}
+
+}  // namespace simrun::formula

@@ -1,0 +1,15 @@
+#pragma once
+
+#include <span>
+#include <string>
+
+#include "formula/code.hpp"
+#include "formula/expression.hpp"
+#include "formula/program.hpp"
+
+namespace simrun::formula {
+
+Code compile(const Expression& expression, std::span<const Input> inputs,
+             std::span<const std::string> scalars);
+
+}  // namespace simrun::formula
