@@ -90,4 +90,7 @@ class ConfigNode {
   std::string key_path_;
 };
 
+// Refuses a name that outputs could not print: an empty or very long one, or one with control characters.
+void check_name(const ConfigNode& place, const std::string& name);
+
 }  // namespace simrun::io

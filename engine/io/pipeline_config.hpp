@@ -22,6 +22,8 @@ struct PipelineContext {
   std::function<learners::FittedIndex(const ConfigNode&)> read_saved = {};
   // Further keys of an index, which the caller reads.
   std::vector<std::string> more_index_keys = {};
+  // The columns that no formula may read.
+  std::vector<std::string> outcome_columns = {};
 };
 
 // Both take the config's root. `effects` and `inference` may be absent.
