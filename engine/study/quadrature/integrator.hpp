@@ -52,7 +52,7 @@ class Integrator {
  public:
   explicit Integrator(Population population);
 
-  // Throws an InputError when the index reads Y.
+  // Throws an InputError when the index reads Y, or when the trials lie too far apart for one grid.
   study::Truth index_truth(const learners::FittedIndex& index, effects::Contrasts contrasts) const;
 
   // Empty for a column that the population does not have.
