@@ -1,0 +1,234 @@
+#include "analysis/analysis.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <utility>
+
+#include "analysis/explanation.hpp"
+#include "analysis/index.hpp"
+#include "analysis/warnings.hpp"
+#include "core/error.hpp"
+#include "core/parallel.hpp"
+#include "core/text.hpp"
+
+namespace simrun::analysis {
+namespace {
+
+void check_plan(const Trials& trials, const Plan& plan) {
+  for (const std::string& column : plan.pipeline.effects.adjust.columns()) {
+    if (column == trials.treatment || column == trials.outcome.value || column == trials.outcome.time) {
+      throw InputError(
+          fmt::format("effects.adjust reads {}, which is the treatment or the outcome; "
+                      "list only baseline covariates",
+                      quote(column)));
+    }
+  }
+  for (const IndexSpec& index : plan.pipeline.indices) {
+    if (reads_control_risk(index) && !outcome_is_event(trials)) {
+      throw InputError(
+          fmt::format("index {} reads {}, which needs a 0/1 or time-to-event outcome; "
+                      "take it out of the formula",
+                      quote(index.name), kControlRiskLogit));
+    }
+    if (!index.learner || !index.learner->baseline) continue;
+    const std::string& baseline = *index.learner->baseline;
+    if (std::ranges::count(trials.labels, baseline) == 0) {
+      throw InputError(fmt::format("indices.{}.learner.baseline: {}", index.name,
+                                   unknown_name("trial", baseline, trials.labels)));
+    }
+    if (std::ranges::count(trials.holdout, baseline) > 0) {
+      throw InputError(
+          fmt::format("indices.{}.learner.baseline: trial {} is held out; name one that is fitted",
+                      index.name, quote(baseline)));
+    }
+  }
+}
+
+std::string kind_of(const IndexSpec& index) {
+  constexpr std::array kLearners = {"glm", "gam", "cox", "superlearner"};
+  if (index.learner) return kLearners[static_cast<std::size_t>(index.learner->type)];
+  return index.saved ? "saved" : "column";
+}
+
+Reanalysis reanalyse(std::vector<LabelledEffect> trials, double value, const meta::InferenceSpec& inference,
+                     random::Key key) {
+  IndexResult result;
+  result.trials = std::move(trials);
+  meta_analyse(result, inference, key);
+  return {value, result.trials.size(), std::move(result.rho)};
+}
+
+void add_pseudo_real(IndexAnalysis& index, const Plan& plan, const meta::InferenceSpec& inference,
+                     random::Key key) {
+  const std::vector<LabelledEffect>& trials = index.result.trials;
+  if (plan.clone) {
+    std::vector<LabelledEffect> clones;
+    for (std::size_t copy = 0; copy < *plan.clone; ++copy)
+      clones.insert(clones.end(), trials.begin(), trials.end());
+    index.cloned = reanalyse(std::move(clones), static_cast<double>(*plan.clone), inference, key);
+  }
+  if (plan.divide_variances) {
+    std::vector<LabelledEffect> precise = trials;
+    for (LabelledEffect& trial : precise) {
+      trial.effect.var_alpha /= *plan.divide_variances;
+      trial.effect.var_beta /= *plan.divide_variances;
+      trial.effect.cov /= *plan.divide_variances;
+    }
+    index.divided = reanalyse(std::move(precise), *plan.divide_variances, inference, key);
+  }
+}
+
+// Everything that needs only the trials' effects.
+IndexAnalysis analyse_effects(IndexResult result, const Plan& plan, std::size_t position) {
+  const IndexSpec& spec = plan.pipeline.indices[position];
+  const IndexOptions& options = plan.options[position];
+  IndexAnalysis index;
+  index.name = spec.name;
+  index.contrasts = {spec.contrast, plan.pipeline.effects.contrast};
+  index.same_scale = options.same_scale;
+  index.result = std::move(result);
+  if (index.result.trials.size() < meta::kFewestTrials && !options.saved_trials.empty()) {
+    index.result.holdout.insert(index.result.holdout.end(), index.result.trials.begin(),
+                                index.result.trials.end());
+    index.result.trials = options.saved_trials;
+    index.trials_are_saved = true;
+  }
+
+  const meta::InferenceSpec inference = plan.inference(position);
+  const random::Key key = random::Key(plan.seed).child(spec.name);
+  meta_analyse(index.result, inference, key);
+  const std::vector<effects::TrialEffect> trials = unlabelled(index.result.trials);
+  index.holdout = predict_trials(trials, index.result.holdout, index.same_scale, inference.level);
+  if (trials.size() >= meta::kFewestTrials) {
+    index.trial_level = summarise_trials(trials, inference);
+    add_pseudo_real(index, plan, inference, key);
+  }
+  index.explanation = explain(index, inference);
+  return index;
+}
+
+bool wants_leave_one_out(const IndexAnalysis& index, const Plan& plan) {
+  const std::size_t trials = index.result.trials.size();
+  return trials > meta::kFewestTrials && !index.trials_are_saved &&
+         plan.leave_one_out.value_or(trials <= kLeaveOneOutTrials);
+}
+
+// `refits` is empty for an index that does not depend on the trials.
+void predict_each_from_others(IndexAnalysis& index, std::span<const IndexResult> refits, double level) {
+  const std::vector<LabelledEffect>& trials = index.result.trials;
+  index.leave_one_out.resize(trials.size());
+  parallel_for(trials.size(), [&](std::size_t i) {
+    PredictedTrial& predicted = index.leave_one_out[i];
+    if (refits.empty()) {
+      std::vector<effects::TrialEffect> others = unlabelled(trials);
+      others.erase(others.begin() + static_cast<std::ptrdiff_t>(i));
+      predicted = predict_trials(others, std::span(&trials[i], 1), index.same_scale, level).front();
+    } else if (!refits[i].holdout.empty()) {
+      predicted =
+          predict_trials(unlabelled(refits[i].trials), refits[i].holdout, index.same_scale, level).front();
+    } else {
+      predicted.observed = trials[i];
+      predicted.observed.effect.alpha = predicted.observed.effect.var_alpha = predicted.observed.effect.cov =
+          kNaN;
+      predicted.predictions.fill({.cause = refits[i].fit ? "index_unknown" : "fit_failed"});
+    }
+  });
+}
+
+// Rows that have all the index's inputs, and yet do not inform alpha.
+void record_unused_rows(const Trials& cohort, std::size_t trial, const IndexSpec& spec,
+                        std::span<const double> g, std::vector<LeftOut>& left_out) {
+  const Rows rows = cohort.rows(trial);
+  std::vector<std::span<const double>> inputs;
+  for (const std::string& name : index_inputs(spec)) inputs.push_back(rows[name]);
+  const auto weights = spec.weights ? rows[*spec.weights] : std::span<const double>();
+  std::array unused = {LeftOut{cohort.labels[trial], "no_weight", spec.weights.value_or("")},
+                       LeftOut{cohort.labels[trial], "no_prediction"}};
+  for (std::size_t i = 0; i < rows.count; ++i) {
+    const bool weighted = weights.empty() || weights[i] > 0;
+    if (weighted && std::isfinite(g[i])) continue;
+    if (std::ranges::any_of(inputs, [&](auto input) { return std::isnan(input[i]); })) continue;
+    LeftOut& entry = unused[weighted ? 1 : 0];
+    ++entry.rows;
+    if (!cohort.lines.empty()) entry.lines.push_back(cohort.lines[rows.first + i]);
+  }
+  for (LeftOut& entry : unused) {
+    if (entry.rows > 0) left_out.push_back(std::move(entry));
+  }
+}
+
+void examine_participants(IndexAnalysis& index, const Trials& trials, const IndexSpec& spec,
+                          const EffectsSpec& effects) {
+  const std::optional<learners::FittedIndex>& fit = index.result.fit;
+  if (!spec.column && !fit) return;
+  const Cohort cohort(trials, required_columns(spec, effects));
+  const Trials& kept = cohort.trials();
+  const bool events = outcome_is_event(kept);
+  for (std::size_t trial = 0; trial < kept.labels.size(); ++trial) {
+    const IndexValues g(kept, trial, spec, fit ? &*fit : nullptr);
+    // Without any value the whole trial is left out, and has its own reason.
+    if (std::ranges::all_of(g.values(), [](double value) { return std::isnan(value); })) continue;
+    record_unused_rows(kept, trial, spec, g.values(), index.result.left_out);
+    if (!events || !has_outcome(kept, trial)) continue;
+    Response target = response(kept, trial);
+    if (spec.weights) {
+      std::ranges::transform(target.weight, kept.rows(trial)[*spec.weights], target.weight.begin(),
+                             std::multiplies());
+    }
+    index.roc.push_back({kept.labels[trial], is_held_out(kept, trial),
+                         weighted_roc(g.values(), target.value, target.weight)});
+  }
+}
+
+}  // namespace
+
+Analysis analyse(const Trials& trials, const Plan& plan) {
+  check_plan(trials, plan);
+  const PipelineSpec& pipeline = plan.pipeline;
+  const random::Key key(plan.seed);
+  std::vector<IndexResult> results = estimate_effects(trials, pipeline.indices, pipeline.effects, key);
+
+  Analysis analysis;
+  analysis.indices.resize(results.size());
+  parallel_for(results.size(), [&](std::size_t i) {
+    const IndexSpec& spec = pipeline.indices[i];
+    IndexAnalysis& index = analysis.indices[i] = analyse_effects(std::move(results[i]), plan, i);
+    index.kind = kind_of(spec);
+    index.inputs = index_inputs(spec);
+    index.markers = markers_of(spec, trials, plan);
+  });
+  for (std::size_t i = 0; i < results.size(); ++i) {
+    const IndexSpec& spec = pipeline.indices[i];
+    IndexAnalysis& index = analysis.indices[i];
+    examine_participants(index, trials, spec, pipeline.effects);
+    if (!wants_leave_one_out(index, plan)) continue;
+    std::vector<IndexResult> refits;
+    if (spec.learner) refits = refit_without_each(trials, spec, pipeline.effects, index.result, key);
+    predict_each_from_others(index, refits, pipeline.inference.level);
+  }
+  analysis.description = describe(trials, plan);
+  analysis.warnings = find_warnings(analysis, plan, trials.outcome.horizon);
+  return analysis;
+}
+
+Analysis analyse(std::span<const Estimates> estimates, const Plan& plan) {
+  Analysis analysis;
+  IndexAnalysis& index = analysis.indices.emplace_back(analyse_effects(estimates.front().effects, plan, 0));
+  index.kind = "estimates";
+  if (wants_leave_one_out(index, plan)) predict_each_from_others(index, {}, plan.pipeline.inference.level);
+  if (estimates.size() > 1) {
+    index.sensitivity.resize(estimates.size());
+    parallel_for(estimates.size(), [&](std::size_t i) {
+      index.sensitivity[i] =
+          reanalyse(estimates[i].effects.trials, estimates[i].assumed_correlation.value_or(kNaN),
+                    plan.inference(0), random::Key(plan.seed).child(index.name));
+    });
+  }
+  analysis.warnings = find_warnings(analysis, plan, 0);
+  return analysis;
+}
+
+}  // namespace simrun::analysis

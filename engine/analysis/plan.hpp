@@ -1,0 +1,55 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "analysis/pipeline.hpp"
+
+namespace simrun::analysis {
+
+// What an analysis knows of an index beyond its IndexSpec.
+struct IndexOptions {
+  bool same_scale = false;  // alpha is on beta's scale, so that the identity line applies
+  std::optional<double> prior_sd_alpha = {};
+  std::vector<LabelledEffect> saved_trials = {};  // the meta-analysis stored with a saved index
+};
+
+// What to do with a user's own trials.
+struct Plan {
+  PipelineSpec pipeline;
+  std::vector<IndexOptions> options;  // one for each index
+  std::uint64_t seed = 1;
+  std::optional<bool> leave_one_out;  // by default, for up to kLeaveOneOutTrials trials
+
+  // The pseudo-real analyses.
+  std::optional<std::size_t> clone;
+  std::optional<double> divide_variances;
+
+  std::vector<std::string> markers;   // by default, found from the indices
+  std::vector<std::string> describe;  // columns to describe besides those that the analysis reads
+  std::vector<std::pair<std::string, std::string>> titers;  // raw and adjusted
+  // Columns that give away a row's trial, its arm or its outcome.
+  std::vector<std::string> trial_columns;
+  std::vector<std::string> treatment_columns;
+  std::vector<std::string> outcome_columns;
+
+  meta::InferenceSpec inference(std::size_t index) const {
+    meta::InferenceSpec spec = pipeline.inference;
+    spec.prior_sd_alpha = options[index].prior_sd_alpha.value_or(spec.prior_sd_alpha);
+    return spec;
+  }
+};
+
+inline constexpr std::size_t kLeaveOneOutTrials = 50;
+
+// Trial-level effects as the user gives them, under one value for the correlations that they lack.
+struct Estimates {
+  std::optional<double> assumed_correlation;
+  IndexResult effects;
+};
+
+}  // namespace simrun::analysis

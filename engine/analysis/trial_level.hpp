@@ -1,0 +1,60 @@
+#pragma once
+
+#include <array>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "analysis/pipeline.hpp"
+#include "meta/moments.hpp"
+#include "meta/prediction.hpp"
+#include "meta/reml.hpp"
+
+// What follows from the trials' effects alone, besides rho.
+namespace simrun::analysis {
+
+struct PosteriorCurve {
+  std::string method;
+  std::vector<double> rho;
+  std::vector<double> density;
+};
+
+struct TrialLevel {
+  meta::Moments moments;
+  meta::Inference residual_variance;
+  meta::CanonicalFit regression;
+  meta::ThresholdEffect threshold;
+  std::vector<meta::Covariance> without_each;  // the moment estimate of D; empty with only three trials
+  std::vector<PosteriorCurve> posteriors;
+};
+
+TrialLevel summarise_trials(std::span<const effects::TrialEffect> trials,
+                            const meta::InferenceSpec& inference);
+
+inline constexpr std::array<std::string_view, 3> kPredictionForms = {"identity", "shrunken", "regression"};
+
+struct PredictedTrial {
+  LabelledEffect observed;
+  std::array<meta::Inference, kPredictionForms.size()> predictions;
+  double mean_only = kNaN;  // the other trials' mean beta: a prediction that ignores the index
+};
+
+// Predicts each target's beta from its alpha and the meta-analysis of `trials`.
+std::vector<PredictedTrial> predict_trials(std::span<const effects::TrialEffect> trials,
+                                           std::span<const LabelledEffect> targets, bool same_scale,
+                                           double level);
+
+// Root mean squared differences from the estimated beta, of each form and of `mean_only`.
+struct PredictionErrors {
+  std::array<double, kPredictionForms.size()> forms = {};
+  double mean_only = 0;
+};
+PredictionErrors prediction_errors(std::span<const PredictedTrial> trials);
+
+meta::Inference normal_interval(double estimate, double variance, double level);
+
+// One minus the ratio.
+meta::Inference efficacy(const meta::Inference& log_ratio);
+
+}  // namespace simrun::analysis
