@@ -13,6 +13,9 @@ include(scripts/cmake/layers.cmake)
 # Each folder may include only the folders listed before it; the build checks that.
 simrun_layer(engine/core PUBLIC fmt::fmt PRIVATE TBB::tbb)
 simrun_layer(engine/simd PRIVATE hwy::hwy)
+# Sets without fused multiply-add would give other bits; those of scalable width cannot sit in arrays.
+target_compile_definitions(simrun_simd PRIVATE
+  "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SSE4|HWY_AVX3_DL|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
 simrun_layer(engine/random)
 simrun_layer(engine/formula)
 simrun_layer(engine/learners PUBLIC Eigen3::Eigen)

@@ -20,8 +20,7 @@ struct Operand {
   Real value = 0;
 };
 
-// Float has vector code for all of these, within a few units in the last place. Double has it for
-// the exact operations, exp, log and expit, and calls the standard library for the rest.
+// Within a few units in the last place. Power, and sin and cos in double, call the standard library.
 enum class Unary { negate, abs, round, floor, sqrt, exp, log, sin, cos, expit };
 // Comparisons give 1 or 0.
 enum class Binary { add, subtract, multiply, divide, power, min, max, less, less_equal, equal, not_equal };
