@@ -1,0 +1,41 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "random/stream.hpp"
+#include "simd/elementwise.hpp"
+
+namespace simrun::random {
+
+// A closed range of valid values.
+struct Domain {
+  float min;
+  float max;
+  const char* description;  // completes "it must be ..."
+
+  bool holds(double value) const { return value >= min && value <= max; }
+};
+
+struct DistributionParameter {
+  std::string name;
+  Domain domain;
+  std::optional<double> default_value = {};
+};
+
+// A distribution with R's parameters, in R's order. Those with one parameter ignore `b`. The caller
+// checks the parameters.
+struct Distribution {
+  std::string name;
+  std::vector<DistributionParameter> parameters;
+  double (*draw)(Stream& stream, double a, double b);
+  // At most simd::kBlock draws. `out` must not be one of the parameters.
+  void (*fill)(BlockStream& stream, simd::Operand<float> a, simd::Operand<float> b, std::span<float> out);
+  bool ordered = false;  // `a` must not exceed `b`
+};
+
+const std::vector<Distribution>& distributions();
+
+}  // namespace simrun::random
