@@ -1,0 +1,54 @@
+#include "scenarios/custom/scenario.hpp"
+
+#include "scenarios/custom/model.hpp"
+#include "scenarios/custom/sampler.hpp"
+
+namespace simrun::scenarios::custom {
+namespace {
+
+class CustomScenario final : public study::Scenario {
+ public:
+  CustomScenario(const Spec& spec, const study::Parameters& parameters)
+      : model_(std::make_shared<const Model>(build_model(spec, parameters))),
+        outcome_(spec.outcome),
+        has_sampling_(spec.sampling.has_value()) {}
+
+  std::vector<std::string> columns() const override { return model_->columns; }
+  analysis::Outcome outcome() const override { return outcome_; }
+  bool has_missing_values() const override { return has_sampling_; }
+
+  std::unique_ptr<study::Sampler> sampler(std::span<const std::string> wanted_columns) const override {
+    return make_sampler(model_, View::observed, wanted_columns);
+  }
+
+  std::unique_ptr<study::Sampler> truth_sampler(std::span<const std::string> wanted_columns) const override {
+    return make_sampler(model_, View::complete, wanted_columns);
+  }
+
+ private:
+  std::shared_ptr<const Model> model_;
+  analysis::Outcome outcome_;
+  bool has_sampling_;
+};
+
+// Most bad values show in a few small trials, and so are reported before a study starts or is submitted.
+void try_out(const study::Scenario& scenario) {
+  constexpr int kTrials = 16;
+  constexpr std::size_t kArm = 64;
+  const auto sampler = scenario.truth_sampler(scenario.columns());
+  sampler->seed(random::Key(0));
+  for (int trial = 0; trial < kTrials; ++trial) {
+    sampler->next_trial(2 * kArm);
+    for (const bool treated : {true, false}) sampler->next_block(treated, kArm);
+  }
+}
+
+}  // namespace
+
+std::shared_ptr<const study::Scenario> make_scenario(const Spec& spec, const study::Parameters& parameters) {
+  auto scenario = std::make_shared<const CustomScenario>(spec, parameters);
+  try_out(*scenario);
+  return scenario;
+}
+
+}  // namespace simrun::scenarios::custom
