@@ -40,18 +40,18 @@ void fit_job(const Trials& cohort, const Job& job) {
   }
 }
 
-void record_trial(const Trials& cohort, std::size_t trial, TrialResult found, const Job& job) {
+void record_trial(const Trials& cohort, std::size_t trial, LabelledEffect found, const Job& job) {
   IndexResult& result = *job.result;
   const bool held_out = is_held_out(cohort, trial);
   if (job.without && held_out) return;
-  const effects::TrialEffect& effect = found.estimate.effect;
+  const effects::TrialEffect& effect = found.effect;
   if ((held_out || trial == job.without) && std::isfinite(effect.alpha + effect.var_alpha)) {
-    result.holdout.push_back(std::move(found.estimate));
+    result.holdout.push_back(std::move(found));
   } else if (found.cause.empty()) {
-    result.trials.push_back(std::move(found.estimate));
+    result.trials.push_back(std::move(found));
   } else {
     add_cause(result, found.cause);
-    result.left_out.push_back({cohort.labels[trial], found.cause, "", true, found.estimate.rows});
+    result.left_out.push_back({cohort.labels[trial], found.cause, "", true, found.rows});
   }
 }
 
@@ -68,7 +68,7 @@ void run_jobs(const Trials& cohort, std::vector<Job> jobs, const EffectsSpec& ef
     const std::optional<learners::FittedIndex>& fit = job.result->fit;
     ready.push_back({job.index, fit ? &*fit : nullptr});
   }
-  std::vector<std::vector<TrialResult>> found(cohort.labels.size());
+  std::vector<std::vector<LabelledEffect>> found(cohort.labels.size());
   parallel_for(found.size(), [&](std::size_t trial) {
     throw_if_interrupted();
     found[trial] = trial_effects(cohort, trial, ready, effects, key);

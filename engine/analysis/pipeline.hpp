@@ -19,6 +19,7 @@ struct LabelledEffect {
   std::size_t rows = 0;
   std::size_t sampled = 0;         // rows in which the index is known
   std::size_t draws_left_out = 0;  // of the within-trial bootstrap, for an effect that was not finite
+  std::string cause = {};          // why the effect is not finite
 };
 
 struct IndexResult {

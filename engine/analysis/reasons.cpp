@@ -35,6 +35,7 @@ std::string reason_for(std::string_view cause) {
       {"variance_alpha_not_positive", "the estimated between-trial variance of alpha is not positive"},
       {"variance_beta_not_positive", "the estimated between-trial variance of beta is not positive"},
       {"variances_not_positive", "neither estimated between-trial variance is positive"},
+      {"rho_undefined", "the moment estimate of rho is undefined with this trial or without it"},
       {"no_positive_eigenvalue", "the estimated between-trial covariance has no positive eigenvalue"},
       {"undefined_draws", "rho is undefined in too many bootstrap draws to place a limit"},
       {"no_variance_alpha", "REML finds no between-trial variance in alpha"},

@@ -53,7 +53,7 @@ std::string why_not_finite(const Trials& cohort, std::size_t trial, const ReadyI
 }
 
 void estimate_standardized(const Trials& cohort, std::size_t trial, std::span<const ReadyIndex> indices,
-                           const EffectsSpec& spec, random::Key key, std::span<TrialResult> results) {
+                           const EffectsSpec& spec, random::Key key, std::span<LabelledEffect> results) {
   const Rows rows = cohort.rows(trial);
   std::vector<IndexValues> values;
   std::vector<effects::SampledIndex> sampled;
@@ -74,14 +74,14 @@ void estimate_standardized(const Trials& cohort, std::size_t trial, std::span<co
       sampled, outcome, rows[cohort.treatment], formula::Design(spec.adjust, rows), spec.bootstrap,
       key.child("resample").child(cohort.labels[trial]));
   for (std::size_t i = 0; i < indices.size(); ++i) {
-    results[i].estimate.effect = estimates[i].effect;
-    results[i].estimate.sampled = estimates[i].sampled;
-    results[i].estimate.draws_left_out = estimates[i].draws_left_out;
+    results[i].effect = estimates[i].effect;
+    results[i].sampled = estimates[i].sampled;
+    results[i].draws_left_out = estimates[i].draws_left_out;
   }
 }
 
 void estimate_in_closed_form(const Trials& cohort, std::size_t trial, std::span<const ReadyIndex> indices,
-                             const EffectsSpec& spec, std::span<TrialResult> results) {
+                             const EffectsSpec& spec, std::span<LabelledEffect> results) {
   const Rows rows = cohort.rows(trial);
   const std::span<const double> y = rows[cohort.outcome.value];
   const std::span<const double> treated = rows[cohort.treatment];
@@ -89,7 +89,7 @@ void estimate_in_closed_form(const Trials& cohort, std::size_t trial, std::span<
   if (spec.estimator == Estimator::ancova) adjust.emplace(spec.adjust, rows);
   for (std::size_t i = 0; i < indices.size(); ++i) {
     const IndexValues g(cohort, trial, *indices[i].spec, indices[i].fit);
-    results[i].estimate.effect =
+    results[i].effect =
         adjust ? effects::ancova_effect(g.values(), y, treated, *adjust)
                : effects::means_effect(g.values(), y, treated, {indices[i].spec->contrast, spec.contrast});
   }
@@ -97,11 +97,11 @@ void estimate_in_closed_form(const Trials& cohort, std::size_t trial, std::span<
 
 }  // namespace
 
-std::vector<TrialResult> trial_effects(const Trials& cohort, std::size_t trial,
-                                       std::span<const ReadyIndex> indices, const EffectsSpec& effects,
-                                       random::Key key) {
+std::vector<LabelledEffect> trial_effects(const Trials& cohort, std::size_t trial,
+                                          std::span<const ReadyIndex> indices, const EffectsSpec& effects,
+                                          random::Key key) {
   const std::size_t rows = cohort.rows(trial).count;
-  std::vector<TrialResult> results(indices.size(), {{cohort.labels[trial], {}, rows, rows}, ""});
+  std::vector<LabelledEffect> results(indices.size(), {cohort.labels[trial], {}, rows, rows});
   try {
     if (effects.estimator == Estimator::standardized) {
       estimate_standardized(cohort, trial, indices, effects, key, results);
@@ -109,11 +109,11 @@ std::vector<TrialResult> trial_effects(const Trials& cohort, std::size_t trial,
       estimate_in_closed_form(cohort, trial, indices, effects, results);
     }
   } catch (const NumericalError& error) {
-    for (TrialResult& result : results) result.cause = error.cause();
+    for (LabelledEffect& result : results) result.cause = error.cause();
     return results;
   }
   for (std::size_t i = 0; i < indices.size(); ++i) {
-    const effects::TrialEffect& effect = results[i].estimate.effect;
+    const effects::TrialEffect& effect = results[i].effect;
     if (!effect.finite()) results[i].cause = why_not_finite(cohort, trial, indices[i], effects, effect);
   }
   return results;
