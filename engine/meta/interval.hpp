@@ -15,6 +15,9 @@ struct Inference {
   std::string cause = {};  // why the estimate or interval is undefined, as a fixed snake_case word
 };
 
+double normal_cdf(double x);
+double normal_quantile(double probability);
+
 // The multipliers of a standard error in two-sided intervals of this level.
 double normal_multiplier(double level);
 double student_multiplier(double level, double degrees_of_freedom);

@@ -23,8 +23,13 @@ Moments estimate_moments(std::span<const effects::TrialEffect> trials);
 // The estimate of rho and its sandwich standard error, with no interval.
 Inference moment_correlation(std::span<const effects::TrialEffect> trials);
 
-// The sandwich interval, around the moment estimate or its nearest positive definite version.
+// Whether D is replaced by the nearest positive definite matrix.
 enum class Correction { none, positive_definite };
+Covariance corrected(const Covariance& between, Correction correction);
+
+// The estimate of rho alone, or the cause of its absence.
+Inference point_estimate(const Covariance& between, Correction correction);
+
 Inference wald(std::span<const effects::TrialEffect> trials, double level, Correction correction);
 
 // The mean of (beta - alpha)^2 net of sampling error, with a t interval. Either may be negative.
