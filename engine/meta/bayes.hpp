@@ -18,7 +18,7 @@ class Posterior {
  public:
   Posterior(std::span<const effects::TrialEffect> trials, const BayesModel& model);
 
-  // False when the likelihood is singular, as with effects that lie exactly on a line and have no
+  // False when the likelihood is singular, as when an effect is the same in all trials and has no
   // sampling error. The other members then give NaN.
   bool defined() const { return !cumulative_.empty(); }
   double density(double rho) const;
@@ -26,8 +26,8 @@ class Posterior {
   double standard_deviation() const;
 
  private:
-  std::vector<double> z_;  // ascending values of atanh(rho)
-  std::vector<double> density_;
+  std::vector<double> z_;        // ascending values of atanh(rho)
+  std::vector<double> density_;  // of atanh(rho)
   std::vector<double> cumulative_;
 };
 

@@ -14,6 +14,9 @@ struct Covariance {
   double cov = 0;
 
   double determinant() const { return var_alpha * var_beta - cov * cov; }
+  Covariance inverse() const {
+    return {var_beta / determinant(), var_alpha / determinant(), -cov / determinant()};
+  }
 
   // NaN unless both variances are positive. It may lie outside [-1, 1].
   double correlation() const {

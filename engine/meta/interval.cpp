@@ -28,7 +28,8 @@ double student_multiplier(double level, double degrees_of_freedom) {
 }
 
 Inference r_squared(const Inference& rho) {
-  Inference result{.estimate = square(rho.estimate), .se = 2 * std::abs(rho.estimate) * rho.se, .cause = rho.cause};
+  Inference result{
+      .estimate = square(rho.estimate), .se = 2 * std::abs(rho.estimate) * rho.se, .cause = rho.cause};
   if (std::isnan(rho.lower) || std::isnan(rho.upper)) return result;
   const double lower = std::clamp(rho.lower, -1.0, 1.0);
   const double upper = std::clamp(rho.upper, -1.0, 1.0);

@@ -46,7 +46,8 @@ Peak<Size> maximise(const std::function<double(const std::array<double, Size>&)>
       worst = std::min(reflected, towards(centroid, worst.point, -2), higher);
     } else if (higher(reflected, corners[Size - 1])) {
       worst = reflected;
-    } else if (const Peak<Size> contracted = towards(centroid, worst.point, higher(reflected, worst) ? -0.5 : 0.5);
+    } else if (const Peak<Size> contracted =
+                   towards(centroid, worst.point, higher(reflected, worst) ? -0.5 : 0.5);
                higher(contracted, worst) && !higher(reflected, contracted)) {
       worst = contracted;
     } else {

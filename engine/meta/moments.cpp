@@ -27,8 +27,9 @@ Inference sandwich_estimate(std::span<const TrialEffect> trials, Correction corr
   for (const TrialEffect& trial : trials) {
     const Covariance score =
         count / (count - 1) * squared_residual(trial, moments) - sampling_covariance(trial) - moments.between;
-    sum_of_squares += square(score.cov / sd_product -
-                             result.estimate / 2 * (score.var_alpha / at.var_alpha + score.var_beta / at.var_beta));
+    sum_of_squares +=
+        square(score.cov / sd_product -
+               result.estimate / 2 * (score.var_alpha / at.var_alpha + score.var_beta / at.var_beta));
   }
   result.se = std::sqrt(sum_of_squares / (count * (count - 1)));
   return result;

@@ -30,24 +30,17 @@ LineError line_error(std::span<const effects::TrialEffect> trials, const Canonic
   double first_moment = 0;
   double second_moment = 0;
   for (const effects::TrialEffect& trial : trials) {
-    const Covariance total = fit.between + sampling_covariance(trial);
-    const double weight = total.var_alpha / total.determinant();
-    const double expected = fit.between.var_alpha / total.var_alpha * (trial.alpha - fit.mean_alpha);
+    const double noise = trial.var_beta - 2 * slope * trial.cov + square(slope) * trial.var_alpha;
+    const double weight = 1 / (variance_about_line(fit.between) + noise);
+    const double reliability = fit.between.var_alpha / (fit.between.var_alpha + trial.var_alpha);
+    const double expected = reliability * (trial.alpha - fit.mean_alpha);
     weights += weight;
     first_moment += weight * expected;
     second_moment += weight * square(expected);
   }
-  // The error in the mean of alpha moves the line too, in so far as sampling error hides the true alphas.
-  double precision = 0;
-  double hidden = 0;
-  for (const effects::TrialEffect& trial : trials) {
-    const double total = fit.between.var_alpha + trial.var_alpha;
-    precision += 1 / total;
-    hidden += (slope * trial.var_alpha - trial.cov) / square(total);
-  }
   const double centre = first_moment / weights;
   return {.centre = fit.mean_alpha + centre,
-          .at_centre = 1 / weights + square(hidden / precision) / precision,
+          .at_centre = 1 / weights,
           .of_slope = 1 / (second_moment - weights * square(centre))};
 }
 

@@ -1,0 +1,195 @@
+#include "meta/joint_posterior.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "meta/maximise.hpp"
+#include "simd/elementwise.hpp"
+
+namespace simrun::meta {
+namespace {
+
+// Each axis is the trapezoid rule in t, at 2 sinh(t / 2) standard deviations from the mean. Nodes are
+// dense in the middle, and reach 12 standard deviations for the exponential tail of a small variance.
+constexpr double kAxisReach = 5;
+constexpr int kCoarsestHalfCount = 10;
+constexpr int kFinestHalfCount = 80;
+// The error falls geometrically, so a rule whose quarters agree this well is good to about 1e-3.
+constexpr double kQuartersAgree = 0.04;
+constexpr int kMostFrames = 12;
+// Keeps determinants in range.
+constexpr double kLargestLogSd = 30;
+
+double bounded_exp(double log_sd) { return std::exp(std::clamp(log_sd, -kLargestLogSd, kLargestLogSd)); }
+
+// A uniform prior on rho, as a density of z.
+double log_prior_of_z(double z) { return -2 * std::log(std::cosh(z)); }
+
+}  // namespace
+
+// A grid's integral, and the posterior's moments in the coordinates of the grid's frame.
+struct JointPosterior::GridSum {
+  double log_integral = -kInfinity;
+  double disagreement = 0;  // between the four rules of twice the spacing, relative to the integral
+  double mean_first = 0;
+  double mean_second = 0;
+  Covariance spread;
+
+  bool centred(double within) const { return std::hypot(mean_first, mean_second) < within; }
+
+  bool fits() const {
+    const auto near_one = [](double variance) { return variance > 0.5 && variance < 2; };
+    return centred(0.6) && near_one(spread.var_alpha) && near_one(spread.determinant() / spread.var_alpha) &&
+           std::abs(spread.correlation()) < 0.5;
+  }
+
+  Frame refit(const Frame& old) const {
+    // A peak narrower than the spacing seems to have no spread at all; zoom in on it by steps.
+    const Covariance padded = spread + Covariance{0.02, 0.02, 0};
+    const double first = std::sqrt(padded.var_alpha);
+    return {.alpha = old.alpha + old.spread_alpha * mean_first,
+            .beta = old.beta + old.shear * mean_first + old.spread_beta * mean_second,
+            .spread_alpha = old.spread_alpha * first,
+            .shear = old.shear * first + old.spread_beta * padded.cov / first,
+            .spread_beta = old.spread_beta * std::sqrt(padded.determinant()) / first};
+  }
+};
+
+JointPosterior::JointPosterior(std::span<const effects::TrialEffect> trials, const BayesModel& model)
+    : data_(trials),
+      prior_{.kind = model.through_origin ? simd::MeanPrior::Kind::through_origin
+                                          : simd::MeanPrior::Kind::independent,
+             .offset_alpha = data_.centre_alpha / data_.scale_alpha,
+             .offset_beta = data_.centre_beta / data_.scale_beta,
+             .var_alpha = square(model.prior_sd_alpha / data_.scale_alpha),
+             .var_beta = square(model.prior_sd_beta / data_.scale_beta)} {}
+
+// The half-normal priors, whose scales are those of the means' priors.
+double JointPosterior::log_prior(double var_alpha, double var_beta) const {
+  return -(var_alpha / prior_.var_alpha + var_beta / prior_.var_beta) / 2;
+}
+
+double JointPosterior::log_density(const std::array<double, 3>& point) const {
+  const auto [alpha, beta, z] = point;
+  if (std::max(std::abs(alpha), std::abs(beta)) > kLargestLogSd || std::abs(z) > kLargestZ) return -kInfinity;
+  const Covariance between = from_correlation(std::exp(alpha), std::exp(beta), std::tanh(z));
+  return data_.log_likelihood(prior_, between) + log_prior(between.var_alpha, between.var_beta) + alpha +
+         beta + log_prior_of_z(z);
+}
+
+JointPosterior::GridSum JointPosterior::integrate(double z, const Frame& frame, int half_count) {
+  const double spacing = kAxisReach / half_count;
+  std::vector<double> nodes, weights, beta_factors;
+  for (int i = -half_count; i <= half_count; ++i) {
+    const double growth = std::exp(i * spacing / 2);
+    nodes.push_back(growth - 1 / growth);
+    weights.push_back(spacing * (growth + 1 / growth) / 2);
+    beta_factors.push_back(bounded_exp(frame.spread_beta * nodes.back()));
+  }
+  const std::size_t side = nodes.size();
+  const std::size_t padded = round_up(side * side, simd::kLikelihoodPadding);
+  var_alpha_.assign(padded, 1);
+  var_beta_.assign(padded, 1);
+  cov_.assign(padded, 0);
+  values_.resize(padded);
+
+  const double rho = std::tanh(z);
+  for (std::size_t i = 0; i < side; ++i) {
+    const double sd_alpha = bounded_exp(frame.alpha + frame.spread_alpha * nodes[i]);
+    const double row_beta = bounded_exp(frame.beta + frame.shear * nodes[i]);
+    for (std::size_t j = 0, at = i * side; j < side; ++j, ++at) {
+      const double sd_beta = row_beta * beta_factors[j];
+      var_alpha_[at] = square(sd_alpha);
+      var_beta_[at] = square(sd_beta);
+      cov_[at] = rho * sd_alpha * sd_beta;
+    }
+  }
+  simd::integrated_log_likelihood(data_.trials, prior_, {var_alpha_.data(), var_beta_.data(), cov_.data()},
+                                  values_);
+
+  const std::span<double> values(values_.data(), side * side);
+  double top = -kInfinity;
+  for (std::size_t i = 0; i < side; ++i) {
+    const double row_jacobian = (frame.spread_alpha + frame.shear) * nodes[i];
+    for (std::size_t j = 0, at = i * side; j < side; ++j, ++at) {
+      values[at] += log_prior(var_alpha_[at], var_beta_[at]) + row_jacobian + frame.spread_beta * nodes[j];
+      top = std::max(top, values[at]);
+    }
+  }
+  if (!std::isfinite(top)) return {};
+  // The floor avoids subnormal numbers, which are slow.
+  for (double& value : values) value = std::max(value - top, -100.0);
+  simd::apply(simd::Unary::exp, values.data(), values);
+
+  GridSum sum;
+  std::array<double, 4> quarters = {};
+  for (std::size_t i = 0; i < side; ++i) {
+    for (std::size_t j = 0; j < side; ++j) {
+      const double mass = values[i * side + j] * weights[i] * weights[j];
+      quarters[i % 2 * 2 + j % 2] += mass;
+      sum.mean_first += mass * nodes[i];
+      sum.mean_second += mass * nodes[j];
+      sum.spread = sum.spread + mass * outer_product(nodes[i], nodes[j]);
+    }
+  }
+  const double total = quarters[0] + quarters[1] + quarters[2] + quarters[3];
+  for (const double quarter : quarters)
+    sum.disagreement = std::max(sum.disagreement, std::abs(4 * quarter / total - 1));
+  sum.mean_first /= total;
+  sum.mean_second /= total;
+  sum.spread = 1 / total * sum.spread - outer_product(sum.mean_first, sum.mean_second);
+  sum.log_integral =
+      top + frame.alpha + frame.beta + std::log(total * frame.spread_alpha * frame.spread_beta);
+  return sum;
+}
+
+Slice JointPosterior::slice(double z, Frame frame, double highest) {
+  int half_count = kCoarsestHalfCount;
+  GridSum sum = integrate(z, frame, half_count);
+  for (int tries = 1; tries < kMostFrames && std::isfinite(sum.log_integral) && !sum.fits(); ++tries) {
+    const Frame moved = sum.refit(frame);
+    if (sum.centred(3)) {
+      frame = moved;
+    } else {
+      // So far out the nodes are too sparse to measure a spread, and the peak may be past the last one.
+      const auto at_z = [&](const std::array<double, 2>& x) { return log_density({x[0], x[1], z}); };
+      const Peak<2> peak = maximise<2>(at_z, {moved.alpha, moved.beta}, frame.spread_alpha, 0.01);
+      frame.alpha = peak.point[0];
+      frame.beta = peak.point[1];
+    }
+    sum = integrate(z, frame, half_count);
+  }
+  if (!std::isfinite(sum.log_integral)) return {z, -kInfinity, frame};
+
+  const double importance = std::exp(std::min(0.0, sum.log_integral + log_prior_of_z(z) - highest) / 2);
+  while (half_count < kFinestHalfCount && sum.disagreement * importance > kQuartersAgree) {
+    half_count *= 2;
+    sum = integrate(z, frame, half_count);
+  }
+  return {z, sum.log_integral + log_prior_of_z(z), sum.refit(frame)};
+}
+
+std::vector<Slice> JointPosterior::slices_at_modes() {
+  if (!data_.usable()) return {};
+  // Where the prior holds the mean away from the data, large variances explain the data instead. So
+  // the searches start from the spread about the mean, and from that about zero.
+  const Covariance& rough = data_.rough_between;
+  const auto count = static_cast<double>(data_.trials.size());
+  std::vector<Slice> slices;
+  for (const Covariance& start : {rough, rough + outer_product(prior_.offset_alpha, prior_.offset_beta)}) {
+    const double z = std::clamp(std::atanh(start.correlation()), -4.0, 4.0);
+    const Peak<3> mode =
+        maximise<3>([&](const std::array<double, 3>& x) { return log_density(x); },
+                    {std::log(start.var_alpha) / 2, std::log(start.var_beta) / 2, z}, 0.3, 1e-3);
+    const auto [alpha, beta, mode_z] = mode.point;
+    const double spread = 1 / std::sqrt(count);
+    const bool seen = !slices.empty() && std::abs(mode_z - slices[0].z) < spread;
+    if (seen || !std::isfinite(mode.value)) continue;
+    const Slice found = slice(mode_z, {alpha, beta, spread, 0, spread}, -kInfinity);
+    if (std::isfinite(found.log_density)) slices.push_back(found);
+  }
+  std::ranges::sort(slices, std::greater(), &Slice::log_density);
+  return slices;
+}
+
+}  // namespace simrun::meta
