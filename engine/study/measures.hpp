@@ -5,18 +5,14 @@
 #include <string>
 #include <vector>
 
-#include "core/numbers.hpp"
 #include "study/scenario.hpp"
+#include "study/statistics.hpp"
 
 // Performance measures and their Monte Carlo errors (Morris, White and Crowther 2019).
 namespace simrun::study {
 
-// NaN where it is undefined.
-struct Measure {
+struct Measure : Statistic {
   std::string name;
-  double value = kNaN;
-  double mcse = kNaN;
-  std::size_t count = 0;  // the replicates that it rests on
 };
 
 struct Estimate {
@@ -34,21 +30,6 @@ struct Series {
   bool shared_truth = false;
 };
 
-// Welford's recurrence.
-class RunningMean {
- public:
-  void add(double x);
-  std::size_t count() const { return count_; }
-  double mean() const { return count_ > 0 ? mean_ : kNaN; }
-  double variance() const { return count_ > 1 ? squares_ / static_cast<double>(count_ - 1) : kNaN; }
-  double mcse() const;
-
- private:
-  std::size_t count_ = 0;
-  double mean_ = 0;
-  double squares_ = 0;
-};
-
 // "lower_above_0.5": the share of replicates whose lower limit exceeds the threshold.
 std::string planning_measure(double threshold);
 
@@ -56,12 +37,25 @@ std::string planning_measure(double threshold);
 std::vector<std::string> measure_names(std::span<const double> thresholds);
 std::vector<Measure> all_measures(const Series& series, std::span<const double> thresholds);
 
-// The Monte Carlo error of one measure for a stopping rule, or infinity where it is undefined. A share gets
-// two more successes and two more failures, so that an early 0% or 100% does not pass for exact.
-double stopping_error(const Series& series, const std::string& measure, std::span<const double> thresholds);
-
 // "bias_difference", "coverage_difference", ...: first minus second, paired by replicate.
 std::vector<Measure> paired_differences(const Series& first, const Series& second,
                                         std::span<const double> thresholds);
+
+// Follows one measure's Monte Carlo error as a series grows, for a stopping rule.
+class StoppingError {
+ public:
+  StoppingError(const std::string& measure, std::span<const double> thresholds);
+
+  // Infinite where it is undefined. A share gets two more successes and two more failures, so that an
+  // early 0% or 100% does not pass for exact. Means and shares read only the replicates that are new.
+  double update(const Series& series);
+
+ private:
+  std::size_t position_;  // in measure_names
+  std::vector<double> thresholds_;
+  std::size_t seen_ = 0;
+  RunningMean terms_;
+  RunningMean truth_shifts_;
+};
 
 }  // namespace simrun::study

@@ -25,6 +25,7 @@ class CellPerformance {
  public:
   explicit CellPerformance(const Study& study);
 
+  void reserve(std::size_t replicates);
   // Does not read the trials' effects, so they may be left empty.
   void add(const Replicate& replicate);
   std::size_t replicates() const { return replicates_; }
@@ -38,8 +39,8 @@ class CellPerformance {
   std::vector<FailureCount> failures() const;
 
   // The largest Monte Carlo error of the target's measure over its indices and methods; infinite while
-  // one is undefined. A cell may stop once this is at most target.mcse.
-  double precision(const PrecisionSpec& target) const;
+  // one is undefined. A cell may stop once this is at most target.mcse. Give the same target every time.
+  double precision(const PrecisionSpec& target);
 
  private:
   struct IndexSeries {
@@ -55,6 +56,7 @@ class CellPerformance {
   const Study& study_;
   std::size_t replicates_ = 0;
   std::vector<IndexSeries> indices_;
+  std::vector<StoppingError> stopping_errors_;
 };
 
 }  // namespace simrun::study

@@ -1,0 +1,210 @@
+#include "study/measures.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+
+#include "core/text.hpp"
+
+namespace simrun::study {
+namespace {
+
+// What one replicate gives to a measure. NaN leaves the replicate out.
+using MeasureTerm = std::function<double(const Estimate&, const Truth&)>;
+
+enum class Reduction { mean, share, median, sd, root_mean_square, noise_share };
+
+struct MeasureRule {
+  std::string name;
+  Reduction reduction;
+  MeasureTerm term;
+  // How the term moves with the truth, where a shared truth's error counts in the measure's.
+  MeasureTerm slope = {};
+  bool paired = true;
+};
+
+double finite_or_nan(double x) { return std::isfinite(x) ? x : kNaN; }
+bool has_interval(const Estimate& estimate) {
+  return !std::isnan(estimate.lower) && !std::isnan(estimate.upper);
+}
+
+double truth_term(const Estimate& /*estimate*/, const Truth& truth) { return finite_or_nan(truth.rho); }
+double error_term(const Estimate& estimate, const Truth& truth) {
+  return finite_or_nan(estimate.value - truth.rho);
+}
+double z_term(const Estimate& estimate, const Truth& truth) {
+  return finite_or_nan(error_term(estimate, truth) / finite_or_nan(estimate.se));
+}
+double unit_slope(const Estimate& /*estimate*/, const Truth& /*truth*/) { return 1; }
+
+double coverage_term(const Estimate& estimate, const Truth& truth) {
+  if (!has_interval(estimate) || !std::isfinite(truth.rho)) return kNaN;
+  return estimate.lower <= truth.rho && truth.rho <= estimate.upper ? 1 : 0;
+}
+
+double width_term(const Estimate& estimate, const Truth& /*truth*/) {
+  if (!has_interval(estimate)) return kNaN;
+  return std::isinf(estimate.lower) ? kInfinity : estimate.upper - estimate.lower;
+}
+
+std::vector<MeasureRule> measure_rules(std::span<const double> thresholds) {
+  using enum Reduction;
+  using E = const Estimate&;
+  using T = const Truth&;
+  std::vector<MeasureRule> rules = {
+      {"mean_truth", mean, truth_term, unit_slope},
+      {"sd_truth", sd, truth_term, {}, false},
+      {"truth_noise_share", noise_share, truth_term, {}, false},
+      {"bias", mean, error_term, unit_slope},
+      {"median_bias", median, error_term, unit_slope},
+      {"mse", mean, [](E e, T t) { return square(error_term(e, t)); },
+       [](E e, T t) { return 2 * error_term(e, t); }},
+      {"empirical_se", sd, error_term, {}, false},
+      {"model_se", root_mean_square, [](E e, T /*truth*/) { return finite_or_nan(e.se); }, {}, false},
+      {"z_mean", mean, z_term, [](E e, T /*truth*/) { return 1 / e.se; }, false},
+      {"z_sd", sd, z_term, {}, false},
+      {"coverage", share, coverage_term},
+      {"coverage_all", share, [](E e, T t) { return has_interval(e) ? coverage_term(e, t) : 0; }},
+      {"median_width", median, width_term},
+      {"undefined", share, [](E e, T /*truth*/) { return std::isfinite(e.value) ? 0.0 : 1.0; }},
+      {"undefined_interval", share, [](E e, T /*truth*/) { return has_interval(e) ? 0.0 : 1.0; }},
+  };
+  for (const double threshold : thresholds) {
+    rules.push_back({planning_measure(threshold), share, [threshold](E e, T /*truth*/) {
+                       return has_interval(e) && e.lower > threshold ? 1.0 : 0.0;
+                     }});
+  }
+  return rules;
+}
+
+double term_at(const MeasureRule& rule, const Series& series, std::size_t replicate) {
+  return rule.term(series.estimates[replicate], series.truths[replicate]);
+}
+
+// How far one standard error of a shared truth moves a replicate's term.
+double truth_shift_at(const MeasureRule& rule, const Series& series, std::size_t replicate) {
+  const Truth& truth = series.truths[replicate];
+  if (!series.shared_truth || !rule.slope || !std::isfinite(truth.error)) return 0;
+  return rule.slope(series.estimates[replicate], truth) * truth.error;
+}
+
+// The part of the truth's variance over replicates that is numerical error.
+Statistic truth_noise_share(const Series& series, std::span<const double> truths) {
+  std::vector<double> noise;
+  noise.reserve(truths.size());
+  for (const Truth& truth : series.truths) {
+    if (std::isfinite(truth.rho)) noise.push_back(square(truth.error));
+  }
+  return variance_ratio_of(noise, truths);
+}
+
+Statistic reduce_terms(Reduction reduction, const Series& series, std::vector<double> terms) {
+  switch (reduction) {
+    case Reduction::mean:
+      return mean_of(terms);
+    case Reduction::share:
+      return share_of(terms);
+    case Reduction::median:
+      return median_of(std::move(terms));
+    case Reduction::sd:
+      return sd_of(terms);
+    case Reduction::root_mean_square:
+      return root_mean_square_of(terms);
+    case Reduction::noise_share:
+      return truth_noise_share(series, terms);
+  }
+  return {};
+}
+
+Measure apply_rule(const MeasureRule& rule, const Series& series) {
+  std::vector<double> terms;
+  terms.reserve(series.estimates.size());
+  double shift = 0;
+  for (std::size_t i = 0; i < series.estimates.size(); ++i) {
+    const double term = term_at(rule, series, i);
+    if (std::isnan(term)) continue;
+    terms.push_back(term);
+    shift += truth_shift_at(rule, series, i);
+  }
+  Statistic statistic = reduce_terms(rule.reduction, series, std::move(terms));
+  if (shift != 0) statistic.mcse = std::hypot(statistic.mcse, shift / static_cast<double>(statistic.count));
+  return {statistic, rule.name};
+}
+
+Measure apply_paired_rule(const MeasureRule& rule, const Series& first, const Series& second) {
+  std::vector<double> first_terms, second_terms;
+  RunningMean differences, first_shift, second_shift;
+  for (std::size_t i = 0; i < first.estimates.size(); ++i) {
+    const double a = term_at(rule, first, i), b = term_at(rule, second, i);
+    if (std::isnan(a) || std::isnan(b)) continue;
+    if (rule.reduction == Reduction::median) {
+      first_terms.push_back(a);
+      second_terms.push_back(b);
+    } else {
+      differences.add(a - b);
+    }
+    first_shift.add(truth_shift_at(rule, first, i));
+    second_shift.add(truth_shift_at(rule, second, i));
+  }
+  Statistic statistic = rule.reduction == Reduction::median ? median_difference_of(first_terms, second_terms)
+                                                            : differences.statistic();
+  // Two methods of one index share the truth's error. Two indices' errors are taken as independent.
+  const double shift = first.truths.data() == second.truths.data()
+                           ? first_shift.mean() - second_shift.mean()
+                           : std::hypot(first_shift.mean(), second_shift.mean());
+  statistic.mcse = std::hypot(statistic.mcse, shift);
+  return {statistic, rule.name + "_difference"};
+}
+
+}  // namespace
+
+std::string planning_measure(double threshold) { return "lower_above_" + exact_text(threshold); }
+
+std::vector<std::string> measure_names(std::span<const double> thresholds) {
+  std::vector<std::string> names;
+  for (const MeasureRule& rule : measure_rules(thresholds)) names.push_back(rule.name);
+  return names;
+}
+
+std::vector<Measure> all_measures(const Series& series, std::span<const double> thresholds) {
+  std::vector<Measure> measures;
+  for (const MeasureRule& rule : measure_rules(thresholds)) measures.push_back(apply_rule(rule, series));
+  return measures;
+}
+
+std::vector<Measure> paired_differences(const Series& first, const Series& second,
+                                        std::span<const double> thresholds) {
+  std::vector<Measure> measures;
+  for (const MeasureRule& rule : measure_rules(thresholds)) {
+    if (rule.paired) measures.push_back(apply_paired_rule(rule, first, second));
+  }
+  return measures;
+}
+
+StoppingError::StoppingError(const std::string& measure, std::span<const double> thresholds)
+    : thresholds_(thresholds.begin(), thresholds.end()) {
+  const std::vector<std::string> names = measure_names(thresholds);
+  position_ = static_cast<std::size_t>(std::find(names.begin(), names.end(), measure) - names.begin());
+}
+
+double StoppingError::update(const Series& series) {
+  const MeasureRule rule = measure_rules(thresholds_).at(position_);
+  double error = kNaN;
+  if (rule.reduction != Reduction::mean && rule.reduction != Reduction::share) {
+    error = apply_rule(rule, series).mcse;
+  } else {
+    for (; seen_ < series.estimates.size(); ++seen_) {
+      const double term = term_at(rule, series, seen_);
+      if (std::isnan(term)) continue;
+      terms_.add(term);
+      truth_shifts_.add(truth_shift_at(rule, series, seen_));
+    }
+    const auto n = static_cast<double>(terms_.count());
+    const double share = (terms_.mean() * n + 2) / (n + 4);
+    error = rule.reduction == Reduction::share ? std::sqrt(share * (1 - share) / n)
+                                               : std::hypot(terms_.statistic().mcse, truth_shifts_.mean());
+  }
+  return std::isnan(error) ? kInfinity : error;
+}
+
+}  // namespace simrun::study

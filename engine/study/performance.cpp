@@ -1,0 +1,94 @@
+#include "study/performance.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace simrun::study {
+
+CellPerformance::CellPerformance(const Study& study) : study_(study) {
+  const std::size_t methods = study.pipeline.inference.methods.size();
+  for (const analysis::IndexSpec& index : study.pipeline.indices) {
+    IndexSeries& gathered = indices_.emplace_back();
+    gathered.methods.resize(methods);
+    gathered.weights.resize(index.learner ? index.learner->library.size() : 0);
+    gathered.causes.resize(methods + 1);
+  }
+}
+
+void CellPerformance::reserve(std::size_t replicates) {
+  for (IndexSeries& gathered : indices_) {
+    gathered.truths.reserve(replicates);
+    for (std::vector<Estimate>& estimates : gathered.methods) estimates.reserve(replicates);
+  }
+}
+
+void CellPerformance::add(const Replicate& replicate) {
+  for (std::size_t index = 0; index < indices_.size(); ++index) {
+    const IndexRecord& record = replicate.indices.at(index);
+    IndexSeries& gathered = indices_[index];
+    gathered.truths.push_back(record.truth);
+    for (std::size_t method = 0; method < gathered.methods.size(); ++method) {
+      const meta::Inference& rho = record.rho.at(method);
+      gathered.methods[method].push_back({rho.estimate, rho.se, rho.lower, rho.upper});
+      if (!rho.cause.empty()) ++gathered.causes[method][rho.cause];
+    }
+    for (const std::string& cause : record.causes) ++gathered.causes.back()[cause];
+    for (std::size_t candidate = 0; candidate < record.weights.size(); ++candidate) {
+      if (!std::isnan(record.weights[candidate]))
+        gathered.weights.at(candidate).add(record.weights[candidate]);
+    }
+  }
+  ++replicates_;
+}
+
+Series CellPerformance::series(Procedure procedure) const {
+  const IndexSeries& gathered = indices_[procedure.index];
+  return {gathered.methods[procedure.method], gathered.truths,
+          study_.pipeline.indices[procedure.index].column.has_value()};
+}
+
+std::vector<Measure> CellPerformance::measures(Procedure procedure) const {
+  return all_measures(series(procedure), study_.thresholds);
+}
+
+std::vector<Measure> CellPerformance::differences(const Comparison& comparison) const {
+  return paired_differences(series(comparison.first), series(comparison.second), study_.thresholds);
+}
+
+std::vector<Measure> CellPerformance::weights(std::size_t index) const {
+  std::vector<Measure> means;
+  if (const auto& learner = study_.pipeline.indices[index].learner) {
+    for (std::size_t candidate = 0; candidate < learner->library.size(); ++candidate) {
+      means.push_back({indices_[index].weights[candidate].statistic(), learner->library[candidate].name});
+    }
+  }
+  return means;
+}
+
+std::vector<FailureCount> CellPerformance::failures() const {
+  std::vector<FailureCount> counts;
+  const std::vector<std::string>& methods = study_.pipeline.inference.methods;
+  for (std::size_t index = 0; index < indices_.size(); ++index) {
+    const auto list = [&](std::size_t slot, const std::string& method) {
+      for (const auto& [cause, count] : indices_[index].causes[slot]) {
+        counts.push_back({study_.pipeline.indices[index].name, method, cause, count});
+      }
+    };
+    list(methods.size(), "");
+    for (std::size_t method = 0; method < methods.size(); ++method) list(method, methods[method]);
+  }
+  return counts;
+}
+
+double CellPerformance::precision(const PrecisionSpec& target) {
+  if (stopping_errors_.empty()) {
+    stopping_errors_.assign(target.procedures.size(), StoppingError(target.measure, study_.thresholds));
+  }
+  double largest = 0;
+  for (std::size_t i = 0; i < target.procedures.size(); ++i) {
+    largest = std::max(largest, stopping_errors_[i].update(series(target.procedures[i])));
+  }
+  return largest;
+}
+
+}  // namespace simrun::study

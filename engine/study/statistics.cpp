@@ -1,0 +1,108 @@
+#include "study/statistics.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace simrun::study {
+namespace {
+
+RunningMean moments_of(std::span<const double> sample) {
+  RunningMean moments;
+  for (const double x : sample) moments.add(x);
+  return moments;
+}
+
+double order_statistic(std::vector<double>& sample, std::size_t rank) {
+  const auto place = sample.begin() + static_cast<std::ptrdiff_t>(rank);
+  std::nth_element(sample.begin(), place, sample.end());
+  return *place;
+}
+
+// The delta method for a square root. A constant zero has no error.
+Statistic root_of(const Statistic& square) {
+  const double root = std::sqrt(square.value);
+  return {root, root > 0 ? square.mcse / (2 * root) : square.mcse, square.count};
+}
+
+}  // namespace
+
+void RunningMean::add(double x) {
+  const double step = x - mean_;
+  mean_ += step / static_cast<double>(++count_);
+  squares_ += step * (x - mean_);
+}
+
+Statistic RunningMean::statistic() const {
+  return {mean(), std::sqrt(variance() / static_cast<double>(count_)), count_};
+}
+
+Statistic mean_of(std::span<const double> sample) { return moments_of(sample).statistic(); }
+
+Statistic share_of(std::span<const double> sample) {
+  if (sample.empty()) return {};
+  const auto n = static_cast<double>(sample.size());
+  const double share = static_cast<double>(std::count(sample.begin(), sample.end(), 1.0)) / n;
+  return {share, std::sqrt(share * (1 - share) / n), sample.size()};
+}
+
+Statistic sd_of(std::span<const double> sample) {
+  const RunningMean moments = moments_of(sample);
+  RunningMean fourth;
+  for (const double x : sample) fourth.add(square(square(x - moments.mean())));
+  const auto n = static_cast<double>(sample.size());
+  const double variance = moments.variance();
+  // Var(s^2) = (mu_4 - sigma^4 (n - 3) / (n - 1)) / n, whatever the distribution.
+  const double error = std::sqrt((fourth.mean() - square(variance) * (n - 3) / (n - 1)) / n);
+  return root_of({variance, error, sample.size()});
+}
+
+Statistic median_of(std::vector<double> sample) {
+  const std::size_t n = sample.size();
+  if (n == 0) return {};
+  const double median = (order_statistic(sample, (n - 1) / 2) + order_statistic(sample, n / 2)) / 2;
+  if (n == 1) return {median, kNaN, n};
+
+  // The ranks `rank` and n + 1 - rank lie z binomial standard deviations from the middle.
+  const double half = (static_cast<double>(n) + 1) / 2, spread = std::sqrt(static_cast<double>(n)) / 2;
+  const double rank = std::max(1.0, std::round(half - 2 * spread));
+  const double z = (half - rank) / spread;
+  const auto skipped = static_cast<std::size_t>(rank) - 1;
+  const double range = order_statistic(sample, n - 1 - skipped) - order_statistic(sample, skipped);
+  return {median, range / (2 * z), n};
+}
+
+Statistic root_mean_square_of(std::span<const double> sample) {
+  RunningMean squares;
+  for (const double x : sample) squares.add(square(x));
+  return root_of(squares.statistic());
+}
+
+Statistic variance_ratio_of(std::span<const double> numerator, std::span<const double> sample) {
+  const RunningMean moments = moments_of(sample);
+  const double variance = moments.variance();
+  if (!(variance > 0)) return {kNaN, kNaN, sample.size()};
+  const double ratio = moments_of(numerator).mean() / variance;
+  RunningMean influence;
+  for (std::size_t i = 0; i < sample.size(); ++i) {
+    influence.add((numerator[i] - ratio * square(sample[i] - moments.mean())) / variance);
+  }
+  return {ratio, influence.statistic().mcse, sample.size()};
+}
+
+Statistic median_difference_of(const std::vector<double>& first, const std::vector<double>& second) {
+  const Statistic a = median_of(first), b = median_of(second);
+  // Two sample medians are as correlated as the signs of the deviations from them.
+  double products = 0, squares_a = 0, squares_b = 0;
+  for (std::size_t i = 0; i < first.size(); ++i) {
+    const int sign_a = (first[i] > a.value) - (first[i] < a.value);
+    const int sign_b = (second[i] > b.value) - (second[i] < b.value);
+    products += sign_a * sign_b;
+    squares_a += sign_a * sign_a;
+    squares_b += sign_b * sign_b;
+  }
+  const double correlation = products == 0 ? 0 : products / std::sqrt(squares_a * squares_b);
+  const double variance = square(a.mcse - b.mcse) + 2 * (1 - correlation) * a.mcse * b.mcse;
+  return {a.value - b.value, std::sqrt(variance), first.size()};
+}
+
+}  // namespace simrun::study
