@@ -69,6 +69,8 @@ std::string ConfigNode::place() const {
                      key_path_);
 }
 
+const std::string& ConfigNode::origin() const { return document_->origin; }
+
 void ConfigNode::fail(std::string_view problem) const {
   throw InputError(fmt::format("{}: {}", place(), problem));
 }
@@ -83,6 +85,12 @@ void ConfigNode::allow_keys(const std::vector<std::string>& valid) const {
     if (std::find(valid.begin(), valid.end(), member.key()) == valid.end()) {
       member.fail(unknown_name("key", member.key(), valid));
     }
+  }
+}
+
+void ConfigNode::refuse_keys(const std::vector<std::string>& keys, std::string_view owner) const {
+  for (const std::string& key : keys) {
+    if (const auto member = find(key)) member->fail(fmt::format("does not apply to {}; remove it", owner));
   }
 }
 

@@ -34,6 +34,8 @@ class ConfigNode {
   // Objects. Call allow_keys first, so that a misspelt key is not reported as a missing one.
   // "$schema" is allowed at the top.
   void allow_keys(const std::vector<std::string>& valid) const;
+  // Keys that are valid elsewhere, but mean nothing for `owner`, such as "a glm learner".
+  void refuse_keys(const std::vector<std::string>& keys, std::string_view owner) const;
   bool has(std::string_view key) const { return find(key).has_value(); }
   std::optional<ConfigNode> find(std::string_view key) const;
   ConfigNode at(std::string_view key) const;
@@ -65,6 +67,7 @@ class ConfigNode {
 
   // "study.json:12: design.trials[2]", for errors that are found later.
   std::string place() const;
+  const std::string& origin() const;
   [[noreturn]] void fail(std::string_view problem) const;
 
   // Returns work(), and adds this place to an InputError that it throws.

@@ -99,13 +99,6 @@ LearnerSpec read_candidate(const ConfigNode& node, learners::Family family, cons
   return candidate;
 }
 
-void refuse_keys(const ConfigNode& node, const std::vector<std::string>& keys, std::string_view owner) {
-  for (const std::string& key : keys) {
-    if (const auto member = node.find(key))
-      member->fail(fmt::format("does not apply to {}; remove it", owner));
-  }
-}
-
 LearnerSpec read_learner(const ConfigNode& node, const PipelineContext& context) {
   node.allow_keys({"type", "family", "formula", "library", "truncate", "baseline"});
   LearnerSpec learner;
@@ -113,7 +106,7 @@ LearnerSpec read_learner(const ConfigNode& node, const PipelineContext& context)
   const std::string owner = "a " + enum_name(learner.type, kLearnerNames) + " learner";
 
   if (learner.type == LearnerType::cox) {
-    refuse_keys(node, {"family", "library"}, owner);
+    node.refuse_keys({"family", "library"}, owner);
     if (!context.time_to_event) node.at("type").fail("cox needs a time-to-event outcome; use glm or gam");
     if (const auto truncate = node.find("truncate")) learner.truncate = truncate->positive();
     if (const auto baseline = node.find("baseline")) learner.baseline = baseline->label();
@@ -122,7 +115,7 @@ LearnerSpec read_learner(const ConfigNode& node, const PipelineContext& context)
   }
 
   const bool stacked = learner.type == LearnerType::superlearner;
-  refuse_keys(node, {"truncate", "baseline", stacked ? "formula" : "library"}, owner);
+  node.refuse_keys({"truncate", "baseline", stacked ? "formula" : "library"}, owner);
   learner.family = enum_or(node, "family", kFamilyNames,
                            context.time_to_event ? learners::Family::binomial : learners::Family::gaussian);
   if (!stacked) {
@@ -182,7 +175,7 @@ analysis::EffectsSpec read_effects(const ConfigNode& root, const PipelineContext
   effects.estimator = enum_or(*node, "estimator", kEstimatorNames, effects.estimator);
   if (effects.estimator != Estimator::standardized) {
     if (context.time_to_event) node->at("estimator").fail("a time-to-event outcome needs standardized");
-    refuse_keys(*node, {"bootstrap"}, "the estimator " + enum_name(effects.estimator, kEstimatorNames));
+    node->refuse_keys({"bootstrap"}, "the estimator " + enum_name(effects.estimator, kEstimatorNames));
   }
   effects.contrast = read_contrast(*node, effects.estimator, effects.contrast);
   effects.bootstrap = node->integer_or("bootstrap", effects.bootstrap, kFewestDraws, kMostDraws);
