@@ -1,34 +1,15 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <sstream>
 
 #include "cli/command_line.hpp"
+#include "cli/text_table.hpp"
 #include "core/text.hpp"
 
 namespace simrun::cli {
 namespace {
 
-constexpr std::size_t kHelpWidth = 100;
-
 using HelpEntries = std::vector<std::pair<std::string, std::string>>;
-
-// Continues a line that is filled up to `indent`.
-std::string wrap_words(const std::string& text, std::size_t indent) {
-  std::string wrapped;
-  std::size_t column = indent;
-  std::istringstream words(text);
-  for (std::string word; words >> word;) {
-    if (column > indent && column + 1 + word.size() > kHelpWidth) {
-      wrapped.append("\n").append(indent, ' ');
-      column = indent;
-    }
-    if (column > indent) word.insert(0, " ");
-    wrapped += word;
-    column += word.size();
-  }
-  return wrapped + '\n';
-}
 
 std::string help_section(std::string_view title, const HelpEntries& entries) {
   if (entries.empty()) return "";
@@ -93,7 +74,7 @@ std::string command_help(const Command& command) {
   if (!command.passes_on.empty()) usage += fmt::format(" [-- {}]", command.passes_on);
 
   std::string text = fmt::format("{}.\n\nUsage: {}\n", command.summary, usage);
-  if (!command.details.empty()) text += '\n' + wrap_words(command.details, 0);
+  if (!command.details.empty()) text += '\n' + wrap_words(command.details);
   text += help_section("Arguments", operands) + help_section("Options", option_entries(all_options(command)));
   if (!command.examples.empty()) text += fmt::format("\nExamples:\n  {}\n", join(command.examples, "\n  "));
   return text;
