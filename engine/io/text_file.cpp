@@ -40,6 +40,8 @@ bool InputFile::append_to(std::string& bytes, std::size_t count) {
   return got > 0;
 }
 
+bool InputFile::is_packed() const { return gzdirect(file_.get()) == 0; }
+
 void InputFile::append_rest(std::string& bytes, std::size_t max_bytes) {
   while (bytes.size() <= max_bytes && append_to(bytes, kFilePiece)) {
   }

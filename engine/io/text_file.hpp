@@ -19,6 +19,7 @@ class InputFile {
   // Appends the rest, and refuses to let `bytes` pass `max_bytes`.
   void append_rest(std::string& bytes, std::size_t max_bytes);
 
+  bool is_packed() const;
   const std::string& name() const { return name_; }
 
  private:

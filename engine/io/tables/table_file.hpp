@@ -10,6 +10,7 @@
 #include <string_view>
 #include <vector>
 
+#include "core/error.hpp"
 #include "core/table.hpp"
 
 namespace simrun::io {
@@ -17,6 +18,8 @@ namespace simrun::io {
 inline constexpr std::size_t kMaxTableRows = 20'000'000;
 inline constexpr std::size_t kMaxTableColumns = 20'000;
 inline constexpr std::size_t kMaxFieldBytes = 32'768;
+inline constexpr std::size_t kMaxRowBytes = std::size_t{1} << 20U;
+inline constexpr std::size_t kMaxUnpackedBytes = std::size_t{1} << 30U;  // of a gzipped SAS, Stata or SPSS file
 inline constexpr std::size_t kMaxFactorLevels = 1'000;  // of a text covariate
 inline constexpr std::size_t kMaxLabels = 100'000;      // of a column of labels, such as the trial
 
@@ -26,6 +29,7 @@ struct ColumnRequest {
     any,     // numbers or text, whichever it holds throughout
     number,  // yes/no and TRUE/FALSE become 1/0
     label,   // always a factor, even where the labels are digits
+    unread,  // only its name is checked
   };
 
   std::string name;  // matches a header up to letter case and spacing
@@ -49,9 +53,12 @@ struct FileTable {
   std::map<std::string, std::vector<double>> level_numbers;
   std::vector<std::string> notes;  // sentences for the user: what was skipped, how text was read
 
+  std::string line_name(std::size_t row) const;  // "line 12"
   // "data.csv, line 12, column 'age'", to begin an error message.
   std::string place(std::size_t row, std::string_view column) const;
 };
+
+InputError too_many_rows(const std::string& file);
 
 // Reads delimited text, SAS, Stata or SPSS, gzipped or not, going by content and not by name.
 // An InputError names the line, the column and the remedy.
