@@ -50,4 +50,17 @@ Table Table::select(std::span<const std::size_t> rows) const {
   return selected;
 }
 
+void Table::keep(std::span<const std::size_t> rows) {
+  std::vector<double> kept;
+  for (Column& column : columns_) {
+    kept.resize(rows.size());
+    for (std::size_t i = 0; i < rows.size(); ++i) kept[i] = column.values[rows[i]];
+    column.values.swap(kept);
+  }
+}
+
+void Table::erase(std::string_view name) {
+  std::erase_if(columns_, [name](const Column& column) { return column.name == name; });
+}
+
 }  // namespace simrun

@@ -33,6 +33,10 @@ class Table {
 
   // These rows, in this order. Factors keep all their levels.
   Table select(std::span<const std::size_t> rows) const;
+  // The same in place, with one column's worth of extra memory.
+  void keep(std::span<const std::size_t> rows);
+
+  void erase(std::string_view name);
 
  private:
   std::vector<Column> columns_;

@@ -26,7 +26,8 @@ formula::Expression read_expression(const ConfigNode& node) {
 // Never defaulted: a logarithm taken for a titer would give wrong numbers and no error.
 MarkerScale read_scale(const ConfigNode& step) {
   const std::vector<std::string> names = {"linear", "log10", "log2", "log"};
-  if (!step.has("scale")) step.fail("add \"scale\", to say how the column holds its values: " + join(names, ", "));
+  if (!step.has("scale"))
+    step.fail("add \"scale\", to say how the column holds its values: " + join(names, ", "));
   return static_cast<MarkerScale>(step.at("scale").choice("scale", names));
 }
 
@@ -40,10 +41,11 @@ FloorStep read_floor(const ConfigNode& node) {
 
 TiterStep read_titer(const ConfigNode& node) {
   node.allow_keys({"adjust_titer", "into", "scale", "ratios", "shares"});
-  TiterStep step{node.at("adjust_titer").text(), node.at("into").text(), read_scale(node),
-                 node.at("ratios").path(), {}};
+  TiterStep step{
+      node.at("adjust_titer").text(), node.at("into").text(), read_scale(node), node.at("ratios").path(), {}};
   if (step.into == step.column) node.at("into").fail("name a new column, so that the raw titer is kept");
-  for (const ConfigNode& strain : node.at("shares").members()) step.shares.emplace_back(strain.key(), strain.text());
+  for (const ConfigNode& strain : node.at("shares").members())
+    step.shares.emplace_back(strain.key(), strain.text());
   if (step.shares.empty()) node.at("shares").fail("name each strain and the column that holds its share");
   return step;
 }
@@ -76,8 +78,9 @@ void check_roles_differ(const ConfigNode& data, const DataSpec& spec) {
   if (spec.outcome.time) columns.push_back(*spec.outcome.time);
   std::ranges::sort(columns);
   if (const auto twice = std::ranges::adjacent_find(columns); twice != columns.end()) {
-    data.fail(fmt::format("column {} has two roles; the trial, the treatment and the outcome each need their own",
-                          quote(*twice)));
+    data.fail(
+        fmt::format("column {} has two roles; the trial, the treatment and the outcome each need their own",
+                    quote(*twice)));
   }
 }
 
@@ -85,7 +88,8 @@ void check_roles_differ(const ConfigNode& data, const DataSpec& spec) {
 
 TableFormat read_table_format(const ConfigNode& node) {
   TableFormat format;
-  if (const auto mark = node.find("decimal")) format.decimal = mark->choice("decimal mark", {".", ","}) == 0 ? '.' : ',';
+  if (const auto mark = node.find("decimal"))
+    format.decimal = mark->choice("decimal mark", {".", ","}) == 0 ? '.' : ',';
   if (node.has("na")) format.na = read_labels(node.find("na"));
   return format;
 }
@@ -117,7 +121,8 @@ DataSpec read_data_spec(const ConfigNode& data, const std::vector<std::string>& 
   }
   spec.factors = read_labels(data.find("factors"));
   if (const auto steps = data.find("prepare")) {
-    if (steps->items().size() > kMaxPrepareSteps) steps->fail(fmt::format("the limit is {} steps", kMaxPrepareSteps));
+    if (steps->items().size() > kMaxPrepareSteps)
+      steps->fail(fmt::format("the limit is {} steps", kMaxPrepareSteps));
     for (const ConfigNode& step : steps->items()) spec.prepare.push_back(read_step(step));
   }
   spec.min_arm_size = data.integer_or("min_arm_size", spec.min_arm_size, 2, kMaxTableRows);

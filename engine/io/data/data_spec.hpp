@@ -54,7 +54,8 @@ struct DataSpec {
   std::string place;  // in the config
   std::filesystem::path file;
   TableFormat format;
-  std::vector<std::string> trial;  // the columns that together name a trial
+  std::vector<std::string> trial;                  // the columns that together name a trial
+  std::map<std::string, std::string> trial_names;  // what to call a trial, by its label in the file
   std::string treatment;
   std::optional<std::string> control;
   analysis::Outcome outcome;

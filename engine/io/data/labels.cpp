@@ -16,7 +16,8 @@ namespace simrun::io {
 namespace {
 
 // The distinct values in ascending order. Each value is replaced by its rank among them.
-std::vector<double> rank_values(std::vector<double>& values, const FileTable& data, const std::string& column) {
+std::vector<double> rank_values(std::vector<double>& values, const FileTable& data,
+                                const std::string& column) {
   std::unordered_map<double, double> ranks;
   for (std::size_t row = 0; row < values.size(); ++row) {
     if (std::isnan(values[row]) || (row > 0 && values[row] == values[row - 1])) continue;

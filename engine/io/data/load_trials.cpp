@@ -36,8 +36,9 @@ void check_two_arms(const Labels& arms, const DataSpec& spec, const FileTable& d
   constexpr std::size_t kMostShown = 6;
   if (arms.names.size() == 2) return;
   if (arms.names.size() < 2) {
-    throw InputError(fmt::format("{}: the treatment is {} in every row; name the column that tells two arms apart",
-                                 data.place(0, spec.treatment), arms.names.empty() ? "missing" : quote(arms.names[0])));
+    throw InputError(
+        fmt::format("{}: the treatment is {} in every row; name the column that tells two arms apart",
+                    data.place(0, spec.treatment), arms.names.empty() ? "missing" : quote(arms.names[0])));
   }
   const std::vector<std::size_t> counts = level_counts(arms);
   std::vector<std::string> shown;
@@ -78,9 +79,11 @@ void code_treatment(const DataSpec& spec, FileTable& data, LoadedTrials& loaded)
 }
 
 template <typename Rule>
-void check_values(const FileTable& data, const std::string& column, const Rule& valid, std::string_view rule) {
+void check_values(const FileTable& data, const std::string& column, const Rule& valid,
+                  std::string_view rule) {
   const std::vector<double>& values = data.table.at(column).values;
-  const auto bad = std::ranges::find_if(values, [&](double value) { return !std::isnan(value) && !valid(value); });
+  const auto bad =
+      std::ranges::find_if(values, [&](double value) { return !std::isnan(value) && !valid(value); });
   if (bad == values.end()) return;
   throw InputError(fmt::format("{}: the value is {}, but {}", data.place(bad - values.begin(), column),
                                exact_text(*bad), rule));
@@ -92,15 +95,18 @@ void make_numeric(FileTable& data, const std::string& column) {
 
 void check_outcome(const analysis::Outcome& outcome, FileTable& data) {
   for (const std::string& name : {outcome.value, outcome.time.value_or(outcome.value)}) {
-    if (data.table.find(name) == nullptr) data.table.set({name, std::vector<double>(data.lines.size(), kNaN)});
+    if (data.table.find(name) == nullptr)
+      data.table.set({name, std::vector<double>(data.lines.size(), kNaN)});
     make_numeric(data, name);
   }
   if (!outcome.time) return;
-  check_values(data, outcome.value, [](double x) { return x == 0 || x == 1; },
-               "an event is 1 and censoring 0; recode the column with a \"derive\" step, or list a code for "
-               "missing under \"missing\"");
-  check_values(data, *outcome.time, [](double x) { return x >= 0; },
-               "a time cannot be negative; correct it, or list a code for missing under \"missing\"");
+  check_values(
+      data, outcome.value, [](double x) { return x == 0 || x == 1; },
+      "an event is 1 and censoring 0; recode the column with a \"derive\" step, or list a code for "
+      "missing under \"missing\"");
+  check_values(
+      data, *outcome.time, [](double x) { return x >= 0; },
+      "a time cannot be negative; correct it, or list a code for missing under \"missing\"");
 }
 
 // Digits are numbers, as in R, unless "factors" lists the column. Levels that no row has are dropped.
@@ -123,7 +129,8 @@ void settle_covariate(const DataSpec& spec, FileTable& data, const std::string& 
 std::set<std::string> settle_columns(const DataSpec& spec, const ColumnNeeds& needs,
                                      const std::vector<TiterPair>& titers, FileTable& data) {
   check_outcome(spec.outcome, data);
-  std::set<std::string> used = {spec.treatment, spec.outcome.value, spec.outcome.time.value_or(spec.treatment)};
+  std::set<std::string> used = {spec.treatment, spec.outcome.value,
+                                spec.outcome.time.value_or(spec.treatment)};
   used.insert(needs.numbers.begin(), needs.numbers.end());
   used.insert(needs.weights.begin(), needs.weights.end());
   for (const TiterPair& titer : titers) used.insert({titer.raw, titer.adjusted});
@@ -132,12 +139,14 @@ std::set<std::string> settle_columns(const DataSpec& spec, const ColumnNeeds& ne
     if (name != analysis::kControlRiskLogit && used.insert(name).second) settle_covariate(spec, data, name);
   }
   for (const std::string& name : used) {
-    check_values(data, name, [](double x) { return std::isfinite(x); },
-                 "the analysis needs finite numbers; change the step that makes it, or filter the row out");
+    check_values(
+        data, name, [](double x) { return std::isfinite(x); },
+        "the analysis needs finite numbers; change the step that makes it, or filter the row out");
   }
   for (const std::string& name : needs.weights) {
-    check_values(data, name, [](double x) { return x >= 0; },
-                 "a weight cannot be negative; correct it, or list a code for missing under \"missing\"");
+    check_values(
+        data, name, [](double x) { return x >= 0; },
+        "a weight cannot be negative; correct it, or list a code for missing under \"missing\"");
   }
   return used;
 }

@@ -39,9 +39,10 @@ class RatioTable {
   RatioTable(const TiterStep& step, const Labels& trials, const Labels& arms) : file_(read_ratios(step)) {
     for (const auto& share : step.shares) strains_.push_back(file_.table.find(share.first));
     if (std::ranges::count(strains_, nullptr) == std::ssize(strains_)) {
-      throw InputError(fmt::format("{} has no column for any strain under \"shares\", such as {}; name its "
-                                   "columns after the strains",
-                                   file_.file, quote(step.shares.front().first)));
+      throw InputError(
+          fmt::format("{} has no column for any strain under \"shares\", such as {}; name its "
+                      "columns after the strains",
+                      file_.file, quote(step.shares.front().first)));
     }
     for (std::size_t row = 0; row < file_.lines.size(); ++row) add_row(row, trials, arms);
   }
@@ -80,7 +81,8 @@ class RatioTable {
   void add_row(std::size_t row, const Labels& trials, const Labels& arms) {
     for (const Column* strain : strains_) {
       if (strain == nullptr || !(strain->values[row] <= 0)) continue;
-      throw InputError(file_.place(row, strain->name) + ": a GMT ratio must be positive; leave an unknown one blank");
+      throw InputError(file_.place(row, strain->name) +
+                       ": a GMT ratio must be positive; leave an unknown one blank");
     }
     const auto trial_label = label(row, "trial");
     if (!trial_label) throw InputError(file_.place(row, "trial") + ": the trial is missing; name it");
@@ -88,10 +90,12 @@ class RatioTable {
     if (!trial) return;
     const auto arm_label = label(row, "arm");
     const auto arm = arm_label ? arms.find(*arm_label) : kEveryArm;
-    if (!arm) throw InputError(file_.place(row, "arm") + ": " + unknown_name("arm", arm_label.value_or(""), arms.names));
+    if (!arm)
+      throw InputError(file_.place(row, "arm") + ": " +
+                       unknown_name("arm", arm_label.value_or(""), arms.names));
     if (const auto [first, is_new] = rows_.emplace(std::pair(*trial, *arm), row); !is_new) {
-      throw InputError(fmt::format("{}: {} has the same trial and arm; keep one of them", file_.place(row, "trial"),
-                                   file_.line_name(first->second)));
+      throw InputError(fmt::format("{}: {} has the same trial and arm; keep one of them",
+                                   file_.place(row, "trial"), file_.line_name(first->second)));
     }
   }
 
@@ -115,12 +119,14 @@ StrainMix mix_strains(const FileTable& data, std::size_t row, std::span<const Co
     const double ratio = ratios.ratio(ratio_row, strain);
     const auto place = [&] { return data.place(row, shares[strain].name); };
     if (std::isnan(share) && std::isnan(ratio)) continue;
-    if (std::isnan(share)) throw InputError(place() + ": the share is missing; write 0 for a strain that did not circulate");
+    if (std::isnan(share))
+      throw InputError(place() + ": the share is missing; write 0 for a strain that did not circulate");
     total += share;
     if (share < 0 || total > kLargestShareSum) {
-      throw InputError(fmt::format("{}: the share is {:g}, which brings their sum to {:g}; shares are fractions "
-                                   "from 0 to 1 that add up to at most 1",
-                                   place(), share, total));
+      throw InputError(
+          fmt::format("{}: the share is {:g}, which brings their sum to {:g}; shares are fractions "
+                      "from 0 to 1 that add up to at most 1",
+                      place(), share, total));
     }
     if (!std::isnan(ratio)) {
       mix.factor += share / ratio;
@@ -130,10 +136,10 @@ StrainMix mix_strains(const FileTable& data, std::size_t row, std::span<const Co
     }
   }
   if (mix.factor > 0) return mix;
-  throw InputError(fmt::format("{}: no strain has both a share here and a ratio at {} of {}; add a ratio, or "
-                               "filter the row out",
-                               data.place(row, shares.front().name), ratios.file().line_name(ratio_row),
-                               ratios.file().file));
+  throw InputError(fmt::format(
+      "{}: no strain has both a share here and a ratio at {} of {}; add a ratio, or "
+      "filter the row out",
+      data.place(row, shares.front().name), ratios.file().line_name(ratio_row), ratios.file().file));
 }
 
 }  // namespace
@@ -151,9 +157,11 @@ void floor_marker(const FloorStep& step, const std::string& place, FileTable& da
     ++(known_low[row] == 1 ? assumed : below);
     value = half;
   }
-  std::string note = fmt::format("Column {} is set to {:.4g}, for half the limit of {:g}, in {} below that limit",
-                                 quote(step.column), half, step.limit, count_rows(below));
-  if (step.also_where) note += fmt::format(" and {} where {}", count_rows(assumed), formula::deparse(*step.also_where));
+  std::string note =
+      fmt::format("Column {} is set to {:.4g}, for half the limit of {:g}, in {} below that limit",
+                  quote(step.column), half, step.limit, count_rows(below));
+  if (step.also_where)
+    note += fmt::format(" and {} where {}", count_rows(assumed), formula::deparse(*step.also_where));
   data.notes.push_back(note + ".");
   set_column(data, std::move(marker));
 }

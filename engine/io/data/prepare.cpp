@@ -27,7 +27,8 @@ class Preparation {
     const std::string filter = "the filter " + formula::deparse(step.keep);
     drop(filter + " is false", place, [&](std::size_t row) { return keep[row] == 0; });
     std::erase(keep, 0);
-    drop(filter + " lacks a value that it needs", place, [&](std::size_t row) { return std::isnan(keep[row]); });
+    drop(filter + " lacks a value that it needs", place,
+         [&](std::size_t row) { return std::isnan(keep[row]); });
   }
 
   void run(const DeriveStep& step, const std::string& place) {
@@ -79,7 +80,8 @@ class Preparation {
   // None while a later step has yet to make a column of the trial.
   std::vector<std::string> present_trials() const {
     const auto present = [&](const std::string& name) { return data_.table.find(name) != nullptr; };
-    return std::ranges::all_of(spec_.trial, present) ? trials_of(data_, spec_).names : std::vector<std::string>();
+    return std::ranges::all_of(spec_.trial, present) ? trials_of(data_, spec_).names
+                                                     : std::vector<std::string>();
   }
 
   void drop(std::string reason, const std::string& place, const std::function<bool(std::size_t)>& dropped) {

@@ -44,8 +44,9 @@ class RequestPlan {
 
   void add(const FloorStep& step, const std::string& place) {
     if (!step.codes.empty() && (made_.contains(step.column) || find(step.column) != nullptr)) {
-      throw InputError(fmt::format("{}: a step with \"codes\" must be the first that uses column {}; move it up",
-                                   place, quote(step.column)));
+      throw InputError(
+          fmt::format("{}: a step with \"codes\" must be the first that uses column {}; move it up", place,
+                      quote(step.column)));
     }
     need(step.column, Kind::number);
     for (const std::string& code : step.codes) find(step.column)->codes[code] = -kInfinity;
@@ -67,9 +68,10 @@ class RequestPlan {
       need(name, Kind::unread);
       ColumnRequest* request = find(name);
       if (request == nullptr) {
-        throw InputError(fmt::format("{}: \"missing\" names {}, which a step makes; give the codes for the "
-                                     "column that it is made from",
-                                     spec_.place, quote(name)));
+        throw InputError(
+            fmt::format("{}: \"missing\" names {}, which a step makes; give the codes for the "
+                        "column that it is made from",
+                        spec_.place, quote(name)));
       }
       for (const std::string& code : codes) request->codes.emplace(code, kNaN);
     }

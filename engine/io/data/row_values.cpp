@@ -89,7 +89,8 @@ std::vector<double> evaluate_rows(const Expression& expression, FileTable& data,
   }
 }
 
-std::vector<double> evaluate_condition(const Expression& expression, FileTable& data, const std::string& place) {
+std::vector<double> evaluate_condition(const Expression& expression, FileTable& data,
+                                       const std::string& place) {
   // Alone, text would evaluate to the positions of its levels.
   const Expression& bare = unbracketed(expression);
   std::vector<double> values = bare.kind == Expression::Kind::name ? numeric_column(data, bare.text).values
@@ -97,7 +98,8 @@ std::vector<double> evaluate_condition(const Expression& expression, FileTable& 
   for (std::size_t row = 0; row < values.size(); ++row) {
     if (values[row] == 0 || values[row] == 1 || std::isnan(values[row])) continue;
     throw InputError(fmt::format("{}: {} is {} at {} of {}, not TRUE or FALSE; write a comparison", place,
-                                 quote(formula::deparse(expression)), values[row], data.line_name(row), data.file));
+                                 quote(formula::deparse(expression)), values[row], data.line_name(row),
+                                 data.file));
   }
   return values;
 }
@@ -107,9 +109,10 @@ Column numeric_column(const FileTable& data, const std::string& column) {
   if (!numbers.is_factor()) return numbers;
   if (const auto row = convert_answers(numbers)) {
     const std::string& text = numbers.levels[static_cast<std::size_t>(numbers.values[*row])];
-    throw InputError(fmt::format("{}: {} is not a number; recode the column with a \"derive\" step, or, if it "
-                                 "means missing, list it under \"missing\"",
-                                 data.place(*row, column), quote(text)));
+    throw InputError(
+        fmt::format("{}: {} is not a number; recode the column with a \"derive\" step, or, if it "
+                    "means missing, list it under \"missing\"",
+                    data.place(*row, column), quote(text)));
   }
   return numbers;
 }

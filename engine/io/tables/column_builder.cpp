@@ -28,7 +28,8 @@ bool has_control_character(std::string_view text) {
 // Programs that hold identifiers as floating point write 12 as 12.0 or 1.2E+01.
 bool is_whole_in_disguise(std::string_view text, double number) {
   return text.find_first_of(".,eE") != std::string_view::npos && !mark_may_group(text) &&
-         (text.find_first_of("eE") == std::string_view::npos || text.find_first_of("+.,") != std::string_view::npos) &&
+         (text.find_first_of("eE") == std::string_view::npos ||
+          text.find_first_of("+.,") != std::string_view::npos) &&
          number == std::round(number) && std::abs(number) < 1e15;
 }
 
@@ -113,12 +114,12 @@ double ColumnBuilder::value_of_word(const std::string& text, std::optional<doubl
   if (const auto code = behind ? code_of(*behind) : std::nullopt) return *code;
   const Sighting word{values_.size(), text};
   if (has_control_character(text)) {
-    fail(word.row, fmt::format("{} holds a control character; remove it, or save the file as UTF-8",
-                               quote(text)));
+    fail(word.row,
+         fmt::format("{} holds a control character; remove it, or save the file as UTF-8", quote(text)));
   }
   if (kind_ != CellKind::label && !behind && has_digit_groups(text)) {
-    fail(word.row, fmt::format("{} has its digits in groups; write it without thousands separators",
-                               quote(text)));
+    fail(word.row,
+         fmt::format("{} has its digits in groups; write it without thousands separators", quote(text)));
   }
   if (!first_word_) first_word_ = word;
   if (first_number_) fail_not_a_number(word);

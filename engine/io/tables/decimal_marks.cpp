@@ -19,9 +19,10 @@ char other_mark(char mark) { return mark == '.' ? ',' : '.'; }
 
 void check_stated_mark(const ColumnBuilder& column, char decimal, const FileTable& out) {
   if (const auto& cell = use_of(column, other_mark(decimal)).any()) {
-    throw InputError(fmt::format("{}: {} does not suit \"decimal\": \"{}\"; write it with that mark and "
-                                 "without thousands separators",
-                                 out.place(cell->row, column.name()), quote(cell->text), decimal));
+    throw InputError(
+        fmt::format("{}: {} does not suit \"decimal\": \"{}\"; write it with that mark and "
+                    "without thousands separators",
+                    out.place(cell->row, column.name()), quote(cell->text), decimal));
   }
 }
 
@@ -34,10 +35,10 @@ void check_one_mark(const ColumnBuilder& column, const FileTable& out) {
   const bool blame_comma = equally_sure ? comma->row > point->row : !column.commas().sure;
   const Sighting& odd = blame_comma ? *comma : *point;
   const Sighting& usual = blame_comma ? *point : *comma;
-  throw InputError(fmt::format("{}: {} is ambiguous beside {} ({}); use one decimal mark and no thousands "
-                               "separators",
-                               out.place(odd.row, column.name()), quote(odd.text), quote(usual.text),
-                               out.line_name(usual.row)));
+  throw InputError(fmt::format(
+      "{}: {} is ambiguous beside {} ({}); use one decimal mark and no thousands "
+      "separators",
+      out.place(odd.row, column.name()), quote(odd.text), quote(usual.text), out.line_name(usual.row)));
 }
 
 void check_doubtful_mark(std::span<const ColumnBuilder> columns, char mark, char separator, FileTable& out) {

@@ -58,7 +58,8 @@ class DelimitedReader {
 
   void read(std::span<const ColumnRequest> requests, const TableFormat& format) {
     read_header(requests);
-    const std::vector<ColumnMatch> matches = match_columns(layout_.names, requests, place(layout_.header_line));
+    const std::vector<ColumnMatch> matches =
+        match_columns(layout_.names, requests, place(layout_.header_line));
     std::vector<ColumnBuilder> columns;
     columns.reserve(matches.size());
     for (const ColumnMatch& match : matches) columns.emplace_back(*match.request, format, out_);
@@ -78,8 +79,9 @@ class DelimitedReader {
       throw InputError(place(layout_.header_line) + ": there are no rows below this header");
     }
     if (total_line_ == out_.lines.back()) {
-      throw InputError(place(total_line_) + ", column 1: the last row looks like a row of totals; delete "
-                                            "it, or give it another label");
+      throw InputError(place(total_line_) +
+                       ", column 1: the last row looks like a row of totals; delete "
+                       "it, or give it another label");
     }
     finish_columns(columns, format, layout_.separator, out_);
   }
@@ -108,7 +110,8 @@ class DelimitedReader {
           fmt::format("The header is on line {}; the text above it was skipped.", layout_.header_line));
     }
     if (layout_.row_names) {
-      out_.notes.emplace_back("Rows have one field more than the header; the first was taken as R's row name.");
+      out_.notes.emplace_back(
+          "Rows have one field more than the header; the first was taken as R's row name.");
     }
   }
 
@@ -122,9 +125,10 @@ class DelimitedReader {
                                    describe_fault()));
     }
     if (record_.bytes > kMaxRowBytes) {
-      throw InputError(fmt::format("{}: the row is longer than the limit of {} bytes; remove columns that "
-                                   "are not needed",
-                                   place(line_), kMaxRowBytes));
+      throw InputError(
+          fmt::format("{}: the row is longer than the limit of {} bytes; remove columns that "
+                      "are not needed",
+                      place(line_), kMaxRowBytes));
     }
     if (line_ > kMaxTableRows + layout_.header_line) throw too_many_rows(out_.file);
   }
@@ -149,9 +153,10 @@ class DelimitedReader {
     const std::size_t width = record_.fields.size();
     if (out_.lines.empty()) widest_ = std::max(width, layout_.names.size());
     if (width < named_) {
-      throw InputError(fmt::format("{}, column {}: the row ends after {} of {} fields; complete the row, or "
-                                   "delete it if it is not data",
-                                   place(line_), quote(layout_.names[width]), width, named_));
+      throw InputError(
+          fmt::format("{}, column {}: the row ends after {} of {} fields; complete the row, or "
+                      "delete it if it is not data",
+                      place(line_), quote(layout_.names[width]), width, named_));
     }
     bool excess = width > widest_;
     for (std::size_t i = layout_.names.size(); i < width; ++i) {
@@ -168,7 +173,8 @@ class DelimitedReader {
 
   // A label that only the last row has, so that a trial called "Total" is safe.
   void check_not_a_total() {
-    constexpr std::array<std::string_view, 6> kTotals = {"total", "totals", "grand total", "sum", "overall", "pooled"};
+    constexpr std::array<std::string_view, 6> kTotals = {"total", "totals",  "grand total",
+                                                         "sum",   "overall", "pooled"};
     const std::string_view first = trim_cell(record_.fields.front().raw);
     if (total_line_ != 0 || first.size() > kTotals[2].size() || first.empty() || first[0] < 'A') return;
     if (std::ranges::find(kTotals, to_lower(first)) != kTotals.end()) total_line_ = line_;

@@ -58,7 +58,8 @@ void improve_layout(std::string_view head, char separator, const std::set<std::s
     if (const HeaderScore score = score_header(record, wanted); score > best) {
       best = score;
       // A faulty header is left at the start of the body, whose reader reports the fault.
-      layout = {separator, {}, line, titles, start + (sound ? record.bytes : 0), line + (sound ? record.lines : 0)};
+      layout = {
+          separator, {}, line, titles, start + (sound ? record.bytes : 0), line + (sound ? record.lines : 0)};
       for (const Field& field : record.fields) layout.names.push_back(clean_text(field.text(scratch)));
     }
     if (best.first == wanted.size() && best.first > 0) return;

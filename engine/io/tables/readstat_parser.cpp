@@ -101,7 +101,8 @@ void read_from_memory(readstat_parser_t* parser, MemoryFile& file) {
   readstat_set_io_ctx(parser, &file);
   readstat_set_open_handler(parser, [](const char*, void*) { return 0; });
   readstat_set_close_handler(parser, [](void*) { return 0; });
-  readstat_set_update_handler(parser, [](long, readstat_progress_handler, void*, void*) { return READSTAT_OK; });
+  readstat_set_update_handler(parser,
+                              [](long, readstat_progress_handler, void*, void*) { return READSTAT_OK; });
   readstat_set_read_handler(parser, [](void* buffer, std::size_t count, void* opaque) -> ssize_t {
     auto& memory = *static_cast<MemoryFile*>(opaque);
     const std::size_t copied = memory.bytes.copy(static_cast<char*>(buffer), count, memory.position);
@@ -113,7 +114,9 @@ void read_from_memory(readstat_parser_t* parser, MemoryFile& file) {
         auto& memory = *static_cast<MemoryFile*>(opaque);
         const auto size = static_cast<readstat_off_t>(memory.bytes.size());
         const auto here = static_cast<readstat_off_t>(memory.position);
-        const readstat_off_t from = whence == READSTAT_SEEK_SET ? 0 : whence == READSTAT_SEEK_CUR ? here : size;
+        const readstat_off_t from = whence == READSTAT_SEEK_SET   ? 0
+                                    : whence == READSTAT_SEEK_CUR ? here
+                                                                  : size;
         if (offset < -from || offset > size - from) return -1;
         memory.position = static_cast<std::size_t>(from + offset);
         return from + offset;
@@ -122,7 +125,8 @@ void read_from_memory(readstat_parser_t* parser, MemoryFile& file) {
 
 using ParseFunction = readstat_error_t (*)(readstat_parser_t*, const char*, void*);
 
-void run_parser(ParseFunction parse, const StatParser& parser, const std::string& file, StatVisitor& visitor) {
+void run_parser(ParseFunction parse, const StatParser& parser, const std::string& file,
+                StatVisitor& visitor) {
   StatContext context{visitor};
   const readstat_error_t error = parse(parser.get(), file.c_str(), &context);
   if (context.failure) std::rethrow_exception(context.failure);
@@ -137,7 +141,8 @@ void run_parser(ParseFunction parse, const StatParser& parser, const std::string
 void visit_stat_file(const StatSource& source, StatVisitor& visitor) {
   // In the order of StatFormat.
   constexpr std::array<ParseFunction, 5> kParsers = {readstat_parse_sas7bdat, readstat_parse_xport,
-                                                     readstat_parse_dta, readstat_parse_sav, readstat_parse_por};
+                                                     readstat_parse_dta, readstat_parse_sav,
+                                                     readstat_parse_por};
   if (source.catalog) run_parser(readstat_parse_sas7bcat, label_parser(), *source.catalog, visitor);
   MemoryFile memory{source.bytes.value_or("")};
   const StatParser parser = data_parser();

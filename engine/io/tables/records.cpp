@@ -82,7 +82,8 @@ bool Record::is_blank() const {
 
 std::size_t first_line_bytes(std::string_view text) {
   const char* const end = text.data() + text.size();
-  return static_cast<std::size_t>(skip_line_end(std::find_if(text.data(), end, is_line_end), end) - text.data());
+  return static_cast<std::size_t>(skip_line_end(std::find_if(text.data(), end, is_line_end), end) -
+                                  text.data());
 }
 
 }  // namespace simrun::io

@@ -88,9 +88,10 @@ class StatReader final : public StatVisitor {
 
   void check_variable_count(std::size_t count) const {
     if (count <= kMaxTableColumns) return;
-    throw InputError(fmt::format("{} has more than {} columns, which is the limit; remove those that are "
-                                 "not needed",
-                                 out_.file, kMaxTableColumns));
+    throw InputError(
+        fmt::format("{} has more than {} columns, which is the limit; remove those that are "
+                    "not needed",
+                    out_.file, kMaxTableColumns));
   }
 
   void start_columns() {
@@ -107,7 +108,9 @@ class StatReader final : public StatVisitor {
     const ValueLabels& labels = label_sets_[label_set_names_[match.position]];
     std::set<double> labelled;
     bool all_labelled = true;
-    const auto label_of = [&](double number) { return std::isnan(number) ? labels.end() : labels.find(number); };
+    const auto label_of = [&](double number) {
+      return std::isnan(number) ? labels.end() : labels.find(number);
+    };
     std::vector<bool> coded(numbers.size());
     for (std::size_t row = 0; row < numbers.size(); ++row) {
       const double number = numbers[row];
@@ -136,14 +139,15 @@ class StatReader final : public StatVisitor {
   bool use_labels(const ColumnRequest& request, const ValueLabels& labels, const std::set<double>& labelled,
                   bool all_labelled) {
     constexpr std::size_t kMostShown = 6;
-    const bool answers =
-        std::ranges::all_of(labelled, [&](double number) { return parse_yes_no(labels.at(number)).has_value(); });
+    const bool answers = std::ranges::all_of(
+        labelled, [&](double number) { return parse_yes_no(labels.at(number)).has_value(); });
     const bool as_text = request.kind == ColumnRequest::Kind::label ||
                          (all_labelled && (request.kind == ColumnRequest::Kind::any || answers));
     std::vector<std::string> shown;
     for (const double number : labelled) {
       if (shown.size() > kMostShown) break;
-      shown.push_back(shown.size() == kMostShown ? "..." : fmt::format("{} = {}", number, quote(labels.at(number))));
+      shown.push_back(shown.size() == kMostShown ? "..."
+                                                 : fmt::format("{} = {}", number, quote(labels.at(number))));
     }
     out_.notes.push_back(fmt::format("Column {} was read {} its value labels ({}){}", quote(request.name),
                                      as_text ? "by" : "as numbers, without", join(shown, ", "),
@@ -169,7 +173,8 @@ std::optional<StatFormat> stat_format_of(std::string_view start) {
   if (start.size() >= 16 && start.substr(12, 4) == "\xC2\xEA\x81\x60") return StatFormat::sas;
   if (start.starts_with("HEADER RECORD*******LIB")) return StatFormat::sas_transport;
   if (start.starts_with("$FL2") || start.starts_with("$FL3")) return StatFormat::spss;
-  if (start.substr(0, 200).find("ASCII SPSS PORT FILE") != std::string_view::npos) return StatFormat::spss_portable;
+  if (start.substr(0, 200).find("ASCII SPSS PORT FILE") != std::string_view::npos)
+    return StatFormat::spss_portable;
   // Before Stata 13: the format's number, the byte order and a 1.
   const bool old_stata = start.size() >= 3 && start[0] >= 102 && start[0] <= 115 &&
                          (start[1] == 1 || start[1] == 2) && start[2] == 1;

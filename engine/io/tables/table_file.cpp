@@ -59,9 +59,10 @@ std::string FileTable::place(std::size_t row, std::string_view column) const {
 }
 
 InputError too_many_rows(const std::string& file) {
-  return InputError(fmt::format("{} has more than {} rows, which is the limit; keep only the rows that the "
-                                "analysis needs",
-                                file, kMaxTableRows));
+  return InputError(
+      fmt::format("{} has more than {} rows, which is the limit; keep only the rows that the "
+                  "analysis needs",
+                  file, kMaxTableRows));
 }
 
 FileTable read_table(const std::filesystem::path& path, std::span<const ColumnRequest> columns,
@@ -89,7 +90,8 @@ FileTable parse_table(std::string_view bytes, const std::string& file, std::span
                       const TableFormat& format) {
   refuse_other_formats(bytes, file);
   if (const auto stat = stat_format_of(bytes)) return read_stat_file({*stat, file, bytes}, columns, format);
-  return read_delimited(std::string(bytes), [](std::string&) { return false; }, file, columns, format);
+  return read_delimited(
+      std::string(bytes), [](std::string&) { return false; }, file, columns, format);
 }
 
 }  // namespace simrun::io

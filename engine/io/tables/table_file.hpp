@@ -19,9 +19,10 @@ inline constexpr std::size_t kMaxTableRows = 20'000'000;
 inline constexpr std::size_t kMaxTableColumns = 20'000;
 inline constexpr std::size_t kMaxFieldBytes = 32'768;
 inline constexpr std::size_t kMaxRowBytes = std::size_t{1} << 20U;
-inline constexpr std::size_t kMaxUnpackedBytes = std::size_t{1} << 30U;  // of a gzipped SAS, Stata or SPSS file
-inline constexpr std::size_t kMaxFactorLevels = 1'000;  // of a text covariate
-inline constexpr std::size_t kMaxLabels = 100'000;      // of a column of labels, such as the trial
+inline constexpr std::size_t kMaxUnpackedBytes = std::size_t{1}
+                                                 << 30U;  // of a gzipped SAS, Stata or SPSS file
+inline constexpr std::size_t kMaxFactorLevels = 1'000;    // of a text covariate
+inline constexpr std::size_t kMaxLabels = 100'000;        // of a column of labels, such as the trial
 
 // A column to read. No other column is looked at, so nothing in those can be an error.
 struct ColumnRequest {
