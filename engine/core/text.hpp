@@ -12,6 +12,9 @@ std::string quote(std::string_view text);
 std::string join(std::span<const std::string> parts, std::string_view separator);
 std::string to_lower(std::string_view text);
 
+// "1 cell", "6 cells"
+std::string counted(std::size_t count, std::string_view noun);
+
 // The candidate that is fewest edits away, letter case aside. Empty without candidates.
 std::string nearest(std::string_view name, std::span<const std::string> candidates);
 
