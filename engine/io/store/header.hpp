@@ -1,9 +1,11 @@
 #pragma once
 
 #include <compare>
+#include <memory>
 #include <set>
 #include <string>
 
+#include "io/study_config.hpp"
 #include "study/progress.hpp"
 
 namespace simrun::io {
@@ -21,11 +23,13 @@ struct Build {
 
 Build this_build();
 
+using SharedConfig = std::shared_ptr<const StudyConfig>;
+
 // What a results file or a journal says of itself.
 struct Header {
-  std::string config;  // resolved
-  study::Shard shard;
-  std::set<Build> builds;
+  SharedConfig config;
+  study::Shard shard = {};
+  std::set<Build> builds = {};
 };
 
 // The trials' effects are most of a file, and summaries do not need them.

@@ -30,7 +30,7 @@ class Results {
   study::Shard shard() const;
 
   // Of the whole study, even where the file is one shard of it.
-  const study::Progress& progress() const { return progress_; }
+  const study::Progress& progress() const;
   bool complete() const;
   // Whether a live process is writing the file.
   bool running() const { return running_; }
@@ -44,14 +44,13 @@ class Results {
 
   // False while some replicates are only in the journal, where other programs do not see them.
   bool consolidated() const;
-  // Writes all of it as one results file, for programs that read HDF5.
+  // Writes all of it as one results file, for programs that read HDF5. Replaces what is there.
   void write_snapshot(const std::filesystem::path& file) const;
 
   const Collection& collection() const { return *collection_; }
 
  private:
   std::unique_ptr<Collection> collection_;
-  study::Progress progress_;
   bool running_;
 };
 

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <filesystem>
+#include <vector>
+
+#include "io/store/header.hpp"
+
+namespace simrun::io {
+
+struct MergeOptions {
+  // The study to assemble. By default it is the furthest extension of the one that most shards belong to.
+  SharedConfig config = {};
+  bool overwrite = false;  // discards what the output holds, which otherwise counts as one more shard
+};
+
+// Writes the shards' replicates, each once, as one results file, which may be partial. It reads one shard at
+// a time. A foreign or damaged shard is an InputError that names it, and leaves the output as it was. Returns
+// the number of shards that the study was split into.
+std::size_t merge_shards(std::vector<std::filesystem::path> shards, const std::filesystem::path& out,
+                         const MergeOptions& options);
+
+// The results files in a folder, in order of name.
+std::vector<std::filesystem::path> results_files_in(const std::filesystem::path& folder);
+
+}  // namespace simrun::io
