@@ -18,6 +18,11 @@ struct Covariance {
     return {var_beta / determinant(), var_alpha / determinant(), -cov / determinant()};
   }
 
+  // That of the two effects multiplied by these factors.
+  Covariance scaled(double alpha, double beta) const {
+    return {var_alpha * alpha * alpha, var_beta * beta * beta, cov * alpha * beta};
+  }
+
   // NaN unless both variances are positive. It may lie outside [-1, 1].
   double correlation() const {
     return var_alpha > 0 && var_beta > 0 ? cov / (std::sqrt(var_alpha) * std::sqrt(var_beta)) : kNaN;
@@ -36,6 +41,10 @@ inline Covariance operator-(const Covariance& a, const Covariance& b) { return a
 
 inline Covariance outer_product(double alpha, double beta) {
   return {alpha * alpha, beta * beta, alpha * beta};
+}
+
+inline Covariance from_correlation(double sd_alpha, double sd_beta, double rho) {
+  return {square(sd_alpha), square(sd_beta), rho * sd_alpha * sd_beta};
 }
 
 inline Covariance sampling_covariance(const effects::TrialEffect& trial) {

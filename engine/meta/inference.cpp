@@ -9,11 +9,12 @@
 #include "meta/bootstrap.hpp"
 #include "meta/moments.hpp"
 #include "meta/reml.hpp"
+#include "meta/small_sample.hpp"
 
 namespace simrun::meta {
 namespace {
 
-enum class Family { wald, bootstrap, bayes, bayes_origin, reml };
+enum class Family { wald, bootstrap, bayes, bayes_origin, reml, small_sample };
 
 struct Method {
   std::string_view name;
@@ -22,7 +23,7 @@ struct Method {
   BootstrapInterval interval = BootstrapInterval::percentile;
 };
 
-constexpr std::array<Method, 11> kMethods = {{
+constexpr std::array<Method, 12> kMethods = {{
     {"wald", Family::wald},
     {"wald_pd", Family::wald, Correction::positive_definite},
     {"percentile", Family::bootstrap, Correction::none, BootstrapInterval::percentile},
@@ -34,6 +35,7 @@ constexpr std::array<Method, 11> kMethods = {{
     {"bayes", Family::bayes},
     {"bayes_origin", Family::bayes_origin},
     {"reml", Family::reml},
+    {"small_sample", Family::small_sample},
 }};
 
 const Method& find_method(const std::string& name) {
@@ -104,6 +106,8 @@ std::vector<Inference> infer(std::span<const effects::TrialEffect> trials, const
                          spec.level);
       case Family::reml:
         return reml(trials, spec.level);
+      case Family::small_sample:
+        return small_sample(trials, spec.level);
     }
     return {};
   };

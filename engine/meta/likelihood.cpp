@@ -15,8 +15,7 @@ StandardTrials::StandardTrials(std::span<const effects::TrialEffect> original) {
   if (!usable()) return;
 
   const auto standardise = [&](const Covariance& matrix) {
-    return Covariance{matrix.var_alpha / square(scale_alpha), matrix.var_beta / square(scale_beta),
-                      matrix.cov / (scale_alpha * scale_beta)};
+    return matrix.scaled(1 / scale_alpha, 1 / scale_beta);
   };
   trials.reserve(original.size());
   for (const effects::TrialEffect& trial : original) {

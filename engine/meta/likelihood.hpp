@@ -28,8 +28,4 @@ struct StandardTrials {
   std::vector<simd::NormalPair> trials;
 };
 
-inline Covariance from_correlation(double sd_alpha, double sd_beta, double rho) {
-  return {square(sd_alpha), square(sd_beta), rho * sd_alpha * sd_beta};
-}
-
 }  // namespace simrun::meta

@@ -118,9 +118,7 @@ CanonicalFit fit_reml(std::span<const effects::TrialEffect> trials) {
       .mean_alpha =
           data.centre_alpha + data.scale_alpha * (error.var_alpha * alpha_sum + error.cov * beta_sum),
       .mean_beta = data.centre_beta + data.scale_beta * (error.cov * alpha_sum + error.var_beta * beta_sum),
-      .between = {fit.between.var_alpha * square(data.scale_alpha),
-                  fit.between.var_beta * square(data.scale_beta),
-                  fit.between.cov * data.scale_alpha * data.scale_beta}};
+      .between = fit.between.scaled(data.scale_alpha, data.scale_beta)};
 }
 
 Inference reml(std::span<const effects::TrialEffect> trials, double level) {

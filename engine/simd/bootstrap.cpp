@@ -68,28 +68,6 @@ void positive_definite_correlations(const BootstrapSums& sums, double factor, do
   }
 }
 
-RangeCounts range_counts(std::span<const double> values, double low, double high, double* kept) {
-  const Tag<double> tag;
-  RangeCounts counts;
-  std::size_t i = 0;
-  for (; i + kLanes<double> <= values.size(); i += kLanes<double>) {
-    const Vec<double> value = load(&values[i]);
-    const auto within = hn::And(value >= splat(low), value <= splat(high));
-    counts.below += hn::CountTrue(tag, value < splat(low));
-    if (kept != nullptr) store(hn::Compress(value, within), kept + counts.within);
-    counts.within += hn::CountTrue(tag, within);
-  }
-  for (const double value : values.subspan(i)) {
-    if (value < low) {
-      ++counts.below;
-    } else if (value <= high) {
-      if (kept != nullptr) kept[counts.within] = value;
-      ++counts.within;
-    }
-  }
-  return counts;
-}
-
 }  // namespace simrun::simd::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -99,7 +77,6 @@ namespace simrun::simd {
 HWY_EXPORT(weighted_terms);
 HWY_EXPORT(correlations);
 HWY_EXPORT(positive_definite_correlations);
-HWY_EXPORT(range_counts);
 
 void add_weighted_terms(std::span<const BootstrapTerms> trials, const float* weights, BootstrapSums& sums) {
   HWY_DYNAMIC_DISPATCH(weighted_terms)(trials, weights, sums);
@@ -110,9 +87,6 @@ void draw_correlations(const BootstrapSums& sums, double factor, double undefine
 void draw_positive_definite_correlations(const BootstrapSums& sums, double factor, double undefined,
                                          double* out) {
   HWY_DYNAMIC_DISPATCH(positive_definite_correlations)(sums, factor, undefined, out);
-}
-RangeCounts count_range(std::span<const double> values, double low, double high, double* kept) {
-  return HWY_DYNAMIC_DISPATCH(range_counts)(values, low, high, kept);
 }
 
 }  // namespace simrun::simd

@@ -30,13 +30,4 @@ void draw_correlations(const BootstrapSums& sums, double factor, double undefine
 void draw_positive_definite_correlations(const BootstrapSums& sums, double factor, double undefined,
                                          double* out);
 
-struct RangeCounts {
-  std::size_t below = 0;
-  std::size_t within = 0;
-};
-
-// Counts the values below `low` and those in [low, high]. The latter are copied, in order, to `kept`
-// unless it is null; it needs room for all the values.
-RangeCounts count_range(std::span<const double> values, double low, double high, double* kept);
-
 }  // namespace simrun::simd

@@ -1,0 +1,137 @@
+#include "meta/small_sample.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "meta/confidence_distribution.hpp"
+#include "meta/moments.hpp"
+
+namespace simrun::meta {
+namespace {
+
+using effects::TrialEffect;
+
+// Normal theory counts for this many trials against the empirical variance. Few trials usually
+// understate a fourth moment, so a high one is believed much sooner than a low one.
+constexpr double kPriorTrialsIfHigher = 5;
+constexpr double kPriorTrialsIfLower = 100;
+
+// The score for a value of rho is linear in a covariance matrix, and zero at those of that correlation.
+// With the effects scaled to equal between-trial variances it is 2 cov - rho (var_alpha + var_beta).
+double score(const Covariance& matrix, double rho) {
+  return 2 * matrix.cov - rho * (matrix.var_alpha + matrix.var_beta);
+}
+
+// The variance of the score of y y', for a normal y with this covariance.
+double normal_score_variance(const Covariance& matrix, double rho) {
+  return 2 * square(score(matrix, rho)) + 4 * (1 - square(rho)) * matrix.determinant();
+}
+
+// The mean square of many matrices' scores, which is a quadratic in rho.
+struct ScoreSquares {
+  Covariance products;  // of the score at rho = 0 and its change up to rho = 1
+
+  void add(const Covariance& matrix, double share) {
+    products = products + share * outer_product(score(matrix, 0), score(matrix, 1) - score(matrix, 0));
+  }
+  double at(double rho) const {
+    return products.var_alpha + rho * (2 * products.cov + rho * products.var_beta);
+  }
+};
+
+// The factor by which the score's variance exceeds that for normal effects in trials of equal size.
+class VarianceInflation {
+ public:
+  VarianceInflation(std::span<const TrialEffect> trials, const Moments& moments)
+      : count_(static_cast<double>(trials.size())) {
+    // The second term keeps a scale positive, and fades as trials are added.
+    const auto scale = [&](double Covariance::*variance) {
+      const double total = std::max(moments.observed.*variance, moments.sampling.*variance);
+      return std::sqrt(std::max(moments.between.*variance, 0.0) + total / count_);
+    };
+    const double scale_alpha = scale(&Covariance::var_alpha);
+    const double scale_beta = scale(&Covariance::var_beta);
+    const auto scaled = [=](const Covariance& matrix) {
+      return matrix.scaled(1 / scale_alpha, 1 / scale_beta);
+    };
+
+    observed_ = scaled(moments.observed);
+    sampling_ = scaled(moments.sampling);
+    for (const TrialEffect& trial : trials) {
+      const Covariance squares =
+          outer_product(trial.alpha - moments.mean_alpha, trial.beta - moments.mean_beta);
+      const Covariance excess = scaled(sampling_covariance(trial)) - sampling_;
+      empirical_.add(count_ / (count_ - 1) * scaled(squares) - observed_ - excess, 1 / count_);
+      unequal_.add(excess, 1 / count_);
+      unequal_determinant_ += excess.determinant() / count_;
+    }
+  }
+
+  double operator()(double rho) const {
+    const Covariance between = observed_ - sampling_;
+    const Covariance at_rho = from_correlation(std::sqrt(std::max(between.var_alpha, 0.0)),
+                                               std::sqrt(std::max(between.var_beta, 0.0)), rho);
+    const auto share = [&](double variance, const Covariance& matrix) {
+      const double reference = normal_score_variance(matrix, rho);
+      return reference > kNoVariance ? variance / reference : 0;
+    };
+    const double normal =
+        1 + share(2 * unequal_.at(rho) + 4 * (1 - square(rho)) * unequal_determinant_, at_rho + sampling_);
+    // The last factor removes the bias of a standardised fourth moment under normality.
+    const double empirical = share(empirical_.at(rho), observed_) * (count_ + 1) / (count_ - 1);
+    const double prior_trials = empirical > normal ? kPriorTrialsIfHigher : kPriorTrialsIfLower;
+    return std::lerp(normal, empirical, count_ / (count_ + prior_trials));
+  }
+
+ private:
+  static constexpr double kNoVariance = 1e-12;  // below it, a ratio would be one of rounding errors
+
+  double count_;
+  Covariance observed_;
+  Covariance sampling_;
+  ScoreSquares empirical_;
+  ScoreSquares unequal_;
+  double unequal_determinant_ = 0;
+};
+
+double median_inside(std::span<const WeightedCorrelation> points, double total) {
+  double sum = 0;
+  for (const WeightedCorrelation& point : points) {
+    sum += point.weight;
+    if (sum >= total / 2) return point.rho;
+  }
+  return points.back().rho;
+}
+
+}  // namespace
+
+Inference small_sample(std::span<const TrialEffect> trials, double level) {
+  const Moments moments = estimate_moments(trials);
+  const Inference uninformative{.estimate = 0, .lower = -1, .upper = 1};
+  if (!(moments.observed.var_alpha > 0 && moments.observed.var_beta > 0)) return uninformative;
+  const ConfidenceDistribution distribution =
+      confidence_distribution(moments.observed, moments.sampling, static_cast<double>(trials.size() - 1));
+  double inside = 0;
+  for (const WeightedCorrelation& point : distribution.inside) inside += point.weight;
+  // The trials agree better than their sampling errors allow, so no covariance matrix explains them.
+  if (!(inside > 0)) return uninformative;
+  const double estimate = median_inside(distribution.inside, inside);
+
+  const VarianceInflation inflation(trials, moments);
+  const double z = normal_multiplier(level);
+  // Walks in from one end to the first value that is not rejected, or to the estimate.
+  const auto limit = [&](double end, double tail, auto point) {
+    const auto accepted = [&](double rho) { return tail > normal_cdf(-z * std::sqrt(inflation(rho))); };
+    if (accepted(end)) return end;
+    for (; point->rho != estimate; ++point) {
+      tail += point->weight;
+      if (accepted(point->rho)) break;
+    }
+    return point->rho;
+  };
+  return {.estimate = estimate,
+          .lower = limit(-1, distribution.below, distribution.inside.begin()),
+          .upper = limit(1, distribution.above, distribution.inside.rbegin())};
+}
+
+}  // namespace simrun::meta
