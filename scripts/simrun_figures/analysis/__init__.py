@@ -1,0 +1,1 @@
+"""The report of an analysis, from the JSON that `simrun analyze` prints."""

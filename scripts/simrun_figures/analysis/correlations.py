@@ -1,0 +1,100 @@
+"""The trial-level correlation: its table, its intervals and its posteriors."""
+import math
+from typing import Optional
+
+import numpy as np
+
+from ..labels import method_label, method_pen
+from ..page import Page
+from ..panels import label_edges, named_rows, say_empty, wrapped_panels
+from ..style import GREY, key, legend_below
+from ..values import Json, decimals
+from .trials import span
+
+_KINDS = {"column": "Marker itself", "glm": "GLM", "gam": "GAM", "cox": "Cox", "superlearner": "SuperLearner"}
+_EDGE = 1.3
+_RHO = "Trial-level correlation, ρ"
+
+
+def interval_text(interval: Optional[Json]) -> str:
+    if interval is None:
+        return ""
+    if all(interval.get(field) is None for field in ("estimate", "lower", "upper")):
+        return "undefined"
+    estimate, lower, upper = (decimals(None if math.isnan(value) else round(value, 2), 2)
+                              for value in span(interval))
+    return f"{estimate} ({lower}, {upper})"
+
+
+def methods_of(indices: Json) -> list[str]:
+    return list(dict.fromkeys(method for index in indices.values() for method in index["rho"]))
+
+
+def add_table(page: Page, indices: Json, level: str) -> None:
+    """Markers by kinds of index where the indices form such a grid; else indices by methods."""
+    title = f"ρ with its {level} interval"
+    methods = methods_of(indices)
+    grid = {(", ".join(index.get("markers", [])), index["kind"]): index for index in indices.values()}
+    markers, kinds = (list(dict.fromkeys(part)) for part in zip(*grid))
+    if len(grid) == len(indices) and all(markers) and len(markers) > 1 and len(kinds) > 1:
+        page.table(title, ["Method", "Marker", *(_KINDS.get(kind, kind) for kind in kinds)],
+                   [[method_label(method), marker,
+                     *(interval_text(grid.get((marker, kind), {}).get("rho", {}).get(method))
+                       for kind in kinds)]
+                    for method in methods for marker in markers], labels=2)
+    else:
+        page.table(title, ["Index", "Trials", *map(method_label, methods)],
+                   [[name, index["trial_count"],
+                     *(interval_text(index["rho"].get(method)) for method in methods)]
+                    for name, index in indices.items()])
+
+
+def add_intervals(page: Page, indices: Json, level: str) -> None:
+    methods = methods_of(indices)
+    figure, panels = wrapped_panels(list(indices), height=0.45 + 0.2 * len(methods), share_x=True,
+                                    share_y=True)
+    for axes, index in zip(panels, indices.values()):
+        for row, method in enumerate(methods):
+            rho, look = span(index["rho"].get(method)), method_pen(method)
+            axes.plot(np.clip([rho.lower, rho.upper], -2, 2), [row, row], color=look.colour)
+            if abs(rho.estimate) < _EDGE - 0.05:
+                axes.plot(rho.estimate, row, **look.points())
+            else:
+                text = "undefined" if math.isnan(rho.estimate) else f"estimate {decimals(rho.estimate, 2)}"
+                axes.text(0, row, text, ha="center", va="center", color=GREY, fontsize=7,
+                          bbox={"facecolor": "white", "edgecolor": "none", "pad": 1})
+        for bound in (-1, 1):
+            axes.axvline(bound, color=GREY, linewidth=0.6, zorder=1)
+        axes.set(xlim=(-_EDGE, _EDGE), xticks=[-1, -0.5, 0, 0.5, 1])
+        named_rows(axes, [method_label(method) for method in methods])
+    label_edges(panels, _RHO, "")
+    page.figure(figure, "correlations",
+                f"Estimates of ρ with {level} intervals. The moment estimate subtracts sampling error, so it "
+                "and its limits can pass the vertical lines at ±1.")
+
+
+def add_posteriors(page: Page, indices: Json, level: str) -> None:
+    indices = {name: index for name, index in indices.items() if index.get("posterior")}
+    if not indices:
+        return
+    figure, panels = wrapped_panels(list(indices), height=1.6, share_x=True)
+    samples = {}
+    for axes, index in zip(panels, indices.values()):
+        for method, posterior in index["posterior"].items():
+            rho, density = (np.array(posterior.get(field, []), dtype=float) for field in ("rho", "density"))
+            summary, look = span(index["rho"].get(method)), method_pen(method)
+            samples[method_label(method)] = key(**look.line())
+            if rho.size == 0:
+                continue
+            axes.plot(rho, density, **look.line())
+            axes.fill_between(rho, density, where=(summary.lower <= rho) & (rho <= summary.upper),
+                              color=look.colour, alpha=0.13, linewidth=0)
+            axes.vlines(summary, 0, np.interp(summary, rho, density), color=look.colour, linewidth=0.7)
+        if not axes.lines:
+            say_empty(axes)
+        axes.set(xlim=(-1.03, 1.03), ylim=(0, None), xticks=[-1, -0.5, 0, 0.5, 1])
+    label_edges(panels, _RHO, "Posterior density")
+    legend_below(figure, list(samples.items()))
+    page.figure(figure, "posteriors",
+                f"Posterior distributions of ρ. Vertical lines mark the median and the limits of the shaded "
+                f"{level} credible interval.")

@@ -1,0 +1,102 @@
+"""Puts the report of an analysis together."""
+import json
+from pathlib import Path
+
+from ..page import Page
+from ..values import UNDEFINED, Json, digits, level_text
+from . import correlations, effects, participants
+from .details import add_index
+from .trials import TrialPens
+
+
+def _listed(items: list[object], most: int = 12) -> str:
+    return ", ".join(map(str, items[:most])) + (", …" if items[most:] else "")
+
+
+def _add_input(page: Page, analysis: Json) -> None:
+    source = analysis["input"]
+    facts = [("File", source["file"]), ("Rows", f"{source['rows']:,}")]
+    if source["kind"] == "data":
+        outcome = source["outcome"]
+        facts += [("Control arm", f"{source['treatment']} = {source['control']}"),
+                  ("Treated arm", f"{source['treatment']} = {source['treated']}"),
+                  ("Outcome", outcome.get("column")
+                   or f"{outcome['event']} by {outcome['time']} = {outcome['horizon']:g}")]
+    page.facts(facts)
+    for note in source.get("notes", []):
+        page.paragraph(note)
+    arms = analysis.get("description", {}).get("arms", [])
+    page.table("Arms", ["Trial", "Arm", "Participants", "Events", "Risk or mean outcome"],
+               [[arm["trial"] + " (held out)" * bool(arm.get("held_out")), arm["arm"], f"{arm['rows']:,}",
+                 UNDEFINED if arm.get("events") is None else f"{arm['events']:,.0f}",
+                 digits(arm.get("outcome"))]
+                for arm in arms], labels=2)
+
+
+def _add_exclusions(page: Page, analysis: Json) -> None:
+    rows = [["all", _listed(entry.get("trials", [])), entry["reason"], _listed(entry.get("lines", [])),
+             entry["rows"]] for entry in analysis["input"].get("dropped", [])]
+    indices_of: dict[tuple[str, str, str, int], list[object]] = {}
+    for name, index in analysis["indices"].items():
+        for entry in index.get("left_out", []):
+            trial = entry["trial"] + " (whole trial)" * bool(entry.get("whole_trial"))
+            indices_of.setdefault((trial, entry["reason"], _listed(entry.get("lines", [])),
+                                   entry.get("rows", 0)), []).append(name)
+    rows += [["all" if len(names) == len(analysis["indices"]) else _listed(names), *exclusion]
+             for exclusion, names in indices_of.items()]
+    page.table("Left out", ["Indices", "Trial", "Reason", "Lines", "Rows"], rows, labels=4)
+    if not rows:
+        page.paragraph("No row or trial was left out.")
+
+
+def _add_participants(page: Page, analysis: Json, pens: TrialPens, level: str) -> None:
+    description = analysis.get("description") or {}
+    if not any(description.get(part) for part in ("incidence", "distributions", "titers")):
+        return
+    page.section("Participants")
+    if description.get("incidence"):
+        time = analysis["input"]["outcome"]["time"]
+        participants.add_incidence(page, description["incidence"], time, level)
+    participants.add_distributions(page, description.get("distributions", []))
+    for position, titer in enumerate(description.get("titers", []), 1):
+        participants.add_titers(page, titer, f"titer-{position}")
+    participants.add_roc(page, analysis["indices"], pens)
+
+
+def write_report(analysis: Json, folder: Path) -> None:
+    indices, level = analysis["indices"], level_text(analysis["level"])
+    pens = TrialPens(indices)
+    page = Page(analysis.get("title") or "Trial-level surrogacy analysis", folder)
+    for warning in analysis.get("warnings", []):
+        page.warning(f"Warning{' for ' + warning['index'] if warning.get('index') else ''}: "
+                     f"{warning['message']}")
+
+    page.section("Correlations")
+    page.paragraph("ρ is the correlation, across trials, between the true treatment effect on an index and "
+                   "that on the outcome. The nearer it is to 1 or −1, the better the one predicts the other. "
+                   "The section on each index says how far these estimates can be trusted.")
+    correlations.add_table(page, indices, level)
+    correlations.add_intervals(page, indices, level)
+    correlations.add_posteriors(page, indices, level)
+
+    page.section("Effects and predictions")
+    effects.add_effects(page, indices, pens, level)
+    effects.add_efficacy(page, indices, pens, level)
+    effects.add_held_out(page, indices, level)
+    effects.add_leave_one_out(page, indices, pens, level)
+
+    page.section("Each index")
+    for name, index in indices.items():
+        add_index(page, name, index, start_open=len(indices) <= 2)
+
+    page.section("Data")
+    _add_input(page, analysis)
+    _add_exclusions(page, analysis)
+    _add_participants(page, analysis, pens, level)
+
+    page.section("Provenance")
+    page.facts([("Program", f"simrun {analysis['version']}, commit {analysis['commit']}"),
+                ("Seed", analysis["seed"])])
+    with page.folded("Settings, with all defaults"):
+        page.code(json.dumps(analysis["settings"], indent=2, ensure_ascii=False))
+    page.write()

@@ -1,0 +1,1 @@
+"""The seven figures of the simulation appendix of Stijven and Gilbert."""

@@ -1,0 +1,89 @@
+"""Runs whatever is missing of the paper's studies, then writes their summaries and draws their figures."""
+import argparse
+import sys
+from pathlib import Path
+from typing import Sequence
+
+from matplotlib.figure import Figure
+
+from ..engine import INCOMPLETE, Stop, call
+from ..study.replicates import Replicates
+from ..study.summary import load_summary
+from ..style import save
+from .asymptotics import growth_figure, z_figure
+from .estimands import estimands_figure, write_noise_table
+from .participants import proof_of_concept_figure, vaccine_figure
+from .performance import coverage_figure, error_figure
+from .settings import Setting, Study, settings_of
+
+_ROOT = Path(__file__).resolve().parents[3]
+_SMALL_STUDIES = ("proof-of-concept", "vaccine")
+
+
+def _config(name: str) -> Path:
+    return _ROOT / "configs" / f"{name}.json"
+
+
+def _finished_study(name: str, options: argparse.Namespace, summary_folder: Path) -> Study:
+    file = options.out / f"{name}.h5"
+    passed_on = [f"--{option}={value}" for option in ("replicates", "threads")
+                 if (value := getattr(options, option)) is not None]
+    call(options.simrun, "run", _config(name), "--out", file, *passed_on)
+    summary_folder.mkdir(parents=True, exist_ok=True)
+    table = summary_folder / f"{name}.csv"
+    table.write_text(call(options.simrun, "summary", file, "--format", "csv"), encoding="utf-8")
+    print(table)
+    return Study(load_summary(options.simrun, file), Replicates(file))
+
+
+def _save(figure: Figure, stem: Path) -> None:
+    print(save(figure, stem), flush=True)
+
+
+def _draw_small_studies(settings: Sequence[Setting], folder: Path) -> None:
+    _save(estimands_figure(settings), folder / "figure-3-estimands")
+    _save(error_figure(settings), folder / "figure-4-bias-and-mse")
+    _save(coverage_figure(settings), folder / "figure-5-coverage")
+
+
+def _draw(options: argparse.Namespace) -> None:
+    out, simrun = options.out, options.simrun
+    settings = settings_of([_finished_study(name, options, out) for name in _SMALL_STUDIES])
+    if options.quadrature:
+        folder = out / "quadrature"
+        exact = settings_of([_finished_study(f"{name}-10000", options, folder) for name in _SMALL_STUDIES])
+        _draw_small_studies(exact, folder)
+        write_noise_table(settings, exact, folder / "truth-noise.csv")
+        print(folder / "truth-noise.csv")
+        return
+    _save(proof_of_concept_figure(simrun, _config("proof-of-concept")), out / "figure-1-proof-of-concept")
+    _save(vaccine_figure(simrun, _config("vaccine")), out / "figure-2-vaccine")
+    _draw_small_studies(settings, out)
+    asymptotics = _finished_study("asymptotics", options, out)
+    _save(z_figure(asymptotics), out / "figure-6-z-statistic")
+    _save(growth_figure(asymptotics), out / "figure-7-asymptotic-coverage")
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(prog="scripts/figures", description=__doc__)
+    parser.add_argument("--simrun", type=Path, required=True, help=argparse.SUPPRESS)
+    parser.add_argument("--quadrature", action="store_true")
+    parser.add_argument("--out", type=Path)
+    parser.add_argument("--replicates", type=int)
+    parser.add_argument("--threads", type=int)
+    options = parser.parse_args()
+    if options.replicates is not None and (options.out is None or options.replicates < 2):
+        parser.error("--replicates takes 2 or more, and needs --out so that results/ keeps the full studies")
+    options.out = (options.out or _ROOT / "results").absolute()
+    try:
+        _draw(options)
+    except Stop as stop:
+        return stop.code
+    except KeyboardInterrupt:
+        print("Interrupted; the same command resumes.", file=sys.stderr)
+        return INCOMPLETE
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

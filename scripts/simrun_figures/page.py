@@ -1,0 +1,88 @@
+"""One HTML page that needs no other file. All text is escaped here, and nowhere else."""
+import base64
+from contextlib import contextmanager
+from html import escape
+from pathlib import Path
+from typing import Iterable, Iterator, Sequence
+
+from matplotlib.figure import Figure
+
+from .style import save
+
+_LONG_TABLE = 40  # rows; a longer one starts folded
+
+
+class Page:
+    def __init__(self, title: str, folder: Path) -> None:
+        self.title = title
+        self.folder = folder
+        self._body: list[str] = []
+        self._sections: list[str] = []
+        self._figures = 0
+
+    def section(self, title: str) -> None:
+        self._sections.append(title)
+        self._body.append(f'<h2 id="section-{len(self._sections)}">{escape(title)}</h2>')
+
+    def heading(self, title: str) -> None:
+        self._body.append(f"<h3>{escape(title)}</h3>")
+
+    def paragraph(self, text: str) -> None:
+        self._body.append(f"<p>{escape(text)}</p>")
+
+    def warning(self, text: str) -> None:
+        self._body.append(f'<p class="warning">{escape(text)}</p>')
+
+    def code(self, text: str) -> None:
+        self._body.append(f"<pre>{escape(text)}</pre>")
+
+    @contextmanager
+    def folded(self, title: str, start_open: bool = False) -> Iterator[None]:
+        self._body.append(f'<details{" open" if start_open else ""}><summary>{escape(title)}</summary>')
+        yield
+        self._body.append("</details>")
+
+    def facts(self, pairs: Iterable[tuple[str, object]]) -> None:
+        items = "".join(f"<dt>{escape(name)}</dt><dd>{escape(str(value))}</dd>" for name, value in pairs)
+        self._body.append(f"<dl>{items}</dl>")
+
+    def table(self, title: str, header: Sequence[str], rows: Sequence[Sequence[object]],
+              labels: int = 1) -> None:
+        """The first `labels` columns are text, and the rest numbers. Without rows there is no table."""
+        def line(tag: str, cells: Sequence[object]) -> str:
+            classes = [' class="label"'] * labels + [""] * len(cells)
+            return "<tr>" + "".join(f"<{tag}{kind}>{escape(str(cell))}</{tag}>"
+                                    for kind, cell in zip(classes, cells)) + "</tr>"
+
+        if not rows:
+            return
+        short = len(rows) <= _LONG_TABLE
+        with self.folded(title if short else f"{title} ({len(rows)} rows)", short):
+            self._body.append(f'<div class="table"><table><thead>{line("th", header)}</thead><tbody>')
+            self._body.extend(line("td", row) for row in rows)
+            self._body.append("</tbody></table></div>")
+
+    def figure(self, figure: Figure, name: str, caption: str) -> None:
+        """Embeds the figure, and leaves NAME.png and NAME.pdf beside the page. NAME is never users' text."""
+        self._figures += 1
+        png = base64.b64encode(save(figure, self.folder / name).read_bytes()).decode()
+        self._body.append(
+            f'<figure><img alt="{escape(caption.split(". ")[0])}" width="{125 * figure.get_figwidth():.0f}" '
+            f'src="data:image/png;base64,{png}"><figcaption><b>Figure {self._figures}.</b> {escape(caption)} '
+            f'<span class="file">{name}.pdf</span></figcaption></figure>')
+
+    def write(self) -> None:
+        links = "".join(f'<a href="#section-{position}">{escape(title)}</a>'
+                        for position, title in enumerate(self._sections, 1))
+        style = Path(__file__).with_name("page.css").read_text(encoding="utf-8")
+        text = "\n".join([
+            '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">',
+            '<meta name="viewport" content="width=device-width, initial-scale=1">',
+            '<meta http-equiv="Content-Security-Policy" '
+            "content=\"default-src 'none'; img-src data:; style-src 'unsafe-inline'\">",
+            f"<title>{escape(self.title)}</title><style>\n{style}</style></head><body>",
+            f"<h1>{escape(self.title)}</h1><nav>{links}</nav>", *self._body, "</body></html>\n"])
+        # An earlier page is replaced only by a whole one.
+        draft = self.folder / "index.html.tmp"
+        draft.write_text(text, encoding="utf-8", errors="replace")
+        draft.replace(self.folder / "index.html")

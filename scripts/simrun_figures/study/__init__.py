@@ -1,0 +1,1 @@
+"""The report of any study, from its results file and `simrun summary`."""

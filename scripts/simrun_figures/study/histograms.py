@@ -1,0 +1,103 @@
+"""Distributions over replicates: of the true ρ of a fitted index, and of the z-statistic."""
+import math
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.patches import Patch
+
+from ..page import Page
+from ..panels import label_edges, say_empty, wrapped_panels
+from ..style import COLOURS, INK, key, legend_below, pen, plain
+from ..values import decimals, shown_note, spread_out
+from .replicates import Numbers, Replicates
+from .summary import Cell, Summary
+
+BARS = {"facecolor": COLOURS[3], "edgecolor": COLOURS[0], "linewidth": 0.5}
+Z_LEGEND = [("Replicates", Patch(**BARS)), ("Standard normal density", key(color=INK))]
+Z_LABEL = r"$z = (\hat\rho - \rho)\,/\,\mathrm{SE}$"
+
+_MOST_PANELS = 25
+
+
+def draw_histogram(axes: Axes, values: Numbers, low: float, high: float) -> None:
+    """Values outside the range are not drawn, but count in the density."""
+    if values.size == 0:
+        say_empty(axes, "no values")
+        return
+    inside = values[(low <= values) & (values <= high)]
+    spread = float(np.subtract(*np.percentile(inside, [75, 25]))) if inside.size else 0.0
+    # Freedman and Diaconis's width.
+    bins = round((high - low) * inside.size ** (1 / 3) / (2 * spread)) if spread > 0 else 20
+    counts, edges = np.histogram(inside, min(max(bins, 10), 120), (low, high))
+    axes.stairs(counts / (values.size * np.diff(edges)), edges, fill=True, **BARS)
+
+
+def z_values(replicates: Replicates, cell: Cell, index: str, method: str) -> Numbers:
+    estimate, truth, se = replicates.read(cell.number, index, method, "estimate", "truth", "se")
+    return (estimate - truth)[se > 0] / se[se > 0]
+
+
+def z_range(samples: list[Numbers]) -> tuple[float, float]:
+    """Wide enough for the standard normal and for the middle of every sample."""
+    middles = [0.0, *(float(np.median(z)) for z in samples if z.size)]
+    return min(middles) - 4.5, max(middles) + 4.5
+
+
+def draw_z(axes: Axes, z: Numbers, low: float, high: float, cell: Cell, index: str, method: str) -> None:
+    draw_histogram(axes, z, low, high)
+    x = np.linspace(-4, 4, 161)
+    axes.plot(x, np.exp(-x * x / 2) / math.sqrt(2 * math.pi), color=INK, linewidth=0.9)
+    mean, sd = (decimals(round(cell.measure(index, method, name).value, 2), 2) for name in ("z_mean", "z_sd"))
+    axes.text(0.5, 0.99, f"mean {mean}, SD {sd}", transform=axes.transAxes, ha="center", va="top", fontsize=6)
+    axes.set(xlim=(low, high), ylim=(0, 0.72), yticks=[0, 0.2, 0.4, 0.6])
+
+
+def fixed_truth(summary: Summary, cell: Cell, column: str, fitted: str) -> tuple[float, bool]:
+    """A column's true ρ, and whether its sign was dropped to set it beside a fitted index's."""
+    rho = summary.truth(cell, column).value
+    flipped = rho < 0 < summary.truth(cell, fitted).value
+    return (-rho if flipped else rho), flipped
+
+
+def _cell_columns(summary: Summary) -> int:
+    levels = len(summary.varied[-1].levels) if summary.varied else 1
+    return levels if 3 <= levels <= 5 else 4
+
+
+def add_truths(page: Page, summary: Summary, replicates: Replicates, index: str, name: str) -> None:
+    cells = spread_out(summary.started, _MOST_PANELS)
+    figure, panels = wrapped_panels([summary.short_name(cell) for cell in cells], _cell_columns(summary),
+                                    height=1.6)
+    entries = {f"Fitted index: {plain(index, 24, 1)}": Patch(**BARS)}
+    for axes, cell in zip(panels, cells):
+        [truths] = replicates.read(cell.number, index, summary.methods[0], "truth")
+        low, high = truths.min(initial=math.inf), truths.max(initial=-math.inf)
+        draw_histogram(axes, truths, low - 1e-4, high + 1e-4)
+        for position, column in enumerate(summary.fixed[:5], 1):
+            rho, flipped = fixed_truth(summary, cell, column, index)
+            axes.axvline(rho, **pen(position).line())
+            entries[f"{'|ρ|' if flipped else 'ρ'} of {plain(column, 24, 1)}"] = key(**pen(position).line())
+        axes.locator_params(nbins=3)
+        axes.ticklabel_format(useOffset=False)
+    label_edges(panels, "True ρ", "Density")
+    legend_below(figure, list(entries.items()))
+    page.figure(figure, name, f"The true ρ of the index {index}, which depends on each replicate's fit."
+                + shown_note(len(cells), len(summary.started), "cells"))
+
+
+def add_z(page: Page, summary: Summary, replicates: Replicates, index: str, name: str) -> None:
+    method = next((method for method in ("wald", "wald_pd") if method in summary.methods), None)
+    if method is None:
+        return
+    cells = spread_out(summary.started, _MOST_PANELS)
+    samples = [z_values(replicates, cell, index, method) for cell in cells]
+    figure, panels = wrapped_panels([summary.short_name(cell) for cell in cells], _cell_columns(summary),
+                                    height=1.5, share_x=True, share_y=True)
+    low, high = z_range(samples)
+    for axes, cell, z in zip(panels, cells, samples):
+        draw_z(axes, z, low, high, cell, index, method)
+    label_edges(panels, Z_LABEL, "Density")
+    legend_below(figure, Z_LEGEND)
+    page.figure(figure, name, f"The Wald z-statistic for the index {index}. It is standard normal where the "
+                "large-sample theory holds. The mean and SD include values beyond the axis."
+                + shown_note(len(cells), len(summary.started), "cells"))

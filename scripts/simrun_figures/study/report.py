@@ -1,0 +1,124 @@
+"""Puts the report of a study together."""
+import json
+from pathlib import Path
+from typing import Sequence
+
+from ..labels import measure_label, method_label, method_pen
+from ..page import Page
+from ..style import pen
+from ..values import level_text
+from . import tables
+from .curves import Scale, Series, across_design
+from .histograms import add_truths, add_z
+from .replicates import Replicates
+from .summary import Measure, Summary
+from .zip_plot import add_zip_plots
+
+_MOST_INDICES = 6  # that get figures of their own
+
+
+def _add_measure(page: Page, summary: Summary, measure: str, scale: Scale, caption: str) -> None:
+    def series(method: str) -> Series:
+        return Series(method_label(method), method_pen(method),
+                      lambda cell, index: cell.measure(index, method, measure))
+
+    figure, note = across_design(summary, summary.indices, list(map(series, summary.methods)), scale)
+    page.figure(figure, measure.replace("_", "-"), caption + note)
+
+
+def _drawn_indices(page: Page, indices: Sequence[str], summary: Summary) -> list[tuple[str, int]]:
+    """Each with its number in the config, which names its files."""
+    if indices[_MOST_INDICES:]:
+        page.paragraph(f"The first {_MOST_INDICES} of {len(indices)} indices have figures of their own here.")
+    return [(index, summary.indices.index(index) + 1) for index in indices[:_MOST_INDICES]]
+
+
+def _add_intervals(page: Page, summary: Summary, replicates: Replicates) -> None:
+    page.section("Intervals")
+    _add_measure(page, summary, "coverage", Scale("Coverage", summary.level, share=True),
+                 "The share of defined intervals that cover the true ρ. The horizontal line is the nominal "
+                 f"{level_text(summary.level)}.")
+    _add_measure(page, summary, "median_width", Scale("Median width"), "The median width of the intervals.")
+    tables.add_measures(page, summary, "Intervals", tables.INTERVALS)
+    for index, number in _drawn_indices(page, summary.indices, summary):
+        add_zip_plots(page, summary, replicates, index, f"zip-{number}")
+
+
+def _add_planning(page: Page, summary: Summary) -> None:
+    page.section("Planning")
+    page.paragraph("How often would a meta-analysis show that ρ exceeds a threshold? Read this beside the "
+                   "coverage: an interval that is too narrow clears a threshold too easily. An index whose ρ "
+                   "is negative should never clear a positive one. Choose thresholds with --threshold.")
+    for measure, threshold in summary.thresholds.items():
+        _add_measure(page, summary, measure, Scale(f"Share above {threshold:g}", 0.8, share=True),
+                     f"The share of replicates whose lower limit exceeds {threshold:g}. An undefined "
+                     "interval does not exceed it. The horizontal line is at 80%.")
+    tables.add_measures(page, summary, "Planning", list(summary.thresholds))
+
+
+def _add_estimates(page: Page, summary: Summary, replicates: Replicates) -> None:
+    page.section("Estimates")
+    _add_measure(page, summary, "median_bias", Scale(measure_label("median_bias"), 0),
+                 "The median of the estimate minus that replicate's true ρ.")
+    _add_measure(page, summary, "mse", Scale(measure_label("mse"), logarithmic=True),
+                 "The mean squared error of the defined estimates.")
+    tables.add_measures(page, summary, "Estimates", tables.ESTIMATION)
+    for index, number in _drawn_indices(page, summary.indices, summary):
+        add_z(page, summary, replicates, index, f"z-statistic-{number}")
+
+
+def _add_weights(page: Page, summary: Summary) -> None:
+    def series(position: int, candidate: str) -> Series:
+        return Series(candidate, pen(position),
+                      lambda cell, index: cell.weights.get((index, candidate), Measure()))
+
+    libraries: dict[str, list[str]] = {}
+    for index, candidate in summary.started[0].weights:
+        libraries.setdefault(index, []).append(candidate)
+    if libraries:
+        page.section("SuperLearner weights")
+    for index, candidates in libraries.items():
+        figure, note = across_design(summary, [index], [series(*each) for each in enumerate(candidates)],
+                                     Scale("Mean weight", share=True))
+        page.figure(figure, f"weights-{summary.indices.index(index) + 1}",
+                    f"The mean weight of each candidate of the index {index}." + note)
+        tables.add_weights(page, summary, index, candidates)
+
+
+def _add_results(page: Page, summary: Summary, replicates: Replicates) -> None:
+    page.paragraph("Tables give each measure with its Monte Carlo standard error in brackets, and the count "
+                   "of replicates behind the first. PD is the correction to a positive definite covariance.")
+    _add_intervals(page, summary, replicates)
+    if summary.thresholds:
+        _add_planning(page, summary)
+    _add_estimates(page, summary, replicates)
+    if summary.started[0].comparisons:
+        page.section("Paired comparisons")
+        tables.add_comparisons(page, summary)
+    page.section("True ρ")
+    for index, number in _drawn_indices(page, summary.fitted, summary):
+        add_truths(page, summary, replicates, index, f"truth-{number}")
+    tables.add_truths(page, summary)
+    _add_weights(page, summary)
+    page.section("Failures")
+    tables.add_failures(page, summary)
+
+
+def write_report(summary: Summary, file: Path, source: str, folder: Path) -> None:
+    """`file` may be a snapshot of the one that the user calls `source`."""
+    page = Page(f"Simulation study: {summary.name}" + ("" if summary.complete else " (partial)"), folder)
+    if not summary.complete:
+        page.warning(f"This is a partial study: {summary.done:,} of {summary.planned:,} replicates are done, "
+                     f"and {sum(cell.done < cell.planned for cell in summary.cells)} of {len(summary.cells)} "
+                     "cells are unfinished. Everything below rests on the replicates done so far.")
+    page.section("Design")
+    tables.add_design(page, summary)
+    if summary.started:
+        _add_results(page, summary, Replicates(file))
+    page.section("Provenance")
+    page.facts([("File", source), ("Seed", summary.config["seed"]),
+                *(("Computed by", f"simrun {build['program_version']}, commit {build['program_commit']}, "
+                   f"on {build['cpu_target']}") for build in summary.builds)])
+    with page.folded("The config, with all defaults"):
+        page.code(json.dumps(summary.config, indent=2, ensure_ascii=False))
+    page.write()
