@@ -11,6 +11,7 @@ const std::vector<Command>& commands() {
       // Analysing trials
 
       // Drawing
+      report_command(),
 
       // Setting up
   };
