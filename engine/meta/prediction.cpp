@@ -75,7 +75,9 @@ ThresholdEffect threshold_effect(std::span<const effects::TrialEffect> trials, c
 
   // With x = alpha - centre, a limit is zero where (height + slope x)^2 = t^2 (spread + of_slope x^2).
   const LineError error = line_error(trials, fit, slope);
-  const double t_squared = square(student_multiplier(level, static_cast<double>(trials.size() - 2)));
+  // REML allows for the means but not for the slope; the last factor makes this least squares when V = 0.
+  const auto degrees = static_cast<double>(trials.size() - 2);
+  const double t_squared = square(student_multiplier(level, degrees)) * (degrees + 1) / degrees;
   const double height = result.intercept + slope * error.centre;
   const double spread = variance_about_line(fit.between) + error.at_centre;
   const double leading = square(slope) - t_squared * error.of_slope;
