@@ -64,7 +64,7 @@ class Json {
   std::size_t line() const { return line_; }
 
   // Indented, with short flat lists and objects on one line. Numbers read back exactly.
-  std::string dump() const;
+  std::string dump(std::size_t indent = 0) const;
 
   // The order of an object's keys does not count.
   bool operator==(const Json& other) const;

@@ -212,9 +212,9 @@ void append_json(const Json& json, std::size_t indent, std::string& out) {
 
 Json Json::parse(std::string_view utf8, std::string_view origin) { return JsonBuilder(utf8, origin).build(); }
 
-std::string Json::dump() const {
+std::string Json::dump(std::size_t indent) const {
   std::string out;
-  append_json(*this, 0, out);
+  append_json(*this, indent, out);
   return out;
 }
 

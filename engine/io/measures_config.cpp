@@ -15,13 +15,6 @@ namespace {
 constexpr std::size_t kMaxThresholds = 100;
 constexpr std::size_t kMaxComparisons = 1000;
 
-std::vector<std::string> index_names_of(const study::Study& study) {
-  std::vector<std::string> names;
-  names.reserve(study.pipeline.indices.size());
-  for (const analysis::IndexSpec& index : study.pipeline.indices) names.push_back(index.name);
-  return names;
-}
-
 std::optional<std::size_t> position_of(const std::string& name, const std::vector<std::string>& names) {
   const auto found = std::find(names.begin(), names.end(), name);
   if (found == names.end()) return std::nullopt;
@@ -35,7 +28,7 @@ struct ComparedSide {
 };
 
 ComparedSide read_compared_side(const std::string& name, const study::Study& study) {
-  std::vector<std::string> indices = index_names_of(study);
+  std::vector<std::string> indices = index_names(study);
   const std::vector<std::string>& methods = study.pipeline.inference.methods;
   const std::size_t colon = name.rfind(':');
   if (colon != std::string::npos) {
@@ -76,7 +69,7 @@ study::PrecisionSpec read_precision(const ConfigNode& node, const study::Study& 
   precision.mcse = node.at("mcse").positive();
   precision.block = node.integer_or("block", precision.block, 2, kMaxReplicates);
   const std::vector<std::size_t> methods = read_selection(node, "method", study.pipeline.inference.methods);
-  for (const std::size_t index : read_selection(node, "index", index_names_of(study))) {
+  for (const std::size_t index : read_selection(node, "index", index_names(study))) {
     for (const std::size_t method : methods) precision.procedures.push_back({index, method});
   }
   return precision;
@@ -97,6 +90,13 @@ Json precision_json(const study::PrecisionSpec& precision, const analysis::Pipel
 }
 
 }  // namespace
+
+std::vector<std::string> index_names(const study::Study& study) {
+  std::vector<std::string> names;
+  names.reserve(study.pipeline.indices.size());
+  for (const analysis::IndexSpec& index : study.pipeline.indices) names.push_back(index.name);
+  return names;
+}
 
 void add_threshold(double threshold, study::Study& study) {
   if (std::find(study.thresholds.begin(), study.thresholds.end(), threshold) != study.thresholds.end())

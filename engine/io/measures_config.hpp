@@ -1,6 +1,7 @@
 #pragma once
 
 #include <string>
+#include <vector>
 
 #include "io/config_node.hpp"
 #include "study/study.hpp"
@@ -11,6 +12,8 @@ namespace simrun::io {
 // The study has its pipeline already.
 void read_measure_settings(const ConfigNode& root, study::Study& study);
 void write_measure_settings(const study::Study& study, Json& root);
+
+std::vector<std::string> index_names(const study::Study& study);
 
 // Both leave out what the study has already.
 void add_threshold(double threshold, study::Study& study);

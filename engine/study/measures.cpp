@@ -103,7 +103,7 @@ Statistic reduce_terms(Reduction reduction, const Series& series, std::vector<do
     case Reduction::mean:
       return mean_of(terms);
     case Reduction::share:
-      return share_of(terms);
+      return share_of(static_cast<std::size_t>(std::count(terms.begin(), terms.end(), 1.0)), terms.size());
     case Reduction::median:
       return median_of(std::move(terms));
     case Reduction::sd:
@@ -153,7 +153,7 @@ Measure apply_paired_rule(const MeasureRule& rule, const Series& first, const Se
                            ? first_shift.mean() - second_shift.mean()
                            : std::hypot(first_shift.mean(), second_shift.mean());
   statistic.mcse = std::hypot(statistic.mcse, shift);
-  return {statistic, rule.name + "_difference"};
+  return {statistic, rule.name + kDifferenceSuffix};
 }
 
 }  // namespace

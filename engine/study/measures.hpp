@@ -11,6 +11,8 @@
 // Performance measures and their Monte Carlo errors (Morris, White and Crowther 2019).
 namespace simrun::study {
 
+inline constexpr const char* kDifferenceSuffix = "_difference";
+
 struct Measure : Statistic {
   std::string name;
 };

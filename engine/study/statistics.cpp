@@ -38,11 +38,10 @@ Statistic RunningMean::statistic() const {
 
 Statistic mean_of(std::span<const double> sample) { return moments_of(sample).statistic(); }
 
-Statistic share_of(std::span<const double> sample) {
-  if (sample.empty()) return {};
-  const auto n = static_cast<double>(sample.size());
-  const double share = static_cast<double>(std::count(sample.begin(), sample.end(), 1.0)) / n;
-  return {share, std::sqrt(share * (1 - share) / n), sample.size()};
+Statistic share_of(std::size_t hits, std::size_t count) {
+  if (count == 0) return {};
+  const double share = static_cast<double>(hits) / static_cast<double>(count);
+  return {share, std::sqrt(share * (1 - share) / static_cast<double>(count)), count};
 }
 
 Statistic sd_of(std::span<const double> sample) {

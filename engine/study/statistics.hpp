@@ -33,8 +33,8 @@ class RunningMean {
 
 Statistic mean_of(std::span<const double> sample);
 
-// Of zeros and ones, with the binomial error.
-Statistic share_of(std::span<const double> sample);
+// With the binomial error.
+Statistic share_of(std::size_t hits, std::size_t count);
 
 // The error uses the fourth moment: errors in rho are far from normal.
 Statistic sd_of(std::span<const double> sample);

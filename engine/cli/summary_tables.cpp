@@ -1,0 +1,198 @@
+// The summary for people to read.
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <iostream>
+#include <map>
+
+#include "cli/summary.hpp"
+#include "core/text.hpp"
+
+namespace simrun::cli {
+namespace {
+
+constexpr std::size_t kShortSummaryRows = 120;
+
+using Names = std::vector<std::string>;
+
+std::string statistic_text(const study::Statistic& statistic) {
+  if (std::isnan(statistic.value)) return "NA";
+  return fmt::format("{} ({})", rounded_text(statistic.value, 4), rounded_text(statistic.mcse, 4));
+}
+
+// A table whose rows start with the levels of the factors that vary among the cells shown.
+class CellTable {
+ public:
+  // `labels` head the columns of names, and `numbers` those after them.
+  CellTable(const SummaryRequest& request, std::string title, const Names& labels, const Names& numbers)
+      : study_(request.study), table_{std::move(title), {}}, numbers_(numbers) {
+    for (std::size_t i = 0; i < study_.factors.size(); ++i) {
+      if (!factor_varies(request, i)) continue;
+      varying_.push_back(i);
+      table_.header.push_back(study_.factors[i].name);
+    }
+    table_.header.insert(table_.header.end(), labels.begin(), labels.end());
+    table_.label_columns = table_.header.size();
+    table_.header.insert(table_.header.end(), numbers.begin(), numbers.end());
+  }
+
+  static bool factor_varies(const SummaryRequest& request, std::size_t factor) {
+    const auto level = [&](std::size_t cell) { return request.study.cells[cell].levels[factor]; };
+    return std::any_of(request.cells.begin(), request.cells.end(),
+                       [&](std::size_t cell) { return level(cell) != level(request.cells.front()); });
+  }
+
+  void add_row(std::size_t cell, const Names& fields) {
+    Names& row = table_.rows.emplace_back();
+    for (const std::size_t factor : varying_) row.push_back(study_.cells[cell].levels[factor]);
+    row.insert(row.end(), fields.begin(), fields.end());
+  }
+
+  // Fills the columns that are named after measures. "count" is that of the measure before it.
+  void add_measures(std::size_t cell, Names fields, const std::vector<study::Measure>& measures) {
+    std::size_t count = 0;
+    for (const std::string& column : numbers_) {
+      const auto found = std::find_if(measures.begin(), measures.end(), [&](const study::Measure& measure) {
+        return measure.name == column || measure.name == column + study::kDifferenceSuffix;
+      });
+      if (found != measures.end()) count = found->count;
+      fields.push_back(column == "count" ? std::to_string(count) : found == measures.end() ? "" : statistic_text(*found));
+    }
+    add_row(cell, fields);
+  }
+
+  void print(Markup markup, std::ostream& out) const {
+    if (!table_.rows.empty()) out << '\n' << render(table_, markup);
+  }
+
+ private:
+  const study::Study& study_;
+  TextTable table_;
+  Names numbers_;
+  std::vector<std::size_t> varying_;
+};
+
+std::string summary_heading(const SummaryRequest& request) {
+  const study::Study& study = request.study;
+  Names facts;
+  if (request.results.complete()) {
+    facts.push_back(fmt::format("{} replicates in {} cell{}", study::total(request.results.progress()).done,
+                                study.cells.size(), study.cells.size() == 1 ? "" : "s"));
+  } else {
+    facts.push_back(request.results.partial_note());
+  }
+  for (std::size_t i = 0; i < study.factors.size(); ++i) {
+    if (CellTable::factor_varies(request, i)) continue;
+    facts.push_back(study.factors[i].name + " = " + study.cells[request.cells.front()].levels[i]);
+  }
+  return fmt::format("{}: {}; {:g}% intervals. Monte Carlo standard errors are in parentheses.", study.name,
+                     join(facts, "; "), 100 * study.pipeline.inference.level);
+}
+
+Names followed_by_planning(Names columns, const study::Study& study) {
+  for (const double threshold : study.thresholds) columns.push_back(study::planning_measure(threshold));
+  return columns;
+}
+
+Names each_with_count(const Names& measures) {
+  Names columns;
+  for (const std::string& measure : measures) columns.insert(columns.end(), {measure, "count"});
+  return columns;
+}
+
+std::vector<CellTable> procedure_tables(const SummaryRequest& request) {
+  const Names labels = {"index", "method"};
+  if (!request.measures.empty()) return {CellTable(request, "Measures", labels, each_with_count(request.measures))};
+  return {
+      CellTable(request, "Estimates of rho", labels, {"undefined", "bias", "median_bias", "mse", "count"}),
+      CellTable(request, "Standard errors", labels, {"empirical_se", "model_se", "z_mean", "z_sd", "count"}),
+      CellTable(request, "Intervals", labels,
+                followed_by_planning({"coverage", "count", "coverage_all", "median_width"}, request.study))};
+}
+
+}  // namespace
+
+void write_summary_tables(const SummaryRequest& request, Markup markup, std::ostream& out) {
+  const study::Study& study = request.study;
+  const bool everything = request.measures.empty();
+  std::vector<CellTable> by_procedure = procedure_tables(request);
+  CellTable truths(request, "True rho", {"index"}, {"mean_truth", "count", "sd_truth", "truth_noise_share"});
+  CellTable differences(request, "Paired differences", {"index", "method"},
+                        everything ? followed_by_planning({"bias", "mse", "coverage", "count", "median_width"}, study)
+                                   : each_with_count(request.measures));
+  CellTable weights(request, "SuperLearner weights", {"index", "candidate"}, {"mean_weight", "count"});
+  CellTable failures(request, "Failures", {"index", "method", "cause"}, {"replicates"});
+
+  for (const std::size_t cell : request.cells) {
+    const study::CellPerformance performance = request.performance(cell);
+    const std::vector<study::Procedure> procedures = request.procedures();
+    for (const study::Procedure& procedure : procedures) {
+      const std::vector<study::Measure> measures = performance.measures(procedure);
+      const Names names = request.names(procedure);
+      for (CellTable& table : by_procedure) table.add_measures(cell, names, measures);
+      if (!everything || procedure.method != procedures.front().method) continue;
+      truths.add_measures(cell, {names[0]}, measures);
+      for (const study::Measure& weight : performance.weights(procedure.index)) {
+        weights.add_row(cell, {names[0], weight.name, statistic_text(weight), std::to_string(weight.count)});
+      }
+    }
+    for (const study::Comparison& pair : request.comparisons()) {
+      differences.add_measures(cell, request.names(pair), performance.differences(pair));
+    }
+    for (const study::FailureCount& failure : performance.failures()) {
+      if (!request.wants(failure)) continue;
+      failures.add_row(cell, {failure.index, failure.method.empty() ? "(all)" : failure.method, failure.cause,
+                              std::to_string(failure.count)});
+    }
+  }
+
+  if (markup == Markup::latex) out << "% Needs \\usepackage{booktabs,longtable}.\n";
+  out << render_paragraph(summary_heading(request), markup);
+  truths.print(markup, out);
+  for (const CellTable& table : by_procedure) table.print(markup, out);
+  for (const CellTable* table : {&differences, &weights, &failures}) table->print(markup, out);
+}
+
+void print_short_summary(const io::Results& results) {
+  const SummaryRequest request(results);
+  const study::Study& study = request.study;
+  Names columns = followed_by_planning({"bias", "mse", "coverage", "count"}, study);
+  if (study.precision && std::find(columns.begin(), columns.end(), study.precision->measure) == columns.end()) {
+    columns.push_back(study.precision->measure);
+  }
+  CellTable table(request, "", {"index", "method"}, columns);
+  const std::vector<study::Procedure> procedures = request.procedures();
+  const std::size_t shown = std::max<std::size_t>(1, kShortSummaryRows / procedures.size());
+  std::map<Names, std::size_t> causes;
+  std::size_t imprecise = 0;
+  for (const std::size_t cell : request.cells) {
+    study::CellPerformance performance = request.performance(cell);
+    for (const study::Procedure& procedure : procedures) {
+      if (cell < shown) table.add_measures(cell, request.names(procedure), performance.measures(procedure));
+    }
+    for (const study::FailureCount& failure : performance.failures()) {
+      causes[{failure.index, failure.method.empty() ? "(all)" : failure.method, failure.cause}] += failure.count;
+    }
+    if (study.precision && performance.precision(*study.precision) > study.precision->mcse) ++imprecise;
+  }
+
+  std::cout << render_paragraph(summary_heading(request), Markup::plain);
+  table.print(Markup::plain, std::cout);
+  if (shown < study.cells.size()) std::cout << fmt::format("... and {} more cells\n", study.cells.size() - shown);
+  TextTable failures{"Failures, over all cells", {"index", "method", "cause", "replicates"}, 3};
+  for (const auto& [names, count] : causes) {
+    failures.rows.push_back({names[0], names[1], names[2], std::to_string(count)});
+  }
+  if (!causes.empty()) std::cout << '\n' << render(failures);
+  if (imprecise > 0 && results.complete()) {
+    std::cout << '\n'
+              << wrap_words(fmt::format("{} of {} cells reached the cap of {} replicates before a Monte Carlo error "
+                                        "of {} in {}. Raise --replicates to go on.",
+                                        imprecise, study.cells.size(), study.replicates, study.precision->mcse,
+                                        study.precision->measure));
+  }
+  std::cout.flush();
+}
+
+}  // namespace simrun::cli
