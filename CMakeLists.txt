@@ -29,6 +29,7 @@ simrun_layer(engine/cli PRIVATE CLI11::CLI11 spdlog::spdlog)
 simrun_check_layers()
 
 include(scripts/cmake/commit.cmake)
+include(scripts/cmake/examples.cmake)
 
 if(EXISTS ${PROJECT_SOURCE_DIR}/engine/cli/main.cpp)
   add_executable(simrun engine/cli/main.cpp)

@@ -24,7 +24,8 @@ std::vector<std::string> chosen_names(const Arguments& arguments, const std::str
                                       const std::vector<std::string>& valid) {
   const std::vector<std::string>& names = arguments.all("--" + kind);
   for (const std::string& name : names) {
-    if (!is_chosen(valid, name)) throw InputError(fmt::format("--{}: {}", kind, unknown_name(kind, name, valid)));
+    if (!is_chosen(valid, name))
+      throw InputError(fmt::format("--{}: {}", kind, unknown_name(kind, name, valid)));
   }
   return names;
 }
@@ -67,7 +68,10 @@ Exit summarise(const Arguments& arguments) {
 }
 
 Option repeatable_option(std::string name, std::string value, const std::string& help) {
-  return {.name = std::move(name), .value = std::move(value), .help = help + "; may be repeated", .repeatable = true};
+  return {.name = std::move(name),
+          .value = std::move(value),
+          .help = help + "; may be repeated",
+          .repeatable = true};
 }
 
 }  // namespace
@@ -110,7 +114,8 @@ std::vector<study::Procedure> SummaryRequest::procedures() const {
 
 std::vector<study::Comparison> SummaryRequest::comparisons() const {
   std::vector<study::Comparison> wanted = study.comparisons;
-  std::erase_if(wanted, [&](const study::Comparison& pair) { return !wants(pair.first) && !wants(pair.second); });
+  std::erase_if(wanted,
+                [&](const study::Comparison& pair) { return !wants(pair.first) && !wants(pair.second); });
   return wanted;
 }
 
@@ -134,7 +139,9 @@ Command summary_command() {
               "Gives bias, MSE, coverage and the other measures for each cell, index and method, and counts "
               "failures by cause. On a running or partial study it uses what is there, says so, and exits 3.",
           .operands = {{"FILE.h5", "The results of a study"}},
-          .options = {{"--format", "FORMAT", "How to print it (default: table)",
+          .options = {{"--format",
+                       "FORMAT",
+                       "How to print it (default: table)",
                        {"table", "csv", "json", "markdown", "latex"}},
                       repeatable_option("--measure", "NAME", "Show only this measure"),
                       repeatable_option("--index", "NAME", "Show only this index"),

@@ -24,7 +24,8 @@ std::vector<study::Measure> failure_shares(const std::vector<study::FailureCount
   }
   std::vector<study::Measure> shares;
   shares.reserve(counts.size());
-  for (const auto& [cause, count] : counts) shares.push_back({study::share_of(count, replicates), "cause_" + cause});
+  for (const auto& [cause, count] : counts)
+    shares.push_back({study::share_of(count, replicates), "cause_" + cause});
   return shares;
 }
 
@@ -55,14 +56,16 @@ Json summary_head_json(const SummaryRequest& request) {
   const study::Study& study = request.study;
   Json builds = Json::array(), indices = Json::array(), thresholds = Json::array();
   for (const io::Build& build : request.results.builds()) {
-    builds.push(Json::object(
-        {{"program_version", build.version}, {"program_commit", build.commit}, {"cpu_target", build.cpu_target}}));
+    builds.push(Json::object({{"program_version", build.version},
+                              {"program_commit", build.commit},
+                              {"cpu_target", build.cpu_target}}));
   }
   for (const analysis::IndexSpec& index : study.pipeline.indices) {
     indices.push(Json::object({{"name", index.name}, {"fitted", !index.column}}));
   }
   for (const double threshold : study.thresholds) {
-    thresholds.push(Json::object({{"threshold", threshold}, {"measure", study::planning_measure(threshold)}}));
+    thresholds.push(
+        Json::object({{"threshold", threshold}, {"measure", study::planning_measure(threshold)}}));
   }
   const study::CellProgress progress = study::total(request.results.progress());
   return Json::object({{"format", "simrun summary"},
@@ -93,11 +96,13 @@ Json summary_cell_json(const SummaryRequest& request, std::size_t cell) {
     }
   };
 
-  Json measures = Json::array(), comparisons = Json::array(), weights = Json::array(), failures = Json::array();
+  Json measures = Json::array(), comparisons = Json::array(), weights = Json::array(),
+       failures = Json::array();
   const std::vector<study::Procedure> procedures = request.procedures();
   for (const study::Procedure& procedure : procedures) {
     const std::vector<std::string> names = request.names(procedure);
-    push_wanted(measures, Json::object({{"index", names[0]}, {"method", names[1]}}), performance.measures(procedure));
+    push_wanted(measures, Json::object({{"index", names[0]}, {"method", names[1]}}),
+                performance.measures(procedure));
     if (procedure.method != procedures.front().method) continue;
     for (const study::Measure& weight : performance.weights(procedure.index)) {
       weights.push(with_statistic(Json::object({{"index", names[0]}, {"candidate", weight.name}}), weight));
@@ -138,7 +143,8 @@ void write_summary_csv(const SummaryRequest& request, std::ostream& out) {
   io::write_csv_row(out, header);
 
   for (const std::size_t cell : request.cells) {
-    const auto write_rows = [&](const std::vector<std::string>& names, const std::vector<study::Measure>& measures) {
+    const auto write_rows = [&](const std::vector<std::string>& names,
+                                const std::vector<study::Measure>& measures) {
       for (const study::Measure& measure : measures) {
         if (!request.wants(measure)) continue;
         std::vector<std::string> row = request.study.cells[cell].levels;

@@ -57,7 +57,9 @@ class CellTable {
         return measure.name == column || measure.name == column + study::kDifferenceSuffix;
       });
       if (found != measures.end()) count = found->count;
-      fields.push_back(column == "count" ? std::to_string(count) : found == measures.end() ? "" : statistic_text(*found));
+      fields.push_back(column == "count"         ? std::to_string(count)
+                       : found == measures.end() ? ""
+                                                 : statistic_text(*found));
     }
     add_row(cell, fields);
   }
@@ -103,7 +105,8 @@ Names each_with_count(const Names& measures) {
 
 std::vector<CellTable> procedure_tables(const SummaryRequest& request) {
   const Names labels = {"index", "method"};
-  if (!request.measures.empty()) return {CellTable(request, "Measures", labels, each_with_count(request.measures))};
+  if (!request.measures.empty())
+    return {CellTable(request, "Measures", labels, each_with_count(request.measures))};
   return {
       CellTable(request, "Estimates of rho", labels, {"undefined", "bias", "median_bias", "mse", "count"}),
       CellTable(request, "Standard errors", labels, {"empirical_se", "model_se", "z_mean", "z_sd", "count"}),
@@ -118,9 +121,10 @@ void write_summary_tables(const SummaryRequest& request, Markup markup, std::ost
   const bool everything = request.measures.empty();
   std::vector<CellTable> by_procedure = procedure_tables(request);
   CellTable truths(request, "True rho", {"index"}, {"mean_truth", "count", "sd_truth", "truth_noise_share"});
-  CellTable differences(request, "Paired differences", {"index", "method"},
-                        everything ? followed_by_planning({"bias", "mse", "coverage", "count", "median_width"}, study)
-                                   : each_with_count(request.measures));
+  CellTable differences(
+      request, "Paired differences", {"index", "method"},
+      everything ? followed_by_planning({"bias", "mse", "coverage", "count", "median_width"}, study)
+                 : each_with_count(request.measures));
   CellTable weights(request, "SuperLearner weights", {"index", "candidate"}, {"mean_weight", "count"});
   CellTable failures(request, "Failures", {"index", "method", "cause"}, {"replicates"});
 
@@ -158,7 +162,8 @@ void print_short_summary(const io::Results& results) {
   const SummaryRequest request(results);
   const study::Study& study = request.study;
   Names columns = followed_by_planning({"bias", "mse", "coverage", "count"}, study);
-  if (study.precision && std::find(columns.begin(), columns.end(), study.precision->measure) == columns.end()) {
+  if (study.precision &&
+      std::find(columns.begin(), columns.end(), study.precision->measure) == columns.end()) {
     columns.push_back(study.precision->measure);
   }
   CellTable table(request, "", {"index", "method"}, columns);
@@ -172,14 +177,16 @@ void print_short_summary(const io::Results& results) {
       if (cell < shown) table.add_measures(cell, request.names(procedure), performance.measures(procedure));
     }
     for (const study::FailureCount& failure : performance.failures()) {
-      causes[{failure.index, failure.method.empty() ? "(all)" : failure.method, failure.cause}] += failure.count;
+      causes[{failure.index, failure.method.empty() ? "(all)" : failure.method, failure.cause}] +=
+          failure.count;
     }
     if (study.precision && performance.precision(*study.precision) > study.precision->mcse) ++imprecise;
   }
 
   std::cout << render_paragraph(summary_heading(request), Markup::plain);
   table.print(Markup::plain, std::cout);
-  if (shown < study.cells.size()) std::cout << fmt::format("... and {} more cells\n", study.cells.size() - shown);
+  if (shown < study.cells.size())
+    std::cout << fmt::format("... and {} more cells\n", study.cells.size() - shown);
   TextTable failures{"Failures, over all cells", {"index", "method", "cause", "replicates"}, 3};
   for (const auto& [names, count] : causes) {
     failures.rows.push_back({names[0], names[1], names[2], std::to_string(count)});
@@ -187,10 +194,11 @@ void print_short_summary(const io::Results& results) {
   if (!causes.empty()) std::cout << '\n' << render(failures);
   if (imprecise > 0 && results.complete()) {
     std::cout << '\n'
-              << wrap_words(fmt::format("{} of {} cells reached the cap of {} replicates before a Monte Carlo error "
-                                        "of {} in {}. Raise --replicates to go on.",
-                                        imprecise, study.cells.size(), study.replicates, study.precision->mcse,
-                                        study.precision->measure));
+              << wrap_words(
+                     fmt::format("{} of {} cells reached the cap of {} replicates before a Monte Carlo error "
+                                 "of {} in {}. Raise --replicates to go on.",
+                                 imprecise, study.cells.size(), study.replicates, study.precision->mcse,
+                                 study.precision->measure));
   }
   std::cout.flush();
 }

@@ -17,7 +17,8 @@ void write_participants(std::ostream& out, const analysis::Trials& trials) {
     const std::string label = csv_field(trials.labels[trial]);
     for (std::size_t row = trials.starts[trial]; row < trials.starts[trial + 1]; ++row) {
       line = label;
-      for (const Column& column : trials.table.columns()) line.append(",").append(exact_text(column.values[row]));
+      for (const Column& column : trials.table.columns())
+        line.append(",").append(exact_text(column.values[row]));
       out << line << '\n';
     }
   }
