@@ -7,6 +7,8 @@ const std::vector<Command>& commands() {
       // Running a study
 
       // Reading its results
+      summary_command(),
+      generate_command(),
 
       // Analysing trials
 
@@ -14,6 +16,8 @@ const std::vector<Command>& commands() {
       report_command(),
 
       // Setting up
+      init_command(),
+      completion_command(),
   };
   return all;
 }
