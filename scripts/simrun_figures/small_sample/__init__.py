@@ -1,0 +1,1 @@
+"""The evidence for the small_sample interval: its studies, summary and figure."""
