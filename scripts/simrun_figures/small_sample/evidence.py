@@ -63,4 +63,5 @@ def verdicts(rows: Sequence[Row]) -> Iterable[str]:
     ratio = statistics.mean(ours.median_width / bayes.median_width
                             for ours, bayes in zip(select(rows, PAPER), select(rows, PAPER, "bayes"))
                             if ours.trials == 6)
-    yield f"{PAPER}, N = 6: median width averages {ratio:.1%} of that of bayes; the target is {WIDTH_TARGET:.0%}"
+    yield (f"{PAPER}, N = 6: the median width averages {ratio:.1%} of that of bayes; "
+           f"the target is at most {WIDTH_TARGET:.0%}")
