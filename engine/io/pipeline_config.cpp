@@ -85,10 +85,7 @@ LearnerSpec read_candidate(const ConfigNode& node, learners::Family family, cons
   node.allow_keys({"type", "family", "formula"});
   LearnerSpec candidate;
   candidate.name = node.key();
-  candidate.type = static_cast<LearnerType>(node.at("type").choice("learner", kLearnerNames));
-  if (candidate.type != LearnerType::glm && candidate.type != LearnerType::gam) {
-    node.at("type").fail("a candidate must be a glm or a gam");
-  }
+  candidate.type = static_cast<LearnerType>(node.at("type").choice("candidate learner", {"glm", "gam"}));
   candidate.family = enum_or(node, "family", kFamilyNames, family);
   if (candidate.family != family) {
     node.at("family").fail(
