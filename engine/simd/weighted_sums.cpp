@@ -3,41 +3,40 @@
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "simd/weighted_sums.cpp"
 #include <hwy/foreach_target.h>
-#include <hwy/highway.h>
+
+#include "simd/vector-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace simrun::simd::HWY_NAMESPACE {
-namespace hn = hwy::HWY_NAMESPACE;
 
-using SumsTag = hn::CappedTag<double, kSumsWidthStep>;
+static_assert(kSumsWidthStep % kLanes<double> == 0);
 
 // Keeps kWeightSets x kVectors sums in registers through all the rows.
 template <std::size_t kVectors>
 HWY_INLINE void add_to_strip(const double* weights, const double* values, std::size_t rows, std::size_t width,
                              double* sums) {
-  const SumsTag d;
-  const std::size_t lanes = hn::Lanes(d);
-  hn::Vec<SumsTag> total[kWeightSets * kVectors];
-#pragma GCC unroll 12
+  constexpr std::size_t lanes = kLanes<double>;
+  Vec<double> total[kWeightSets * kVectors];
+  SIMRUN_UNROLL
   for (std::size_t k = 0; k < kWeightSets * kVectors; ++k) {
-    total[k] = hn::LoadU(d, sums + k / kVectors * width + k % kVectors * lanes);
+    total[k] = load(sums + k / kVectors * width + k % kVectors * lanes);
   }
   for (std::size_t i = 0; i < rows; ++i) {
-#pragma GCC unroll 12
+    SIMRUN_UNROLL
     for (std::size_t k = 0; k < kWeightSets * kVectors; ++k) {
-      total[k] = hn::MulAdd(hn::Set(d, weights[k / kVectors * rows + i]),
-                            hn::LoadU(d, values + i * width + k % kVectors * lanes), total[k]);
+      total[k] = Fma(splat(weights[k / kVectors * rows + i]), load(values + i * width + k % kVectors * lanes),
+                     total[k]);
     }
   }
-#pragma GCC unroll 12
+  SIMRUN_UNROLL
   for (std::size_t k = 0; k < kWeightSets * kVectors; ++k) {
-    hn::StoreU(total[k], d, sums + k / kVectors * width + k % kVectors * lanes);
+    store(total[k], sums + k / kVectors * width + k % kVectors * lanes);
   }
 }
 
 void weighted_sums_kernel(const double* weights, const double* values, std::size_t rows, std::size_t width,
                           double* sums) {
-  const std::size_t lanes = hn::Lanes(SumsTag());
+  constexpr std::size_t lanes = kLanes<double>;
   std::size_t j = 0;
   for (; j + 2 * lanes <= width; j += 2 * lanes) add_to_strip<2>(weights, values + j, rows, width, sums + j);
   if (j < width) add_to_strip<1>(weights, values + j, rows, width, sums + j);
