@@ -10,6 +10,9 @@
 // Results in plain words.
 namespace simrun::analysis {
 
+// Its own cause, or "unbounded" for an infinite limit; empty if all is well.
+std::string cause_of(const meta::Inference& interval);
+
 // A cause as a clause, without a capital or a full stop.
 std::string reason_for(std::string_view cause);
 std::string reason_for(const LeftOut& left_out);

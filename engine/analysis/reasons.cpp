@@ -1,12 +1,18 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 #include <map>
 
 #include "analysis/explanation.hpp"
 #include "core/text.hpp"
 
 namespace simrun::analysis {
+
+std::string cause_of(const meta::Inference& interval) {
+  const bool unbounded = std::isinf(interval.lower) || std::isinf(interval.upper);
+  return interval.cause.empty() && unbounded ? "unbounded" : interval.cause;
+}
 
 std::string reason_for(std::string_view cause) {
   static const std::map<std::string_view, std::string_view> reasons = {
@@ -38,6 +44,7 @@ std::string reason_for(std::string_view cause) {
       {"rho_undefined", "the moment estimate of rho is undefined with this trial or without it"},
       {"no_positive_eigenvalue", "the estimated between-trial covariance has no positive eigenvalue"},
       {"undefined_draws", "rho is undefined in too many bootstrap draws to place a limit"},
+      {"unbounded", "rho is undefined in so many bootstrap draws that a limit is infinite"},
       {"no_variance_alpha", "REML finds no between-trial variance in alpha"},
       {"no_variance_beta", "REML finds no between-trial variance in beta"},
       {"singular_likelihood", "the effects lie on a line and have no sampling error across it"},

@@ -19,7 +19,7 @@ Json interval_json(const meta::Inference& interval) {
                                   {"se", interval.se},
                                   {"lower", interval.lower},
                                   {"upper", interval.upper}}),
-                    interval.cause);
+                    analysis::cause_of(interval));
 }
 
 Json efficacy_json(const meta::Inference& log_ratio) {
