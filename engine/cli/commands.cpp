@@ -5,9 +5,14 @@ namespace simrun::cli {
 const std::vector<Command>& commands() {
   static const std::vector<Command> all = {
       // Running a study
+      run_command(),
+      status_command(),
+      submit_command(),
+      merge_command(),
 
       // Reading its results
       summary_command(),
+      export_command(),
       generate_command(),
 
       // Analysing trials

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <cerrno>
 #include <stdexcept>
+#include <system_error>
 #include <utility>
 
 #include "core/error.hpp"
@@ -121,9 +122,9 @@ std::int64_t File::check(std::int64_t result) const {
   };
   H5Ewalk2(H5E_DEFAULT, H5E_WALK_UPWARD, keep_first, &innermost);
   if (mode_ == Mode::read) damaged(innermost.substr(0, innermost.find(':')));
-  const bool from_system = innermost.find("errno") != std::string::npos;
-  throw std::runtime_error(
-      fmt::format("cannot write {}: {}", path_.string(), from_system ? std::strerror(cause) : innermost));
+  const std::string action = "cannot write " + path_.string();
+  if (innermost.find("errno") == std::string::npos) throw std::runtime_error(action + ": " + innermost);
+  throw std::system_error(cause, std::generic_category(), action);
 }
 
 void File::damaged(std::string_view problem) const {

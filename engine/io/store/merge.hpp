@@ -1,9 +1,11 @@
 #pragma once
 
+#include <cstddef>
 #include <filesystem>
+#include <string>
 #include <vector>
 
-#include "io/store/header.hpp"
+#include "io/store/collection.hpp"
 
 namespace simrun::io {
 
@@ -19,7 +21,18 @@ struct MergeOptions {
 std::size_t merge_shards(std::vector<std::filesystem::path> shards, const std::filesystem::path& out,
                          const MergeOptions& options);
 
-// The results files in a folder, in order of name.
+struct ShardSurvey {
+  Collection collection;  // enough of the replicates for its progress, and no more
+  std::size_t split;
+  std::size_t running;
+};
+
+// What a merge would find, with nothing written beside the shards.
+ShardSurvey survey_shards(std::vector<std::filesystem::path> shards);
+
+// These files, with each folder among them replaced by the results files in it.
+std::vector<std::filesystem::path> results_files(const std::vector<std::string>& names);
+// In order of name; none if there is no such folder.
 std::vector<std::filesystem::path> results_files_in(const std::filesystem::path& folder);
 
 }  // namespace simrun::io

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <cstddef>
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "study/study.hpp"
+
+namespace simrun::cli {
+
+// One row for each cell: its number, its levels, and then its values under the headings.
+void print_cell_table(const study::Study& study, const std::vector<std::string>& headings,
+                      const std::function<std::vector<std::string>(std::size_t cell)>& values);
+
+}  // namespace simrun::cli
