@@ -51,30 +51,11 @@ std::pair<double, double> likely_range(std::span<const double> values, double pr
   return {at(rank - margin), at(rank + margin)};
 }
 
-struct RangeCounts {
-  std::size_t below = 0;
-  std::size_t within = 0;
-};
-
-// Copies the values in [low, high] to `kept`, which has room for all. A branch here would be unpredictable.
-RangeCounts keep_range(std::span<const double> values, double low, double high, double* kept) {
-  RangeCounts counts;
-  for (const double value : values) {
-    const auto below = static_cast<std::size_t>(value < low);
-    kept[counts.within] = value;
-    counts.below += below;
-    counts.within += static_cast<std::size_t>(value <= high) - below;
-  }
-  return counts;
-}
-
 double bias_correction(std::span<const double> draws, double estimate) {
-  std::size_t halves = 0;
-  for (const double draw : draws) {
-    halves += static_cast<std::size_t>(draw < estimate) + static_cast<std::size_t>(draw <= estimate);
-  }
+  const auto ties = std::make_unique_for_overwrite<double[]>(draws.size());
+  const simd::RangeCounts counts = simd::keep_range(draws, estimate, estimate, ties.get());
   const auto total = static_cast<double>(draws.size());
-  const double share = static_cast<double>(halves) / (2 * total);
+  const double share = static_cast<double>(2 * counts.below + counts.within) / (2 * total);
   const double least = std::min(1 / total, 0.5);
   return normal_quantile(std::clamp(share, least, 1 - least));
 }
@@ -143,9 +124,9 @@ double sample_quantile(std::span<const double> values, double probability) {
   // Selecting among the few values near the quantile is much faster than among all.
   const auto kept = std::make_unique_for_overwrite<double[]>(values.size());
   const auto [low, high] = likely_range(values, probability);
-  RangeCounts counts = keep_range(values, low, high, kept.get());
+  simd::RangeCounts counts = simd::keep_range(values, low, high, kept.get());
   if (rank < counts.below || next >= counts.below + counts.within) {
-    counts = keep_range(values, -kInfinity, kInfinity, kept.get());
+    counts = simd::keep_range(values, -kInfinity, kInfinity, kept.get());
   }
   const std::span<double> near(kept.get(), counts.within);
   const double lower = select_rank(near, rank - counts.below);

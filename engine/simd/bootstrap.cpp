@@ -12,19 +12,32 @@ namespace simrun::simd::HWY_NAMESPACE {
 void weighted_terms(std::span<const BootstrapTerms> trials, const float* weights, BootstrapSums& sums) {
   constexpr std::size_t kTerms = std::tuple_size_v<BootstrapTerms>;
   const hn::Rebind<float, Tag<double>> narrow_tag;
-  for (std::size_t draw = 0; draw < kBootstrapDraws; draw += kLanes<double>) {
-    Vec<double> totals[kTerms + 1];
+  // Two vectors of draws share each load of a term, and still fit in AVX2's registers.
+  constexpr std::size_t kNext = kLanes<double>;
+  for (std::size_t draw = 0; draw < kBootstrapDraws; draw += 2 * kNext) {
+    Vec<double> first[kTerms + 1], second[kTerms + 1];
     SIMRUN_UNROLL
-    for (std::size_t k = 0; k <= kTerms; ++k) totals[k] = load(&sums.of[k][draw]);
+    for (std::size_t k = 0; k <= kTerms; ++k) {
+      first[k] = load(&sums.of[k][draw]);
+      second[k] = load(&sums.of[k][draw + kNext]);
+    }
     for (std::size_t j = 0; j < trials.size(); ++j) {
-      const Vec<double> weight =
-          hn::PromoteTo(Tag<double>(), hn::LoadU(narrow_tag, weights + j * kBootstrapDraws + draw));
+      const float* row = weights + j * kBootstrapDraws + draw;
+      const Vec<double> first_weight = hn::PromoteTo(Tag<double>(), hn::LoadU(narrow_tag, row));
+      const Vec<double> second_weight = hn::PromoteTo(Tag<double>(), hn::LoadU(narrow_tag, row + kNext));
       SIMRUN_UNROLL
-      for (std::size_t k = 0; k < kTerms; ++k) totals[k] = Fma(weight, splat(trials[j][k]), totals[k]);
-      totals[kTerms] = totals[kTerms] + weight;
+      for (std::size_t k = 0; k < kTerms; ++k) {
+        first[k] = Fma(first_weight, splat(trials[j][k]), first[k]);
+        second[k] = Fma(second_weight, splat(trials[j][k]), second[k]);
+      }
+      first[kTerms] = first[kTerms] + first_weight;
+      second[kTerms] = second[kTerms] + second_weight;
     }
     SIMRUN_UNROLL
-    for (std::size_t k = 0; k <= kTerms; ++k) store(totals[k], &sums.of[k][draw]);
+    for (std::size_t k = 0; k <= kTerms; ++k) {
+      store(first[k], &sums.of[k][draw]);
+      store(second[k], &sums.of[k][draw + kNext]);
+    }
   }
 }
 
@@ -68,6 +81,32 @@ void positive_definite_correlations(const BootstrapSums& sums, double factor, do
   }
 }
 
+// Highway's Compress is much slower on AVX2 than skipping the vectors that keep nothing.
+RangeCounts values_in_range(std::span<const double> values, double low, double high, double* kept) {
+  const Tag<double> tag;
+  RangeCounts counts;
+  const auto one_by_one = [&](std::span<const double> few) SIMRUN_INLINE {
+    for (const double value : few) {
+      const auto below = static_cast<std::size_t>(value < low);
+      kept[counts.within] = value;
+      counts.below += below;
+      counts.within += static_cast<std::size_t>(value <= high) - below;
+    }
+  };
+  std::size_t i = 0;
+  for (; i + kLanes<double> <= values.size(); i += kLanes<double>) {
+    const Vec<double> value = load(&values[i]);
+    const auto below = value < splat(low);
+    if (hn::AllFalse(tag, hn::AndNot(below, value <= splat(high)))) {
+      counts.below += hn::CountTrue(tag, below);
+    } else {
+      one_by_one(values.subspan(i, kLanes<double>));
+    }
+  }
+  one_by_one(values.subspan(i));
+  return counts;
+}
+
 }  // namespace simrun::simd::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -76,6 +115,7 @@ namespace simrun::simd {
 
 HWY_EXPORT(weighted_terms);
 HWY_EXPORT(correlations);
+HWY_EXPORT(values_in_range);
 HWY_EXPORT(positive_definite_correlations);
 
 void add_weighted_terms(std::span<const BootstrapTerms> trials, const float* weights, BootstrapSums& sums) {
@@ -87,6 +127,9 @@ void draw_correlations(const BootstrapSums& sums, double factor, double undefine
 void draw_positive_definite_correlations(const BootstrapSums& sums, double factor, double undefined,
                                          double* out) {
   HWY_DYNAMIC_DISPATCH(positive_definite_correlations)(sums, factor, undefined, out);
+}
+RangeCounts keep_range(std::span<const double> values, double low, double high, double* kept) {
+  return HWY_DYNAMIC_DISPATCH(values_in_range)(values, low, high, kept);
 }
 
 }  // namespace simrun::simd

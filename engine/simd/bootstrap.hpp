@@ -30,4 +30,13 @@ void draw_correlations(const BootstrapSums& sums, double factor, double undefine
 void draw_positive_definite_correlations(const BootstrapSums& sums, double factor, double undefined,
                                          double* out);
 
+struct RangeCounts {
+  std::size_t below = 0;
+  std::size_t within = 0;
+};
+
+// Counts the values below `low`, and copies those in [low, high] to `kept`, which has room for all.
+// It is fastest when the range holds few.
+RangeCounts keep_range(std::span<const double> values, double low, double high, double* kept);
+
 }  // namespace simrun::simd

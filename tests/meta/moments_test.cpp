@@ -179,6 +179,19 @@ TEST(Bootstrap, DrawsEqualTheScalarDefinitionOnEveryTarget) {
   simd::use_target(simd::available_targets().front());
 }
 
+TEST(Bootstrap, KeepsARangeOnEveryTarget) {
+  std::vector<double> values(103), kept(103), expected;
+  for (std::size_t i = 0; i < values.size(); ++i) values[i] = static_cast<double>((i + 9) * 37 % 103);
+  std::ranges::copy_if(values, std::back_inserter(expected), [](double x) { return x >= 85 && x <= 95; });
+  for (const std::string& target : simd::available_targets()) {
+    simd::use_target(target);
+    const simd::RangeCounts counts = simd::keep_range(values, 85, 95, kept.data());
+    EXPECT_EQ(counts.below, 85U) << target;
+    EXPECT_EQ(std::vector(kept.data(), kept.data() + counts.within), expected) << target;
+  }
+  simd::use_target(simd::available_targets().front());
+}
+
 TEST(Bootstrap, SelectionEqualsSortingInAnyOrder) {
   random::Stream stream(random::Key(7));
   for (const std::size_t count : {1, 2, 11, 20001}) {
