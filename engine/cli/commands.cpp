@@ -13,6 +13,7 @@ const std::vector<Command>& commands() {
       // Reading its results
       summary_command(),
       export_command(),
+      replay_command(),
       generate_command(),
 
       // Analysing trials
