@@ -7,6 +7,7 @@ from typing import Sequence
 from matplotlib.figure import Figure
 
 from ..engine import INCOMPLETE, Stop, call
+from ..small_sample.studies import make_evidence
 from ..study.replicates import Replicates
 from ..study.summary import load_summary
 from ..style import save
@@ -24,11 +25,14 @@ def _config(name: str) -> Path:
     return _ROOT / "configs" / f"{name}.json"
 
 
+def _run_options(options: argparse.Namespace) -> list[str]:
+    return [f"--{option}={value}" for option in ("replicates", "threads")
+            if (value := getattr(options, option)) is not None]
+
+
 def _finished_study(name: str, options: argparse.Namespace, summary_folder: Path) -> Study:
     file = options.out / f"{name}.h5"
-    passed_on = [f"--{option}={value}" for option in ("replicates", "threads")
-                 if (value := getattr(options, option)) is not None]
-    call(options.simrun, "run", _config(name), "--out", file, *passed_on)
+    call(options.simrun, "run", _config(name), "--out", file, *_run_options(options))
     summary_folder.mkdir(parents=True, exist_ok=True)
     table = summary_folder / f"{name}.csv"
     table.write_text(call(options.simrun, "summary", file, "--format", "csv"), encoding="utf-8")
@@ -48,6 +52,9 @@ def _draw_small_studies(settings: Sequence[Setting], folder: Path) -> None:
 
 def _draw(options: argparse.Namespace) -> None:
     out, simrun = options.out, options.simrun
+    if options.small_sample:
+        make_evidence(simrun, out, _run_options(options))
+        return
     settings = settings_of([_finished_study(name, options, out) for name in _SMALL_STUDIES])
     if options.quadrature:
         folder = out / "quadrature"
@@ -67,7 +74,9 @@ def _draw(options: argparse.Namespace) -> None:
 def main() -> int:
     parser = argparse.ArgumentParser(prog="scripts/figures", description=__doc__)
     parser.add_argument("--simrun", type=Path, required=True, help=argparse.SUPPRESS)
-    parser.add_argument("--quadrature", action="store_true")
+    instead = parser.add_mutually_exclusive_group()
+    instead.add_argument("--quadrature", action="store_true")
+    instead.add_argument("--small-sample", action="store_true")
     parser.add_argument("--out", type=Path)
     parser.add_argument("--replicates", type=int)
     parser.add_argument("--threads", type=int)
