@@ -67,6 +67,12 @@ std::string to_lower(std::string_view text) {
   return lower;
 }
 
+void append_new(std::vector<std::string>& names, std::span<const std::string> more) {
+  for (const std::string& name : more) {
+    if (std::find(names.begin(), names.end(), name) == names.end()) names.push_back(name);
+  }
+}
+
 std::string nearest(std::string_view name, std::span<const std::string> candidates) {
   const std::string wanted = to_lower(name.substr(0, kLongestQuote));
   std::string best;

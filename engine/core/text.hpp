@@ -3,6 +3,7 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace simrun {
 
@@ -14,6 +15,9 @@ std::string to_lower(std::string_view text);
 
 // "1 cell", "6 cells"
 std::string counted(std::size_t count, std::string_view noun);
+
+// Appends those of `more` that `names` does not have yet.
+void append_new(std::vector<std::string>& names, std::span<const std::string> more);
 
 // The candidate that is fewest edits away, letter case aside. Empty without candidates.
 std::string nearest(std::string_view name, std::span<const std::string> candidates);

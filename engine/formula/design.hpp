@@ -21,7 +21,7 @@ struct Penalty {
   std::vector<double> matrix;
 };
 
-// A formula's model matrix on some rows, which set its knots and factor levels and must outlive it.
+// A formula's model matrix on some rows, which set its knots and factor levels. Both must outlive it.
 // The intercept, if any, is column 0. Aliased columns are kept: the fit drops them.
 class Design {
  public:

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "formula/formula.hpp"
+#include "formula/predictor.hpp"
+#include "simd/sums.hpp"
+
+namespace simrun::formula {
+
+// Basis functions as piecewise cubics that share their breaks.
+struct SplineBasis {
+  std::vector<double> breaks;
+  std::vector<std::array<double, 4>> coefficients;  // function by function, piece by piece
+
+  std::size_t pieces() const { return breaks.size() + 1; }
+  std::size_t size() const { return coefficients.size() / pieces(); }
+
+  PiecewiseCubic combination(std::span<const double> weights) const;
+  // The integrals of products of second derivatives between the outer breaks, as a square matrix.
+  std::vector<double> roughness() const;
+};
+
+// R's ns() or bs() for these values, or for s() the natural splines on up to k quantile knots, less
+// the constant. Empty when the values are all the same and no boundary is given.
+SplineBasis spline_basis(const Variable& variable, std::span<const double> values, simd::Range range);
+
+}  // namespace simrun::formula
