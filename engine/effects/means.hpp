@@ -3,6 +3,7 @@
 #include <span>
 
 #include "effects/trial_effect.hpp"
+#include "simd/sums.hpp"
 
 namespace simrun::effects {
 
@@ -14,6 +15,8 @@ struct ArmMeans {
   double var_y = kNaN;
   double cov = kNaN;
 };
+
+ArmMeans arm_means(const simd::PairSums& sums);
 
 // By the delta method. Not finite where a log ratio meets a mean that is not positive.
 TrialEffect contrast_arms(const ArmMeans& treated, const ArmMeans& control, Contrasts contrasts);

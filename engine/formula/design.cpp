@@ -116,6 +116,7 @@ Design::Design(Design&&) noexcept = default;
 Design::~Design() = default;
 
 std::size_t Design::size() const { return parts_->size; }
+bool Design::has_intercept() const { return parts_->intercept; }
 
 std::vector<std::string> Design::names() const {
   std::vector<std::string> names;
@@ -136,8 +137,8 @@ std::vector<Penalty> Design::penalties() const {
   for (const CodedTerm& term : parts_->terms) {
     const Coding& coding = *term.variables[0].coding;
     const std::optional<SplineBasis>& basis = coding.basis();
-    if (coding.variable().kind == Variable::Kind::smooth && basis && term.size > 1) {
-      penalties.push_back({coding.variable().label, term.first, term.size, basis->roughness()});
+    if (basis && basis->roughness.size() > 1) {
+      penalties.push_back({coding.variable().label, term.first, basis->roughness});
     }
   }
   return penalties;

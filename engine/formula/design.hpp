@@ -12,13 +12,12 @@
 
 namespace simrun::formula {
 
-// The roughness of one s() term, as a quadratic form in the coefficients first, ..., first + size - 1.
-// Its rank is size - 1: a straight line is free.
+// The roughness of one s() term: the sum of diagonal[i] times the square of coefficient first + i.
+// diagonal[0] is 0, for that column is the straight line.
 struct Penalty {
   std::string label;
   std::size_t first = 0;
-  std::size_t size = 0;
-  std::vector<double> matrix;
+  std::vector<double> diagonal;
 };
 
 // A formula's model matrix on some rows, which set its knots and factor levels. Both must outlive it.
@@ -32,6 +31,7 @@ class Design {
   ~Design();
 
   std::size_t size() const;
+  bool has_intercept() const;
   // R's coefficient names.
   std::vector<std::string> names() const;
   std::vector<Penalty> penalties() const;

@@ -8,6 +8,7 @@
 #include "core/error.hpp"
 #include "core/text.hpp"
 #include "formula/quantiles.hpp"
+#include "formula/roughness.hpp"
 
 namespace simrun::formula {
 namespace {
@@ -142,28 +143,12 @@ PiecewiseCubic SplineBasis::combination(std::span<const double> weights) const {
   return sum;
 }
 
-std::vector<double> SplineBasis::roughness() const {
-  const std::size_t count = size();
-  std::vector<double> matrix(count * count);
-  for (std::size_t piece = 1; piece + 1 < pieces(); ++piece) {
-    const double h = breaks[piece] - breaks[piece - 1];
-    for (std::size_t i = 0; i < count; ++i) {
-      for (std::size_t j = 0; j < count; ++j) {
-        const Cubic &a = coefficients[i * pieces() + piece], &b = coefficients[j * pieces() + piece];
-        matrix[i * count + j] +=
-            h * (4 * a[2] * b[2] + h * (6 * (a[2] * b[3] + a[3] * b[2]) + h * 12 * a[3] * b[3]));
-      }
-    }
-  }
-  return matrix;
-}
-
 SplineBasis spline_basis(const Variable& variable, std::span<const double> values, simd::Range range) {
   const std::vector<double>& given = variable.boundary_knots;
   const simd::Range boundary = given.empty() ? range : simd::Range{given[0], given[1]};
   if (boundary.min == boundary.max) return {};
   if (variable.kind == Variable::Kind::smooth) {
-    return natural_splines(smooth_knots(values, range, variable.df.value_or(0)), boundary);
+    return by_roughness(natural_splines(smooth_knots(values, range, variable.df.value_or(0)), boundary));
   }
   const std::vector<double> knots = regression_knots(variable, values, range, boundary);
   return variable.kind == Variable::Kind::natural_spline ? natural_splines(knots, boundary)

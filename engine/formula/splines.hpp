@@ -15,13 +15,12 @@ namespace simrun::formula {
 struct SplineBasis {
   std::vector<double> breaks;
   std::vector<std::array<double, 4>> coefficients;  // function by function, piece by piece
+  std::vector<double> roughness;  // for s(): the integral of each function's squared second derivative
 
   std::size_t pieces() const { return breaks.size() + 1; }
   std::size_t size() const { return coefficients.size() / pieces(); }
 
   PiecewiseCubic combination(std::span<const double> weights) const;
-  // The integrals of products of second derivatives between the outer breaks, as a square matrix.
-  std::vector<double> roughness() const;
 };
 
 // R's ns() or bs() for these values, or for s() the natural splines on up to k quantile knots, less

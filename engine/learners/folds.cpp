@@ -1,0 +1,157 @@
+// Cross-validation for far less than one fit a fold. A fold's first Newton step comes free, by
+// subtracting its group's sums from the whole fit's; that solves a linear model. Logistic folds then
+// iterate side by side in single precision, so that one pass over the rows gives all their gradients,
+// and get a new Hessian only when the old one serves badly. Any fold that strays is refitted plainly.
+#include "learners/folds.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/interrupt.hpp"
+#include "core/parallel.hpp"
+#include "core/text.hpp"
+#include "simd/logistic.hpp"
+
+namespace simrun::learners {
+namespace {
+
+constexpr std::size_t kFoldsAtOnce = 32;
+constexpr int kMostFoldPasses = 12;
+// Below this, single precision or the subtraction could blur a column.
+constexpr double kLeastSafePivot = 1e-7;
+// Step lengths as in kConverged. After a step under kNear a fold is close enough to its optimum to take
+// its own Hessian; its smoothing parameters are final when the step that they cause is under kSettled.
+constexpr double kNear = 1;
+constexpr double kSettled = 0.05;
+
+struct Fold {
+  enum class State { iterating, converged, strayed };
+
+  std::size_t group;
+  Stepper stepper;
+  Quadratic local;
+  Eigen::VectorXd coefficients;
+  State state = State::iterating;
+  double last_decrement = kInfinity;
+  bool wants_hessian = false;
+  // The subtracted Hessian has weights from the whole fit, which saw the held-out outcomes. So a fold
+  // chooses its smoothing for good only with a Hessian of its own.
+  bool smoothing_final = false;
+};
+
+Fold first_step(const Regression& regression, const RegressionFit& whole, std::size_t group) {
+  Fold fold{group, whole.stepper, whole.total, whole.last_point};
+  fold.local.add(whole.by_group[group], -1);
+  if (!whole.cause.empty() || !(fold.stepper.least_pivot(fold.local, whole.total) > kLeastSafePivot)) {
+    fold.state = Fold::State::strayed;
+    return fold;
+  }
+  const NewtonStep step = fold.stepper.smooth_and_step(fold.local, fold.coefficients);
+  fold.coefficients += step.change;
+  fold.last_decrement = step.decrement;
+  fold.smoothing_final = !fold.stepper.is_penalised();
+  fold.wants_hessian = !fold.smoothing_final && step.decrement < kNear;
+  if (regression.family == Family::gaussian) fold.state = Fold::State::converged;
+  return fold;
+}
+
+// Renews these folds' gradients, and the Hessians that they want.
+void shared_pass(const Regression& regression, std::span<Fold* const> folds) {
+  throw_if_interrupted();
+  const std::size_t size = regression.size;
+  Eigen::MatrixXf coefficients(size, folds.size());
+  Eigen::MatrixXd gradients = Eigen::MatrixXd::Zero(size, folds.size());
+  for (std::size_t k = 0; k < folds.size(); ++k) {
+    coefficients.col(k) = folds[k]->coefficients.cast<float>();
+    if (folds[k]->wants_hessian) folds[k]->local.hessian.setZero();
+  }
+  const TileBuffer<float> rows_buffer(size + 2), residuals_buffer(folds.size()), curvature_buffer(1);
+  for (std::size_t group = 0; group < regression.matrix.groups(); ++group) {
+    for (const ModelMatrix::Piece& piece : regression.matrix.group(group)) {
+      const simd::Tile<double>& exact = piece.buffer.tile();
+      const simd::Tile<float> tile = rows_buffer.tile(exact.rows), residuals = residuals_buffer.tile(exact.rows);
+      for (std::size_t j = 0; j < tile.columns; ++j) simd::convert(exact.column(j).data(), tile.column(j));
+      const simd::Tile<float> x = tile.slice(0, size);
+      simd::multiply(x, coefficients.data(), residuals);
+      for (std::size_t k = 0; k < folds.size(); ++k) {
+        const std::span<float> column = residuals.column(k);
+        if (folds[k]->group == group) {
+          std::fill(column.begin(), column.end(), 0.0F);
+          continue;
+        }
+        float* curvature = folds[k]->wants_hessian ? curvature_buffer.tile().data : nullptr;
+        simd::logistic_terms(column, {tile.column(regression.outcome_column()).data(),
+                                      tile.column(regression.weight_column()).data(), column.data(), curvature});
+        if (curvature) simd::add_gram(x, curvature, folds[k]->local.hessian.data());
+      }
+      simd::add_cross(x, residuals, gradients.data());
+    }
+  }
+  for (std::size_t k = 0; k < folds.size(); ++k) folds[k]->local.gradient = gradients.col(k);
+}
+
+void next_step(Fold& fold) {
+  const bool fresh = fold.wants_hessian;
+  const NewtonStep step = fresh ? fold.stepper.smooth_and_step(fold.local, fold.coefficients)
+                                : fold.stepper.step(fold.local, fold.coefficients);
+  const bool smoothing_moved = fresh && fold.stepper.is_penalised();
+  if (!(step.decrement < (smoothing_moved ? fold.last_decrement + 10 * kNear : fold.last_decrement + kConverged))) {
+    fold.state = Fold::State::strayed;
+    return;
+  }
+  fold.coefficients += step.change;
+  if (smoothing_moved) fold.smoothing_final = step.decrement < kSettled;
+  if (fold.smoothing_final && step.decrement < kConverged) fold.state = Fold::State::converged;
+  const bool slow = !fresh && step.decrement > 0.1 * fold.last_decrement;
+  fold.wants_hessian = slow || (!fold.smoothing_final && step.decrement < kNear);
+  fold.last_decrement = step.decrement;
+}
+
+void iterate_together(const Regression& regression, std::vector<Fold>& folds) {
+  for (int pass = 0; pass < kMostFoldPasses; ++pass) {
+    std::vector<Fold*> open;
+    for (Fold& fold : folds) {
+      if (fold.state == Fold::State::iterating) open.push_back(&fold);
+    }
+    if (open.empty()) return;
+    shared_pass(regression, open);
+    for (Fold* fold : open) next_step(*fold);
+  }
+}
+
+void predict_group(const Regression& regression, const Fold& fold, std::span<double> out) {
+  const TileBuffer<double> buffer(1);
+  for (const ModelMatrix::Piece& piece : regression.matrix.group(fold.group)) {
+    const simd::Tile<double> x = piece.buffer.tile().slice(0, regression.size);
+    simd::multiply(x, fold.coefficients.data(), buffer.tile(x.rows));
+    std::copy_n(buffer.tile().data, piece.count, &out[piece.first]);
+  }
+}
+
+}  // namespace
+
+HeldOut cross_validate(const Regression& regression, const RegressionFit& whole) {
+  const std::size_t groups = regression.matrix.groups();
+  HeldOut result{std::vector<double>(static_cast<std::size_t>(whole.total.rows)), {}};
+  std::vector<std::string> causes(groups);
+  parallel_for(ceil_div(groups, kFoldsAtOnce), [&](std::size_t batch) {
+    std::vector<Fold> folds;
+    for (std::size_t group = batch * kFoldsAtOnce; group < std::min(groups, (batch + 1) * kFoldsAtOnce); ++group) {
+      folds.push_back(first_step(regression, whole, group));
+    }
+    iterate_together(regression, folds);
+    for (Fold& fold : folds) {
+      if (fold.state != Fold::State::converged) {
+        RegressionFit refit = fit_regression(regression, fold.group);
+        fold.coefficients = std::move(refit.coefficients);
+        causes[fold.group] = refit.cause;
+      }
+      predict_group(regression, fold, result.linear_predictor);
+    }
+  });
+  std::erase(causes, "");
+  append_new(result.causes, causes);
+  return result;
+}
+
+}  // namespace simrun::learners

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "learners/regression.hpp"
+
+namespace simrun::learners {
+
+struct HeldOut {
+  // For each row, the linear predictor of the fit without the row's group.
+  std::vector<double> linear_predictor;
+  std::vector<std::string> causes;
+};
+
+// Refits the regression without each group in turn, starting from the fit to all of them.
+HeldOut cross_validate(const Regression& regression, const RegressionFit& whole);
+
+}  // namespace simrun::learners

@@ -1,0 +1,197 @@
+#include "learners/stepper.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/numbers.hpp"
+
+namespace simrun::learners {
+namespace {
+
+using Eigen::Index;
+using Eigen::MatrixXd;
+using Eigen::VectorXd;
+
+// The criterion's slope is in degrees of freedom, so this settles them to about a thousandth.
+constexpr double kSlopeTolerance = 1e-3;
+constexpr int kMostSmoothingSteps = 50;
+constexpr int kMostSmoothingHalvings = 10;
+// On the log scale: the longest step, and how far the bounds lie beyond a penalty equal to the data.
+constexpr double kLongestSmoothingStep = 3;
+constexpr double kSmoothingMargin = 12;
+
+template <class Vector>
+auto part_of(Vector& vector, const formula::Penalty& penalty) {
+  return vector.segment(penalty.first, penalty.diagonal.size());
+}
+
+}  // namespace
+
+// The fit at one choice of smoothing parameters.
+struct Stepper::Trial {
+  VectorXd log_smoothing;
+  VectorXd penalty;
+  Cholesky factor;
+  NewtonStep step = {};
+  double criterion = 0;  // -2 log restricted likelihood, up to a constant
+  double dispersion = 1;
+  double residual_df = kInfinity;  // infinite when the dispersion is known
+};
+
+Stepper::Stepper(Family family, std::span<const formula::Penalty> penalties, const Quadratic& first)
+    : family_(family),
+      penalties_(penalties),
+      size_(first.gradient.size()),
+      log_smoothing_(penalties.size()),
+      lowest_(penalties.size()),
+      highest_(penalties.size()) {
+  for (std::size_t j = 0; j < penalties.size(); ++j) {
+    const std::vector<double>& roughness = penalties[j].diagonal;
+    VectorXd balance(roughness.size() - 1);
+    for (std::size_t i = 1; i < roughness.size(); ++i) {
+      const std::size_t column = penalties[j].first + i;
+      balance(i - 1) = std::log(std::max(first.hessian(column, column), 1e-30) / roughness[i]);
+    }
+    log_smoothing_(j) = balance.mean();
+    lowest_(j) = balance.minCoeff() - kSmoothingMargin;
+    highest_(j) = balance.maxCoeff() + kSmoothingMargin;
+  }
+  MatrixXd penalised = first.hessian;
+  penalised.diagonal() += diagonal(log_smoothing_);
+  aliased_ = Cholesky(std::move(penalised)).dropped();
+}
+
+VectorXd Stepper::diagonal(const VectorXd& log_smoothing) const {
+  VectorXd diagonal = VectorXd::Zero(size_);
+  for (std::size_t j = 0; j < penalties_.size(); ++j) {
+    const std::vector<double>& roughness = penalties_[j].diagonal;
+    part_of(diagonal, penalties_[j]) = std::exp(log_smoothing(j)) * VectorXd::Map(roughness.data(), roughness.size());
+  }
+  return diagonal;
+}
+
+double Stepper::penalty(const VectorXd& coefficients) const {
+  return diagonal(log_smoothing_).dot(coefficients.cwiseAbs2());
+}
+
+// Under separation a pivot can sink to rounding error; that column then sits out the step.
+Cholesky Stepper::factorise(const Quadratic& local, const VectorXd& penalty_diagonal) const {
+  MatrixXd penalised = local.hessian;
+  penalised.diagonal() += penalty_diagonal;
+  return Cholesky(std::move(penalised), aliased_, 1e-14);
+}
+
+Stepper::Trial Stepper::attempt(const Quadratic& local, const VectorXd& coefficients,
+                                const VectorXd& log_smoothing) const {
+  const VectorXd penalty = diagonal(log_smoothing);
+  Trial trial{log_smoothing, penalty, factorise(local, penalty)};
+  const VectorXd pull = local.gradient - penalty.cwiseProduct(coefficients);
+  trial.step.change = trial.factor.solve(pull);
+  trial.step.decrement = pull.dot(trial.step.change);
+  if (penalties_.empty()) return trial;
+
+  double unpenalised_columns = static_cast<double>(std::count(aliased_.begin(), aliased_.end(), false));
+  trial.criterion = trial.factor.log_determinant();
+  for (std::size_t j = 0; j < penalties_.size(); ++j) {
+    const auto rank = static_cast<double>(penalties_[j].diagonal.size() - 1);
+    trial.criterion -= rank * log_smoothing(j);
+    unpenalised_columns -= rank;
+  }
+  const double deviance = local.deviance + penalty.dot(coefficients.cwiseAbs2()) - trial.step.decrement;
+  if (family_ == Family::binomial) {
+    trial.criterion += deviance;
+  } else {
+    trial.residual_df = std::max(local.rows - unpenalised_columns, 1.0);
+    trial.dispersion = std::max(deviance, 1e-15 * local.deviance + 1e-300) / trial.residual_df;
+    trial.criterion += trial.residual_df * std::log(trial.dispersion);
+  }
+  return trial;
+}
+
+// Newton's direction in the log smoothing parameters, from exact derivatives (Wood 2011); zero at the optimum.
+VectorXd Stepper::smoothing_direction(const Trial& trial, const VectorXd& coefficients) const {
+  const auto count = static_cast<Index>(penalties_.size());
+  const MatrixXd inverse = trial.factor.inverse();
+  const VectorXd fitted = coefficients + trial.step.change;
+  const VectorXd pull = trial.penalty.cwiseProduct(fitted);
+  VectorXd slope(count), roughness(count);
+  MatrixXd curvature = MatrixXd::Zero(count, count);
+  for (Index j = 0; j < count; ++j) {
+    const formula::Penalty& own = penalties_[j];
+    roughness(j) = part_of(pull, own).dot(part_of(fitted, own)) / trial.dispersion;
+    curvature(j, j) = roughness(j);
+    for (std::size_t a = own.first; a < own.first + own.diagonal.size(); ++a) {
+      curvature(j, j) += trial.penalty(a) * inverse(a, a);
+    }
+    slope(j) = curvature(j, j) - static_cast<double>(own.diagonal.size() - 1);
+    for (Index k = 0; k <= j; ++k) {
+      curvature(j, k) -= roughness(j) * roughness(k) / trial.residual_df;
+      for (std::size_t a = own.first; a < own.first + own.diagonal.size(); ++a) {
+        const auto column = inverse.col(a).segment(penalties_[k].first, penalties_[k].diagonal.size());
+        curvature(j, k) -= 2 * pull(a) * column.dot(part_of(pull, penalties_[k])) / trial.dispersion +
+                           trial.penalty(a) * column.cwiseAbs2().dot(part_of(trial.penalty, penalties_[k]));
+      }
+    }
+  }
+
+  std::vector<bool> settled(count);
+  for (Index j = 0; j < count; ++j) {
+    const bool at_bound = slope(j) > 0 ? trial.log_smoothing(j) <= lowest_(j) : trial.log_smoothing(j) >= highest_(j);
+    // Far up the flat end, a slope that is tiny but positive still leads down to a real minimum.
+    const bool leaving_flat_end = slope(j) > 0 && curvature(j, j) < 0;
+    settled[j] = at_bound || (std::abs(slope(j)) < kSlopeTolerance && !leaving_flat_end);
+  }
+  const Cholesky factor(curvature, settled);
+  VectorXd direction = -factor.solve(slope);
+  for (Index j = 0; j < count; ++j) {
+    if (factor.dropped()[j] && !settled[j]) direction(j) = -std::copysign(kLongestSmoothingStep, slope(j));
+    // Towards a straight line the criterion decays exponentially, and Newton would creep in steps of one.
+    if (slope(j) > -0.2 && std::abs(direction(j) - 1) < 0.15) direction(j) = kLongestSmoothingStep;
+  }
+  return direction / std::max(1.0, direction.cwiseAbs().maxCoeff() / kLongestSmoothingStep);
+}
+
+NewtonStep Stepper::step(const Quadratic& local, const VectorXd& coefficients) const {
+  return attempt(local, coefficients, log_smoothing_).step;
+}
+
+NewtonStep Stepper::smooth_and_step(const Quadratic& local, const VectorXd& coefficients) {
+  Trial best = attempt(local, coefficients, log_smoothing_);
+  bool improved = is_penalised();
+  for (int iteration = 0; improved && iteration < kMostSmoothingSteps; ++iteration) {
+    VectorXd direction = smoothing_direction(best, coefficients);
+    if (direction.isZero(0)) break;
+    improved = false;
+    for (int halving = 0; !improved && halving < kMostSmoothingHalvings; ++halving, direction /= 2) {
+      Trial next = attempt(local, coefficients, (best.log_smoothing + direction).cwiseMax(lowest_).cwiseMin(highest_));
+      improved = next.criterion < best.criterion;
+      if (improved) best = std::move(next);
+    }
+  }
+  log_smoothing_ = best.log_smoothing;
+  return best.step;
+}
+
+double Stepper::least_pivot(const Quadratic& part, const Quadratic& whole) const {
+  const VectorXd penalty = diagonal(log_smoothing_);
+  const Cholesky factor = factorise(part, penalty);
+  double least = 1;
+  for (Index j = 0; j < size_; ++j) {
+    if (!aliased_[j]) least = std::min(least, factor.pivot(j) / (whole.hessian(j, j) + penalty(j)));
+  }
+  return least;
+}
+
+std::vector<double> Stepper::degrees_of_freedom(const Quadratic& local) const {
+  if (penalties_.empty()) return {};
+  const VectorXd penalty = diagonal(log_smoothing_);
+  const VectorXd shrinkage = factorise(local, penalty).inverse().diagonal().cwiseProduct(penalty);
+  std::vector<double> result;
+  result.reserve(penalties_.size());
+  for (const formula::Penalty& own : penalties_) {
+    result.push_back(static_cast<double>(own.diagonal.size() - aliased_[own.first]) - part_of(shrinkage, own).sum());
+  }
+  return result;
+}
+
+}  // namespace simrun::learners

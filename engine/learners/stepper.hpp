@@ -1,0 +1,57 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "formula/design.hpp"
+#include "learners/cholesky.hpp"
+#include "learners/quadratic.hpp"
+#include "learners/spec.hpp"
+
+namespace simrun::learners {
+
+struct NewtonStep {
+  Eigen::VectorXd change;
+  // The fall in penalised deviance that it promises: its squared length in standard errors.
+  double decrement = 0;
+};
+
+// Newton steps for a penalised deviance. It keeps the aliased columns and the smoothing parameters.
+class Stepper {
+ public:
+  // Finds the aliased columns, and starts from moderate smoothing. The penalties must outlive it.
+  Stepper(Family family, std::span<const formula::Penalty> penalties, const Quadratic& first);
+
+  const std::vector<bool>& aliased() const { return aliased_; }
+  bool is_penalised() const { return !penalties_.empty(); }
+  double penalty(const Eigen::VectorXd& coefficients) const;
+
+  NewtonStep step(const Quadratic& local, const Eigen::VectorXd& coefficients) const;
+
+  // Sets the smoothing parameters by restricted maximum likelihood in the linear model that `local`
+  // stands for, and gives the step that follows from them.
+  NewtonStep smooth_and_step(const Quadratic& local, const Eigen::VectorXd& coefficients);
+
+  // The least share of a kept column's sum of squares in `whole` that it has to itself in `part`.
+  double least_pivot(const Quadratic& part, const Quadratic& whole) const;
+
+  // For each smooth.
+  std::vector<double> degrees_of_freedom(const Quadratic& local) const;
+
+ private:
+  struct Trial;
+
+  Eigen::VectorXd diagonal(const Eigen::VectorXd& log_smoothing) const;
+  Cholesky factorise(const Quadratic& local, const Eigen::VectorXd& penalty_diagonal) const;
+  Trial attempt(const Quadratic& local, const Eigen::VectorXd& coefficients,
+                const Eigen::VectorXd& log_smoothing) const;
+  Eigen::VectorXd smoothing_direction(const Trial& trial, const Eigen::VectorXd& coefficients) const;
+
+  Family family_;
+  std::span<const formula::Penalty> penalties_;
+  Eigen::Index size_;
+  std::vector<bool> aliased_;
+  Eigen::VectorXd log_smoothing_, lowest_, highest_;
+};
+
+}  // namespace simrun::learners
