@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <string>
 #include <vector>
@@ -19,7 +20,7 @@ struct BuiltIn {
   std::string type;
   std::vector<ParameterInfo> parameters;
   // Takes a value for every parameter. Throws an InputError when they contradict each other.
-  std::shared_ptr<const study::Scenario> (*make)(const study::Parameters&);
+  std::function<std::shared_ptr<const study::Scenario>(const study::Parameters&)> make;
 };
 
 const std::vector<BuiltIn>& built_in_scenarios();

@@ -12,8 +12,8 @@ namespace simrun::effects {
 
 // By Frisch, Waugh and Lovell: with z the part of the treatment that `adjust` does not explain, an effect
 // is z'y / z'z, and its sandwich variance the sum of (z residual)^2 / (z'z)^2.
-TrialEffect ancova_effect(std::span<const double> g, std::span<const double> y, std::span<const double> treated,
-                          const formula::Design& adjust) {
+TrialEffect ancova_effect(std::span<const double> g, std::span<const double> y,
+                          std::span<const double> treated, const formula::Design& adjust) {
   using learners::ModelMatrix;
   if (std::isnan(simd::sum(y))) {
     if (std::isnan(simd::sum(g))) return {};
@@ -24,10 +24,12 @@ TrialEffect ancova_effect(std::span<const double> g, std::span<const double> y, 
   const ModelMatrix matrix(adjust, std::array<ModelMatrix::Extra, 3>{{{treated, true}, {g, true}, {y, true}}},
                            std::array{std::size_t{0}, g.size()});
   Eigen::MatrixXd gram = Eigen::MatrixXd::Zero(size, size);
-  for (const ModelMatrix::Piece& piece : matrix.group(0)) simd::add_gram(piece.buffer.tile(), nullptr, gram.data());
+  for (const ModelMatrix::Piece& piece : matrix.group(0))
+    simd::add_gram(piece.buffer.tile(), nullptr, gram.data());
 
   const learners::Cholesky factor(gram.topLeftCorner(z + 1, z + 1));
-  const auto rank = static_cast<std::size_t>(std::count(factor.dropped().begin(), factor.dropped().end(), false));
+  const auto rank =
+      static_cast<std::size_t>(std::count(factor.dropped().begin(), factor.dropped().end(), false));
   if (factor.dropped()[z] || g.size() <= rank) return {};
 
   // These combinations of the columns give z / z'z and the two residuals.

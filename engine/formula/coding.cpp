@@ -77,7 +77,8 @@ std::string Coding::name(std::size_t column, bool all_levels) const {
   return is_logical(variable_->argument) ? label + "TRUE" : label;
 }
 
-void Coding::fill(std::size_t first, std::size_t count, bool all_levels, double* out, std::size_t stride) const {
+void Coding::fill(std::size_t first, std::size_t count, bool all_levels, double* out,
+                  std::size_t stride) const {
   const std::span<const double> values = values_.subspan(first, count);
   if (is_factor()) {
     for (std::size_t j = 0; j < size(all_levels); ++j) {

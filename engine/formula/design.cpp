@@ -35,7 +35,9 @@ struct CodedTerm {
 bool margin_is_present(const Formula& formula, std::size_t term, std::size_t variable) {
   Term margin = formula.terms[term];
   std::erase(margin, variable);
-  const auto contains = [&](const Term& t) { return std::includes(t.begin(), t.end(), margin.begin(), margin.end()); };
+  const auto contains = [&](const Term& t) {
+    return std::includes(t.begin(), t.end(), margin.begin(), margin.end());
+  };
   return margin.empty() || std::any_of(formula.terms.begin(), formula.terms.begin() + term, contains);
 }
 
@@ -48,14 +50,15 @@ void fill_term(const CodedTerm& term, std::size_t first, std::size_t count, doub
     variable.coding->fill(first, count, variable.all_levels, factors.data(), count);
     // Backwards, since the columns so far are inputs until the last products replace them.
     for (std::size_t j = variable.step * variable.size; j-- > 0;) {
-      simd::apply(simd::Binary::multiply, out + j % variable.step * stride, &factors[j / variable.step * count],
-                  std::span(out + j * stride, count));
+      simd::apply(simd::Binary::multiply, out + j % variable.step * stride,
+                  &factors[j / variable.step * count], std::span(out + j * stride, count));
     }
   }
 }
 
 // The columns of the term's first spline merge into one piecewise cubic.
-void add_products(const CodedTerm& term, std::span<const double> coefficients, std::vector<Product>& products) {
+void add_products(const CodedTerm& term, std::span<const double> coefficients,
+                  std::vector<Product>& products) {
   const auto spline = std::find_if(term.variables.begin(), term.variables.end(),
                                    [](const CodedVariable& v) { return v.coding->basis().has_value(); });
   const CodedVariable* merged = spline == term.variables.end() ? nullptr : &*spline;
@@ -98,13 +101,15 @@ Design::Design(const Formula& formula, const Rows& rows) {
     term.first = parts->size;
     for (const std::size_t position : formula.terms[t]) {
       const Coding& coding = parts->codings[position];
-      const bool all_levels = coding.is_factor() && (!constant_spanned || !margin_is_present(formula, t, position));
+      const bool all_levels =
+          coding.is_factor() && (!constant_spanned || !margin_is_present(formula, t, position));
       constant_spanned |= coding.is_factor();
       term.variables.push_back({&coding, all_levels, coding.size(all_levels), term.size});
       term.size *= term.variables.back().size;
       if (term.first + term.size > kMostColumns) {
-        throw InputError(fmt::format("the formula {} gives more than {} columns; use fewer levels or interactions",
-                                     quote(formula.source), kMostColumns));
+        throw InputError(
+            fmt::format("the formula {} gives more than {} columns; use fewer levels or interactions",
+                        quote(formula.source), kMostColumns));
       }
     }
     parts->size += term.size;
@@ -125,7 +130,8 @@ std::vector<std::string> Design::names() const {
     for (std::size_t column = 0; column < term.size; ++column) {
       std::vector<std::string> pieces;
       pieces.reserve(term.variables.size());
-      for (const CodedVariable& v : term.variables) pieces.push_back(v.coding->name(v.column_in(column), v.all_levels));
+      for (const CodedVariable& v : term.variables)
+        pieces.push_back(v.coding->name(v.column_in(column), v.all_levels));
       names.push_back(join(pieces, ":"));
     }
   }
@@ -146,12 +152,14 @@ std::vector<Penalty> Design::penalties() const {
 
 void Design::fill(std::size_t first, std::size_t count, double* out, std::size_t stride) const {
   if (parts_->intercept) std::fill_n(out, count, 1.0);
-  for (const CodedTerm& term : parts_->terms) fill_term(term, first, count, out + term.first * stride, stride);
+  for (const CodedTerm& term : parts_->terms)
+    fill_term(term, first, count, out + term.first * stride, stride);
 }
 
 LinearPredictor Design::predictor(std::span<const double> coefficients) const {
   std::vector<double> kept(coefficients.begin(), coefficients.end());
-  std::replace_if(kept.begin(), kept.end(), [](double c) { return std::isnan(c); }, 0.0);
+  std::replace_if(
+      kept.begin(), kept.end(), [](double c) { return std::isnan(c); }, 0.0);
   LinearPredictor predictor{parts_->intercept ? kept[0] : 0, {}};
   for (const CodedTerm& term : parts_->terms) {
     add_products(term, std::span(kept).subspan(term.first, term.size), predictor.products);

@@ -25,11 +25,13 @@ class Expander {
   // `adding` is false to the right of a minus, where 1 and 0 swap their meanings.
   Terms expand(const Expression& e, bool adding) {
     if (e.kind == Expression::Kind::number) {
-      if (e.number != 0 && e.number != 1) fail_at(e.position, "a number here can only be 1 or 0, for the intercept");
+      if (e.number != 0 && e.number != 1)
+        fail_at(e.position, "a number here can only be 1 or 0, for the intercept");
       formula_.intercept = (e.number == 1) == adding;
       return {};
     }
-    if (e.kind == Expression::Kind::name && e.text == ".") fail_at(e.position, "list the columns in place of '.'");
+    if (e.kind == Expression::Kind::name && e.text == ".")
+      fail_at(e.position, "list the columns in place of '.'");
     const std::string operation = e.kind == Expression::Kind::call ? e.text : "";
     const std::vector<Expression>& parts = e.arguments;
     if (operation == "(" || (operation == "+" && parts.size() == 1)) return expand(parts[0], adding);
@@ -59,7 +61,8 @@ class Expander {
 
   static void add(Terms& terms, const Term& term, const Expression& at) {
     if (std::find(terms.begin(), terms.end(), term) == terms.end()) terms.push_back(term);
-    if (terms.size() > kMostTerms) fail_at(at.position, fmt::format("more than {} terms; use fewer", kMostTerms));
+    if (terms.size() > kMostTerms)
+      fail_at(at.position, fmt::format("more than {} terms; use fewer", kMostTerms));
   }
 
   static void add_all(Terms& terms, const Terms& more, const Expression& at) {
@@ -67,7 +70,8 @@ class Expander {
   }
 
   static Terms crossed(const Terms& left, const Terms& right, const Expression& at) {
-    if (left.size() * right.size() > 20 * kMostTerms) fail_at(at.position, "this crosses too many terms; use fewer");
+    if (left.size() * right.size() > 20 * kMostTerms)
+      fail_at(at.position, "this crosses too many terms; use fewer");
     Terms terms;
     for (const Term& a : left) {
       for (const Term& b : right) {
@@ -124,7 +128,8 @@ void check_smooths(const Formula& formula) {
       const Variable& variable = formula.variables[position];
       if (variable.kind != Variable::Kind::smooth) continue;
       if (term.size() > 1) {
-        fail_at(variable.argument.position, quote(variable.label) + " cannot be in an interaction; use ns() there");
+        fail_at(variable.argument.position,
+                quote(variable.label) + " cannot be in an interaction; use ns() there");
       }
       if (!formula.intercept) fail_at(variable.argument.position, "s() needs the intercept; keep it");
     }
@@ -146,11 +151,13 @@ bool Formula::has_smooth() const {
 
 Formula parse_formula(std::string_view source) {
   const Expression whole = parse_expression(source);
-  const bool one_sided = whole.kind == Expression::Kind::call && whole.text == "~" && whole.arguments.size() == 1;
+  const bool one_sided =
+      whole.kind == Expression::Kind::call && whole.text == "~" && whole.arguments.size() == 1;
   Formula formula;
   formula.source = source;
   formula.terms = Expander(formula).expand(one_sided ? whole.arguments[0] : whole, true);
-  if (formula.terms.empty() && !formula.intercept) fail_at(0, "the formula has no terms; write 1 for a constant");
+  if (formula.terms.empty() && !formula.intercept)
+    fail_at(0, "the formula has no terms; write 1 for a constant");
   std::stable_sort(formula.terms.begin(), formula.terms.end(),
                    [](const Term& a, const Term& b) { return a.size() < b.size(); });
   drop_unused_variables(formula);

@@ -7,7 +7,8 @@
 namespace simrun::formula {
 
 double PiecewiseCubic::operator()(double x) const {
-  const auto piece = static_cast<std::size_t>(std::upper_bound(breaks.begin(), breaks.end(), x) - breaks.begin());
+  const auto piece =
+      static_cast<std::size_t>(std::upper_bound(breaks.begin(), breaks.end(), x) - breaks.begin());
   const double t = x - breaks[piece == 0 ? 0 : piece - 1];
   const std::array<double, 4>& c = pieces[piece];
   return c[0] + t * (c[1] + t * (c[2] + t * c[3]));

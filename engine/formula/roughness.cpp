@@ -13,7 +13,8 @@ SplineBasis by_roughness(const SplineBasis& basis) {
     for (std::size_t i = 0; i < size; ++i) {
       for (std::size_t j = 0; j < size; ++j) {
         const auto &a = basis.coefficients[i * pieces + piece], &b = basis.coefficients[j * pieces + piece];
-        products(i, j) += h * (4 * a[2] * b[2] + h * (6 * (a[2] * b[3] + a[3] * b[2]) + h * 12 * a[3] * b[3]));
+        products(i, j) +=
+            h * (4 * a[2] * b[2] + h * (6 * (a[2] * b[3] + a[3] * b[2]) + h * 12 * a[3] * b[3]));
       }
     }
   }

@@ -77,7 +77,8 @@ SplineBasis natural_splines(std::span<const double> interior, simd::Range bounda
     const PiecewiseCubic along = basis.combination(normal);
     for (std::size_t j = step; j < size; ++j) {
       for (std::size_t piece = 0; piece < pieces; ++piece) {
-        add_linear_multiple(basis.coefficients[j * pieces + piece], -normal[j] / normal[step], 0, along.pieces[piece]);
+        add_linear_multiple(basis.coefficients[j * pieces + piece], -normal[j] / normal[step], 0,
+                            along.pieces[piece]);
       }
     }
   }
@@ -104,8 +105,8 @@ std::vector<double> smooth_knots(std::span<const double> values, simd::Range ran
   return even_quantiles(distinct, range, std::min(k, distinct.size()) - 2);
 }
 
-std::vector<double> regression_knots(const Variable& variable, std::span<const double> values, simd::Range range,
-                                     simd::Range boundary) {
+std::vector<double> regression_knots(const Variable& variable, std::span<const double> values,
+                                     simd::Range range, simd::Range boundary) {
   if (variable.knots) {
     const std::vector<double>& knots = *variable.knots;
     if (!knots.empty() && (knots.front() < boundary.min || knots.back() > boundary.max)) {

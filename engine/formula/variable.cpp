@@ -34,7 +34,8 @@ double finite_constant(const Expression& expression) {
   return value;
 }
 
-std::size_t whole_constant(const Expression& expression, const char* name, std::size_t least, std::size_t most) {
+std::size_t whole_constant(const Expression& expression, const char* name, std::size_t least,
+                           std::size_t most) {
   const double value = finite_constant(expression);
   if (value != std::floor(value) || value < static_cast<double>(least) || value > static_cast<double>(most)) {
     fail_at(expression.position, fmt::format("{} must be a whole number from {} to {}", name, least, most));
@@ -44,7 +45,8 @@ std::size_t whole_constant(const Expression& expression, const char* name, std::
 
 // One number, or c(...), sorted.
 std::vector<double> sorted_constants(const Expression& expression) {
-  if (expression.kind != Expression::Kind::call || expression.text != "c") return {finite_constant(expression)};
+  if (expression.kind != Expression::Kind::call || expression.text != "c")
+    return {finite_constant(expression)};
   if (expression.arguments.size() > kMostBasisFunctions) {
     fail_at(expression.position, fmt::format("give at most {} knots", kMostBasisFunctions));
   }
@@ -62,7 +64,8 @@ const Expression& read_regression_spline(const Expression& call, Variable& varia
   const std::vector<const Expression*> given = match_arguments(call, names, 1);
   variable.kind = natural ? Variable::Kind::natural_spline : Variable::Kind::b_spline;
   if (!natural && given[3]) variable.degree = whole_constant(*given[3], "degree", 1, 3);
-  if (given[1]) variable.df = whole_constant(*given[1], "df", natural ? 1 : variable.degree, kMostBasisFunctions);
+  if (given[1])
+    variable.df = whole_constant(*given[1], "df", natural ? 1 : variable.degree, kMostBasisFunctions);
   if (given[2]) variable.knots = sorted_constants(*given[2]);
   if (const Expression* boundary = given.back()) {
     const std::vector<double>& ends = variable.boundary_knots = sorted_constants(*boundary);

@@ -45,7 +45,8 @@ using Step = std::variant<formula::Program, SplineStep, LevelStep, ProductStep, 
 
 class Planner {
  public:
-  Planner(std::span<const formula::Input> inputs, std::vector<Step>& steps) : inputs_(inputs), steps_(steps) {}
+  Planner(std::span<const formula::Input> inputs, std::vector<Step>& steps)
+      : inputs_(inputs), steps_(steps) {}
 
   Slot add(Step step) {
     steps_.push_back(std::move(step));
@@ -75,22 +76,25 @@ class Planner {
 
   Slot argument(const formula::Expression& expression) {
     for (Slot slot = 0; slot < inputs_.size(); ++slot) {
-      if (expression.kind == formula::Expression::Kind::name && inputs_[slot].name == expression.text) return slot;
+      if (expression.kind == formula::Expression::Kind::name && inputs_[slot].name == expression.text)
+        return slot;
     }
     return shared("value " + deparse(expression), [&] { return formula::Program(expression, inputs_); });
   }
 
   Slot feature(const formula::Feature& feature) {
     const Slot x = argument(feature.argument);
-    const std::span<const std::string> levels = x < inputs_.size() ? inputs_[x].levels : std::span<const std::string>();
+    const std::span<const std::string> levels =
+        x < inputs_.size() ? inputs_[x].levels : std::span<const std::string>();
     if (feature.level) {
       LevelStep step{x, level_code(*feature.level, levels), {}};
       for (const std::string& known : feature.known_levels) step.known.push_back(level_code(known, levels));
       return add(std::move(step));
     }
     if (!levels.empty()) {
-      throw InputError(fmt::format("the index was fitted with numbers in the column {}, but here it holds text",
-                                   quote(inputs_[x].name)));
+      throw InputError(
+          fmt::format("the index was fitted with numbers in the column {}, but here it holds text",
+                      quote(inputs_[x].name)));
     }
     if (!feature.spline) return x;
     const formula::PiecewiseCubic& spline = *feature.spline;
@@ -122,19 +126,24 @@ class Machine {
     slots_.resize(columns.size() + steps.size());
     input_count_ = columns.size();
     for (std::size_t first = 0; first < out.size(); first += kBlock) {
-      for (Slot slot = 0; slot < columns.size(); ++slot) slots_[slot] = columns[slot] ? columns[slot] + first : nullptr;
+      for (Slot slot = 0; slot < columns.size(); ++slot)
+        slots_[slot] = columns[slot] ? columns[slot] + first : nullptr;
       for (std::size_t i = 0; i < steps.size(); ++i) {
-        out_ = {i + 1 == steps.size() ? &out[first] : blocks_[i].values, std::min(kBlock, out.size() - first)};
+        out_ = {i + 1 == steps.size() ? &out[first] : blocks_[i].values,
+                std::min(kBlock, out.size() - first)};
         std::visit(*this, steps[i]);
         slots_[columns.size() + i] = out_.data();
       }
     }
   }
 
-  void operator()(const formula::Program& program) { program.run(std::span(slots_).first(input_count_), out_); }
+  void operator()(const formula::Program& program) {
+    program.run(std::span(slots_).first(input_count_), out_);
+  }
 
   void operator()(const SplineStep& step) {
-    simd::evaluate(std::get<simd::Cubics<Real>>(step.cubics), std::span(slots_[step.x], out_.size()), out_.data());
+    simd::evaluate(std::get<simd::Cubics<Real>>(step.cubics), std::span(slots_[step.x], out_.size()),
+                   out_.data());
   }
 
   void operator()(const LevelStep& step) {

@@ -21,9 +21,10 @@ constexpr std::size_t kGroupRows = 16 * simd::kBlock;
 void check_binary(std::span<const double> outcome) {
   const auto other = std::find_if(outcome.begin(), outcome.end(), [](double y) { return y * y != y; });
   if (other == outcome.end()) return;
-  throw InputError(fmt::format("the binomial family needs an outcome of 0 or 1, but it has the value {}; "
-                               "recode it, or use \"family\": \"gaussian\"",
-                               *other));
+  throw InputError(
+      fmt::format("the binomial family needs an outcome of 0 or 1, but it has the value {}; "
+                  "recode it, or use \"family\": \"gaussian\"",
+                  *other));
 }
 
 // Sampling weights have no natural scale, so it must not affect smoothing or tolerances.
@@ -48,11 +49,13 @@ FittedIndex fit_single(const LearnerSpec& spec, const TrainingData& data, std::s
   return index;
 }
 
-FittedIndex fit_superlearner(const LearnerSpec& spec, const TrainingData& data, std::span<const double> weights) {
+FittedIndex fit_superlearner(const LearnerSpec& spec, const TrainingData& data,
+                             std::span<const double> weights) {
   std::vector<std::size_t> starts(data.trial_starts.begin(), data.trial_starts.end());
   starts.erase(std::unique(starts.begin(), starts.end()), starts.end());
   if (starts.size() < 3) {
-    throw NumericalError("too_few_trials", "a SuperLearner needs rows from at least two trials to leave one out");
+    throw NumericalError("too_few_trials",
+                         "a SuperLearner needs rows from at least two trials to leave one out");
   }
   const std::size_t count = spec.library.size();
   FittedIndex index{std::vector<Model>(count), {}};

@@ -69,7 +69,8 @@ void shared_pass(const Regression& regression, std::span<Fold* const> folds) {
   for (std::size_t group = 0; group < regression.matrix.groups(); ++group) {
     for (const ModelMatrix::Piece& piece : regression.matrix.group(group)) {
       const simd::Tile<double>& exact = piece.buffer.tile();
-      const simd::Tile<float> tile = rows_buffer.tile(exact.rows), residuals = residuals_buffer.tile(exact.rows);
+      const simd::Tile<float> tile = rows_buffer.tile(exact.rows),
+                              residuals = residuals_buffer.tile(exact.rows);
       for (std::size_t j = 0; j < tile.columns; ++j) simd::convert(exact.column(j).data(), tile.column(j));
       const simd::Tile<float> x = tile.slice(0, size);
       simd::multiply(x, coefficients.data(), residuals);
@@ -80,8 +81,9 @@ void shared_pass(const Regression& regression, std::span<Fold* const> folds) {
           continue;
         }
         float* curvature = folds[k]->wants_hessian ? curvature_buffer.tile().data : nullptr;
-        simd::logistic_terms(column, {tile.column(regression.outcome_column()).data(),
-                                      tile.column(regression.weight_column()).data(), column.data(), curvature});
+        simd::logistic_terms(column,
+                             {tile.column(regression.outcome_column()).data(),
+                              tile.column(regression.weight_column()).data(), column.data(), curvature});
         if (curvature) simd::add_gram(x, curvature, folds[k]->local.hessian.data());
       }
       simd::add_cross(x, residuals, gradients.data());
@@ -95,7 +97,8 @@ void next_step(Fold& fold) {
   const NewtonStep step = fresh ? fold.stepper.smooth_and_step(fold.local, fold.coefficients)
                                 : fold.stepper.step(fold.local, fold.coefficients);
   const bool smoothing_moved = fresh && fold.stepper.is_penalised();
-  if (!(step.decrement < (smoothing_moved ? fold.last_decrement + 10 * kNear : fold.last_decrement + kConverged))) {
+  if (!(step.decrement <
+        (smoothing_moved ? fold.last_decrement + 10 * kNear : fold.last_decrement + kConverged))) {
     fold.state = Fold::State::strayed;
     return;
   }
@@ -136,7 +139,8 @@ HeldOut cross_validate(const Regression& regression, const RegressionFit& whole)
   std::vector<std::string> causes(groups);
   parallel_for(ceil_div(groups, kFoldsAtOnce), [&](std::size_t batch) {
     std::vector<Fold> folds;
-    for (std::size_t group = batch * kFoldsAtOnce; group < std::min(groups, (batch + 1) * kFoldsAtOnce); ++group) {
+    for (std::size_t group = batch * kFoldsAtOnce; group < std::min(groups, (batch + 1) * kFoldsAtOnce);
+         ++group) {
       folds.push_back(first_step(regression, whole, group));
     }
     iterate_together(regression, folds);

@@ -27,7 +27,8 @@ ModelMatrix::Piece raw_piece(const formula::Design& design, std::span<const Mode
 void centre_and_pad(const ModelMatrix::Piece& piece, std::span<const double> centres) {
   for (std::size_t j = 0; j < centres.size(); ++j) {
     const std::span<double> column = piece.buffer.tile().column(j);
-    if (centres[j] != 0) simd::apply(simd::Binary::subtract, column.data(), centres[j], column.first(piece.count));
+    if (centres[j] != 0)
+      simd::apply(simd::Binary::subtract, column.data(), centres[j], column.first(piece.count));
     std::fill(column.begin() + static_cast<std::ptrdiff_t>(piece.count), column.end(), 0.0);
   }
 }
@@ -42,7 +43,8 @@ ModelMatrix::ModelMatrix(const formula::Design& design, std::span<const Extra> e
     const Piece sample = raw_piece(design, extras, 0, std::min(starts.back(), simd::kRowStep));
     for (std::size_t j = 1; j < centres_.size(); ++j) {
       if (j >= design.size() && !extras[j - design.size()].centred) continue;
-      centres_[j] = simd::sum(sample.buffer.tile().column(j).first(sample.count)) / static_cast<double>(sample.count);
+      centres_[j] =
+          simd::sum(sample.buffer.tile().column(j).first(sample.count)) / static_cast<double>(sample.count);
     }
   }
   parallel_for(groups_.size(), [&](std::size_t group) {

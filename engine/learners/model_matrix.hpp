@@ -25,7 +25,8 @@ class ModelMatrix {
   };
 
   // `starts` has each group's first row, and then the number of rows.
-  ModelMatrix(const formula::Design& design, std::span<const Extra> extras, std::span<const std::size_t> starts);
+  ModelMatrix(const formula::Design& design, std::span<const Extra> extras,
+              std::span<const std::size_t> starts);
 
   std::size_t groups() const { return groups_.size(); }
   std::span<const Piece> group(std::size_t number) const { return groups_[number]; }

@@ -44,7 +44,8 @@ class Passes {
     by_group.assign(pieces_.size(), Quadratic(regression_.size));
     parallel_for(pieces_.size(), [&](std::size_t group) {
       const TileBuffer<double> scratch(3);
-      for (const ModelMatrix::Piece* piece : pieces_[group]) add(*piece, coefficients, scratch, by_group[group]);
+      for (const ModelMatrix::Piece* piece : pieces_[group])
+        add(*piece, coefficients, scratch, by_group[group]);
     });
     Quadratic total(regression_.size);
     for (const Quadratic& part : by_group) total.add(part);
@@ -56,7 +57,8 @@ class Passes {
     double events = 0, weight = 0;
     for_each_tile([&](const simd::Tile<double>& tile) {
       weight += simd::sum(tile.column(regression_.weight_column()));
-      events += simd::dot(tile.column(regression_.weight_column()), tile.column(regression_.outcome_column()).data());
+      events += simd::dot(tile.column(regression_.weight_column()),
+                          tile.column(regression_.outcome_column()).data());
     });
     const double risk = regression_.design.has_intercept() ? (events + 0.5) / (weight + 1) : 0.5;
     VectorXd start = VectorXd::Zero(regression_.size);
@@ -90,7 +92,8 @@ class Passes {
     const simd::Tile<double> x = tile.slice(0, regression_.size), scratch = buffer.tile(tile.rows);
     const double* outcome = tile.column(regression_.outcome_column()).data();
     const double* weights = tile.column(regression_.weight_column()).data();
-    const std::span<double> eta = scratch.column(0), residuals = scratch.column(1), curvature = scratch.column(2);
+    const std::span<double> eta = scratch.column(0), residuals = scratch.column(1),
+                            curvature = scratch.column(2);
     simd::multiply(x, coefficients.data(), scratch.slice(0, 1));
     if (regression_.family == Family::binomial) {
       sum.deviance += simd::logistic_terms(eta, {outcome, weights, residuals.data(), curvature.data()});
@@ -116,7 +119,8 @@ RegressionFit begin_at(const Regression& regression, const Passes& passes, const
   if (!std::isfinite(total.deviance + total.hessian.trace())) {
     throw NumericalError("fit_overflow", "the data are too large for a model fit; rescale them");
   }
-  return {start, Stepper(regression.family, regression.penalties, total), "", start, std::move(by_group), total};
+  return {start, Stepper(regression.family, regression.penalties, total), "", start, std::move(by_group),
+          total};
 }
 
 void move_to(const VectorXd& point, const Passes& passes, RegressionFit& fit) {
@@ -213,7 +217,8 @@ Model as_model(const Regression& regression, const RegressionFit& fit) {
   const std::vector<double> smooth_df = fit.stepper.degrees_of_freedom(fit.total);
   for (std::size_t s = 0; s < smooth_df.size(); ++s) {
     const formula::Penalty& penalty = regression.penalties[s];
-    std::fill_n(in_smooth.begin() + static_cast<std::ptrdiff_t>(penalty.first), penalty.diagonal.size(), true);
+    std::fill_n(in_smooth.begin() + static_cast<std::ptrdiff_t>(penalty.first), penalty.diagonal.size(),
+                true);
     model.smooth_df.emplace_back(penalty.label, smooth_df[s]);
   }
   const std::vector<std::string> names = regression.design.names();

@@ -97,7 +97,8 @@ class Scores {
 
   double log_loss(std::size_t candidate) const {
     double loss = 0;
-    for (const TileBuffer<double>& buffer : tiles_) loss += log_loss(buffer.tile(), buffer.tile().column(candidate));
+    for (const TileBuffer<double>& buffer : tiles_)
+      loss += log_loss(buffer.tile(), buffer.tile().column(candidate));
     return loss;
   }
 
@@ -165,9 +166,11 @@ Stack stack_candidates(Family family, std::span<const std::vector<double>> linea
     for (Index k = 0; k < size; ++k) losses(k) = scores.log_loss(k);
     losses.minCoeff(&best);
     // Near the best candidate, but inside the simplex, where no row's likelihood is vanishingly small.
-    mixture = most_likely_mixture(scores, 0.9 * VectorXd::Unit(size, best) + VectorXd::Constant(size, 0.1 / size));
+    mixture =
+        most_likely_mixture(scores, 0.9 * VectorXd::Unit(size, best) + VectorXd::Constant(size, 0.1 / size));
   }
-  if (!mixture.allFinite()) throw NumericalError("not_converged", "the SuperLearner's weights could not be found");
+  if (!mixture.allFinite())
+    throw NumericalError("not_converged", "the SuperLearner's weights could not be found");
   losses /= static_cast<double>(outcome.size());
   return {{mixture.begin(), mixture.end()}, {losses.begin(), losses.end()}};
 }

@@ -65,7 +65,8 @@ VectorXd Stepper::diagonal(const VectorXd& log_smoothing) const {
   VectorXd diagonal = VectorXd::Zero(size_);
   for (std::size_t j = 0; j < penalties_.size(); ++j) {
     const std::vector<double>& roughness = penalties_[j].diagonal;
-    part_of(diagonal, penalties_[j]) = std::exp(log_smoothing(j)) * VectorXd::Map(roughness.data(), roughness.size());
+    part_of(diagonal, penalties_[j]) =
+        std::exp(log_smoothing(j)) * VectorXd::Map(roughness.data(), roughness.size());
   }
   return diagonal;
 }
@@ -108,7 +109,8 @@ Stepper::Trial Stepper::attempt(const Quadratic& local, const VectorXd& coeffici
   return trial;
 }
 
-// Newton's direction in the log smoothing parameters, from exact derivatives (Wood 2011); zero at the optimum.
+// Newton's direction in the log smoothing parameters, from exact derivatives (Wood 2011); zero at the
+// optimum.
 VectorXd Stepper::smoothing_direction(const Trial& trial, const VectorXd& coefficients) const {
   const auto count = static_cast<Index>(penalties_.size());
   const MatrixXd inverse = trial.factor.inverse();
@@ -136,7 +138,8 @@ VectorXd Stepper::smoothing_direction(const Trial& trial, const VectorXd& coeffi
 
   std::vector<bool> settled(count);
   for (Index j = 0; j < count; ++j) {
-    const bool at_bound = slope(j) > 0 ? trial.log_smoothing(j) <= lowest_(j) : trial.log_smoothing(j) >= highest_(j);
+    const bool at_bound =
+        slope(j) > 0 ? trial.log_smoothing(j) <= lowest_(j) : trial.log_smoothing(j) >= highest_(j);
     // Far up the flat end, a slope that is tiny but positive still leads down to a real minimum.
     const bool leaving_flat_end = slope(j) > 0 && curvature(j, j) < 0;
     settled[j] = at_bound || (std::abs(slope(j)) < kSlopeTolerance && !leaving_flat_end);
@@ -163,7 +166,8 @@ NewtonStep Stepper::smooth_and_step(const Quadratic& local, const VectorXd& coef
     if (direction.isZero(0)) break;
     improved = false;
     for (int halving = 0; !improved && halving < kMostSmoothingHalvings; ++halving, direction /= 2) {
-      Trial next = attempt(local, coefficients, (best.log_smoothing + direction).cwiseMax(lowest_).cwiseMin(highest_));
+      Trial next =
+          attempt(local, coefficients, (best.log_smoothing + direction).cwiseMax(lowest_).cwiseMin(highest_));
       improved = next.criterion < best.criterion;
       if (improved) best = std::move(next);
     }
@@ -189,7 +193,8 @@ std::vector<double> Stepper::degrees_of_freedom(const Quadratic& local) const {
   std::vector<double> result;
   result.reserve(penalties_.size());
   for (const formula::Penalty& own : penalties_) {
-    result.push_back(static_cast<double>(own.diagonal.size() - aliased_[own.first]) - part_of(shrinkage, own).sum());
+    result.push_back(static_cast<double>(own.diagonal.size() - aliased_[own.first]) -
+                     part_of(shrinkage, own).sum());
   }
   return result;
 }

@@ -31,7 +31,6 @@ class Simulator {
   std::unique_ptr<State> state_;
 };
 
-// The key that a replicate gives to both halves of the pipeline, as Key(seed).child(index name).
 // An analysis with this seed repeats the replicate's bootstrap draws.
 std::uint64_t pipeline_seed(const Study& study, const Cell& cell, std::size_t number);
 

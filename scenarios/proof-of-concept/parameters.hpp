@@ -15,6 +15,9 @@ struct Parameters {
   double interaction = -1.25;
   double sd_surrogate = 1;
   double sd_outcome = 1;
+
+  // Throws an InputError when they contradict each other.
+  void check() const;
 };
 
 }  // namespace simrun::scenarios::proof_of_concept

@@ -22,6 +22,9 @@ struct Parameters {
   double effect_x1 = 1;
   double effect_x3 = -2;
   double base_risk = 0.1;
+
+  // Throws an InputError when they contradict each other.
+  void check() const;
 };
 
 }  // namespace simrun::scenarios::vaccine

@@ -1,0 +1,94 @@
+// The constants are nanoseconds on one core with AVX2, read from `simrun run --profile` on the example
+// studies. Shards are cut by these costs, so changing one moves replicates between shards.
+#include <algorithm>
+
+#include "study/participants.hpp"
+#include "study/simulator.hpp"
+
+namespace simrun::study {
+namespace {
+
+constexpr double kTypicalSplineSize = 3;
+
+double width(const formula::Formula& formula) {
+  double columns = formula.intercept;
+  for (const formula::Term& term : formula.terms) {
+    double product = 1;
+    for (const std::size_t position : term) {
+      const formula::Variable& variable = formula.variables[position];
+      if (variable.kind == formula::Variable::Kind::plain) continue;
+      const double knots = variable.knots ? static_cast<double>(variable.knots->size()) : 0;
+      product *= variable.df ? static_cast<double>(*variable.df) : kTypicalSplineSize + knots;
+    }
+    columns += product;
+  }
+  return columns;
+}
+
+// Per row of the training data, and per participant of the truth.
+struct LearnerCost {
+  double fit = 0;
+  double predict = 0;
+  double columns = 0;
+};
+
+LearnerCost learner_cost(const learners::LearnerSpec& learner, double trials) {
+  const bool stacked = learner.type == learners::LearnerType::superlearner;
+  LearnerCost cost;
+  for (const learners::LearnerSpec& model : stacked ? std::span(learner.library) : std::span(&learner, 1)) {
+    const double p = width(model.formula);
+    const bool iterates =
+        learner.family == learners::Family::binomial || learner.type == learners::LearnerType::cox;
+    cost.fit += (iterates ? 2 : 1) * (10 + 2 * p + 0.1 * p * p);
+    if (stacked && iterates)
+      cost.fit += trials * (1.5 + 0.2 * p + (model.formula.has_smooth() ? 0.015 * p * p : 0));
+    cost.predict += 0.1 + 0.05 * p;
+    cost.columns += p + 3;
+  }
+  return cost;
+}
+
+double inference_nanoseconds(const meta::InferenceSpec& inference, double trials) {
+  const auto uses = [&](const char* prefix) {
+    return std::ranges::any_of(inference.methods,
+                               [&](const std::string& name) { return name.starts_with(prefix); });
+  };
+  double total = 1e4 + 200 * trials;
+  if (uses("bc") || uses("percentile")) total += static_cast<double>(inference.bootstrap) * (15 + trials);
+  if (uses("bayes")) total += 5e5 + 5e4 * trials;
+  if (uses("reml")) total += 1e5 * trials;
+  if (uses("small_sample")) total += 5e5;
+  return total;
+}
+
+}  // namespace
+
+Cost replicate_cost(const Study& study, const Cell& cell) {
+  const analysis::PipelineSpec& pipeline = study.pipeline;
+  const auto trials = static_cast<double>(cell.trials), size = static_cast<double>(cell.trial_size);
+  const auto variables = static_cast<double>(columns_needed(pipeline, *cell.scenario).size());
+  const double rows = trials * size, adjust = width(pipeline.effects.adjust) + 3;
+  const bool standardized = pipeline.effects.estimator == analysis::Estimator::standardized;
+  const double draws = standardized ? static_cast<double>(pipeline.effects.bootstrap) : 0;
+  const double effect =
+      pipeline.effects.estimator == analysis::Estimator::means ? 2 : 1.5 * adjust + 2 * draws;
+  const double truth_trials = study.truth.method == TruthSpec::Method::monte_carlo ? study.truth.trials : 0;
+
+  double nanoseconds = 1.2 * variables * rows, fitted_columns = 0;
+  for (const analysis::IndexSpec& index : pipeline.indices) {
+    nanoseconds += effect * rows + 1e3 * adjust * trials + inference_nanoseconds(pipeline.inference, trials);
+    if (!index.learner) continue;
+    const LearnerCost learner = learner_cost(*index.learner, trials);
+    const double participant = 0.6 * variables + learner.predict;
+    nanoseconds += learner.fit * rows;
+    nanoseconds += truth_trials > 0 ? truth_trials * (500 + participant * study.truth.trial_size) : 4e6;
+    fitted_columns = std::max(fitted_columns, learner.columns + variables);
+  }
+  const double rows_held = fits_an_index(pipeline) ? rows : size;
+  const double doubles = rows_held * (variables + fitted_columns) + size * adjust + 5 * truth_trials +
+                         40 * trials * static_cast<double>(pipeline.indices.size()) +
+                         2 * static_cast<double>(pipeline.inference.bootstrap) + 8 * draws;
+  return {nanoseconds * 1e-9, doubles * sizeof(double)};
+}
+
+}  // namespace simrun::study

@@ -1,0 +1,137 @@
+#include "study/monte_carlo_truth.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "core/interrupt.hpp"
+#include "core/parallel.hpp"
+#include "core/text.hpp"
+#include "effects/means.hpp"
+#include "learners/evaluator.hpp"
+#include "meta/inference.hpp"
+#include "meta/moments.hpp"
+#include "study/blocks.hpp"
+
+namespace simrun::study {
+namespace {
+
+// One thread draws this many trials from one set of streams.
+constexpr std::size_t kBatchTrials = 100;
+constexpr std::size_t kFirstFixedTrials = 5000;
+constexpr std::size_t kMostFixedTrials = 2'000'000;
+
+// Generates, predicts and sums one block at a time, so that no participant leaves the first cache.
+class TrialSimulator {
+ public:
+  explicit TrialSimulator(const TruthRequest& request)
+      : request_(request),
+        wanted_(learners::columns_read(request.index)),
+        evaluator_(request.index, inputs()) {
+    const std::vector<std::string> offered = request.scenario.columns();
+    const std::string outcome = request.scenario.outcome().value;
+    outcome_ = std::ranges::find(offered, outcome) - offered.begin();
+    reads_control_risk_ = std::erase(wanted_, analysis::kControlRiskLogit) > 0;
+    append_new(wanted_, std::array{outcome});
+  }
+
+  void run_batch(std::size_t batch, std::span<effects::TrialEffect> out) const {
+    const std::unique_ptr<Sampler> sampler = seeded(wanted_, batch);
+    // A twin on the same streams runs one trial ahead, to learn that trial's control risk.
+    const std::unique_ptr<Sampler> scout = reads_control_risk_ ? seeded(wanted_, batch) : nullptr;
+    alignas(64) std::array<float, simd::kBlock> g, control_risk_logit;
+    std::vector<const float*> columns;
+    for (effects::TrialEffect& effect : out) {
+      throw_if_interrupted();
+      if (scout) control_risk_logit.fill(next_control_risk_logit(*scout));
+      std::array<simd::PairSums, 2> arms;
+      const auto add = [&](bool treated, std::span<const float* const> block, std::size_t count) {
+        columns.assign(block.begin(), block.end());
+        columns.push_back(control_risk_logit.data());
+        // Whole vectors are quicker than a ragged end, and samplers let us read that far.
+        evaluator_.run(columns, std::span(g).first(round_up(count, 64)));
+        simd::PairSums& sums = arms[treated];
+        if (sums.count == 0) sums = {g[0], block[outcome_][0]};
+        simd::add_pairs(std::span(g).first(count), block[outcome_], sums);
+      };
+      for_each_block(*sampler, sampler->next_trial(request_.trial_size), add);
+      effect = effects::contrast_arms(effects::arm_means(arms[1]), effects::arm_means(arms[0]),
+                                      request_.contrasts);
+    }
+  }
+
+ private:
+  std::vector<formula::Input> inputs() const {
+    std::vector<formula::Input> inputs;
+    for (std::string& name : request_.scenario.columns()) inputs.push_back({std::move(name)});
+    inputs.push_back({analysis::kControlRiskLogit});
+    return inputs;
+  }
+
+  std::unique_ptr<Sampler> seeded(std::span<const std::string> columns, std::size_t batch) const {
+    std::unique_ptr<Sampler> sampler = request_.scenario.truth_sampler(columns);
+    sampler->seed(request_.key.child(batch));
+    return sampler;
+  }
+
+  float next_control_risk_logit(Sampler& scout) const {
+    simd::PairSums control;
+    for_each_block(scout, scout.next_trial(request_.trial_size),
+                   [&](bool treated, std::span<const float* const> block, std::size_t count) {
+                     if (!treated)
+                       simd::add_pairs(std::span(block[outcome_], count), block[outcome_], control);
+                   });
+    return static_cast<float>(std::log(control.y / (control.count - control.y)));
+  }
+
+  const TruthRequest& request_;
+  std::vector<std::string> wanted_;
+  learners::Evaluator evaluator_;
+  std::size_t outcome_ = 0;
+  bool reads_control_risk_ = false;
+};
+
+// Adds the finite effects of trials first, ..., last - 1, where `first` starts a batch.
+void add_trials(const TrialSimulator& simulator, std::size_t first, std::size_t last,
+                std::vector<effects::TrialEffect>& effects) {
+  const std::size_t count = last - first;
+  effects.resize(effects.size() + count);
+  const std::span<effects::TrialEffect> fresh = std::span(effects).last(count);
+  parallel_for(ceil_div(count, kBatchTrials), [&](std::size_t batch) {
+    const std::size_t offset = batch * kBatchTrials;
+    simulator.run_batch(first / kBatchTrials + batch,
+                        fresh.subspan(offset, std::min(kBatchTrials, count - offset)));
+  });
+  std::erase_if(effects, [](const effects::TrialEffect& effect) { return !effect.finite(); });
+}
+
+Truth estimate(std::span<const effects::TrialEffect> effects) {
+  if (effects.size() < meta::kFewestTrials) return {};
+  const meta::Inference rho = meta::moment_correlation(effects);
+  return {rho.estimate, rho.se};
+}
+
+}  // namespace
+
+Truth monte_carlo_truth(const TruthRequest& request, std::size_t trials) {
+  std::vector<effects::TrialEffect> effects;
+  add_trials(TrialSimulator(request), 0, trials, effects);
+  return estimate(effects);
+}
+
+Truth monte_carlo_truth_within(const TruthRequest& request, double error) {
+  const TrialSimulator simulator(request);
+  std::vector<effects::TrialEffect> effects;
+  for (std::size_t done = 0, goal = kFirstFixedTrials;;) {
+    add_trials(simulator, done, goal, effects);
+    done = goal;
+    const Truth truth = estimate(effects);
+    if (truth.error < error || done == kMostFixedTrials) return truth;
+    // An undefined estimate may only lack trials. Else aim a tenth beyond what the error suggests.
+    const double growth = std::isnan(truth.error) ? 4 : std::min(1.1 * square(truth.error / error), 16.0);
+    goal = std::min(round_up(static_cast<std::size_t>(growth * static_cast<double>(done)), kBatchTrials),
+                    kMostFixedTrials);
+  }
+}
+
+}  // namespace simrun::study

@@ -1,0 +1,68 @@
+#include "study/participants.hpp"
+
+#include <algorithm>
+
+#include "core/interrupt.hpp"
+#include "core/profile.hpp"
+#include "core/text.hpp"
+#include "study/blocks.hpp"
+
+namespace simrun::study {
+
+bool fits_an_index(const analysis::PipelineSpec& pipeline) {
+  return std::ranges::any_of(pipeline.indices,
+                             [](const analysis::IndexSpec& index) { return !index.column; });
+}
+
+std::vector<std::string> columns_needed(const analysis::PipelineSpec& pipeline, const Scenario& scenario) {
+  const analysis::Outcome outcome = scenario.outcome();
+  std::vector<std::string> read = pipeline.effects.adjust.columns();
+  read.insert(read.end(), {kTreatment, outcome.value, outcome.time.value_or("")});
+  for (const analysis::IndexSpec& index : pipeline.indices) {
+    read.insert(read.end(), {index.column.value_or(""), index.weights.value_or("")});
+    if (index.learner) append_new(read, index.learner->columns());
+  }
+  std::vector<std::string> columns = scenario.columns();
+  std::erase_if(columns,
+                [&](const std::string& name) { return std::ranges::find(read, name) == read.end(); });
+  return columns;
+}
+
+analysis::Trials simulate_trials(const Cell& cell, std::span<const std::string> columns, random::Key key,
+                                 std::size_t first, std::size_t count) {
+  const StageTimer timer(Stage::generate);
+  const Scenario& scenario = *cell.scenario;
+  const std::vector<std::string> offered = scenario.columns();
+  std::vector<std::size_t> sources;
+  std::vector<Column> filled;
+  for (const std::string& name : columns) {
+    sources.push_back(std::ranges::find(offered, name) - offered.begin());
+    filled.push_back({name, {}});
+    filled.back().values.reserve(count * cell.trial_size);
+  }
+
+  analysis::Trials trials;
+  trials.treatment = std::string(kTreatment);
+  trials.outcome = scenario.outcome();
+  trials.complete = !scenario.has_missing_values();
+  trials.starts = {0};
+  const std::unique_ptr<Sampler> sampler = scenario.sampler(columns);
+  alignas(64) double widened[simd::kBlock];
+  for (std::size_t trial = first; trial < first + count; ++trial) {
+    throw_if_interrupted();
+    sampler->seed(key.child(trial));
+    const ArmSizes arms = sampler->next_trial(cell.trial_size);
+    for_each_block(*sampler, arms, [&](bool, std::span<const float* const> block, std::size_t size) {
+      for (std::size_t j = 0; j < filled.size(); ++j) {
+        simd::convert(block[sources[j]], std::span(widened, size));
+        filled[j].values.insert(filled[j].values.end(), widened, widened + size);
+      }
+    });
+    trials.labels.push_back(std::to_string(trial + 1));
+    trials.starts.push_back(trials.starts.back() + arms.treated + arms.control);
+  }
+  for (Column& column : filled) trials.table.set(std::move(column));
+  return trials;
+}
+
+}  // namespace simrun::study

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <string>
+
+#include "analysis/trials.hpp"
+#include "random/key.hpp"
+#include "study/study.hpp"
+
+namespace simrun::study {
+
+// If not, trials can be simulated and dropped one after another.
+bool fits_an_index(const analysis::PipelineSpec& pipeline);
+
+// The scenario's columns that the pipeline reads.
+std::vector<std::string> columns_needed(const analysis::PipelineSpec& pipeline, const Scenario& scenario);
+
+// Trials first, ..., first + count - 1, labelled from "1". Each depends only on the key and its number.
+analysis::Trials simulate_trials(const Cell& cell, std::span<const std::string> columns, random::Key key,
+                                 std::size_t first, std::size_t count);
+
+}  // namespace simrun::study

@@ -1,0 +1,156 @@
+#include "study/simulator.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <iterator>
+#include <map>
+#include <mutex>
+
+#include "core/parallel.hpp"
+#include "core/profile.hpp"
+#include "core/text.hpp"
+#include "study/monte_carlo_truth.hpp"
+#include "study/participants.hpp"
+
+namespace simrun::study {
+namespace {
+
+// With no index to fit, trials are simulated about this many rows at a time, which the second cache holds.
+constexpr std::size_t kBatchRows = 4096;
+
+// Keys come from values, never from labels or positions, so that editing a design changes no other cell.
+random::Key setting_key(const Study& study, const Cell& cell) {
+  random::Key key(study.seed);
+  for (const auto& [name, value] : cell.parameters) key = key.child(name).child_by_value(value);
+  return key;
+}
+
+random::Key replicate_key(const Study& study, const Cell& cell, std::size_t number) {
+  return setting_key(study, cell).child(cell.trials).child(cell.trial_size).child(number);
+}
+
+template <class T>
+void move_onto(std::vector<T>& all, std::vector<T>& more) {
+  all.insert(all.end(), std::make_move_iterator(more.begin()), std::make_move_iterator(more.end()));
+}
+
+std::vector<analysis::IndexResult> simulate_effects(const analysis::PipelineSpec& pipeline, const Cell& cell,
+                                                    random::Key data_key, random::Key pipeline_key) {
+  const std::vector<std::string> columns = columns_needed(pipeline, *cell.scenario);
+  const std::size_t at_once = fits_an_index(pipeline) ? cell.trials : ceil_div(kBatchRows, cell.trial_size);
+  std::vector<std::vector<analysis::IndexResult>> batches(ceil_div(cell.trials, at_once));
+  parallel_for(batches.size(), [&](std::size_t batch) {
+    const std::size_t first = batch * at_once;
+    const analysis::Trials trials =
+        simulate_trials(cell, columns, data_key, first, std::min(at_once, cell.trials - first));
+    batches[batch] = analysis::estimate_effects(trials, pipeline.indices, pipeline.effects, pipeline_key);
+  });
+  std::vector<analysis::IndexResult> results = std::move(batches[0]);
+  for (std::size_t batch = 1; batch < batches.size(); ++batch) {
+    for (std::size_t i = 0; i < results.size(); ++i) {
+      move_onto(results[i].trials, batches[batch][i].trials);
+      move_onto(results[i].left_out, batches[batch][i].left_out);
+      append_new(results[i].causes, batches[batch][i].causes);
+    }
+  }
+  return results;
+}
+
+IndexRecord as_record(const analysis::IndexSpec& index, const analysis::IndexResult& result,
+                      std::size_t trials) {
+  IndexRecord record{{}, result.rho, std::vector<effects::TrialEffect>(trials), {}, {}, result.causes};
+  for (const analysis::LabelledEffect& trial : result.trials)
+    record.trials[std::stoul(trial.trial) - 1] = trial.effect;
+  for (std::size_t k = 0; index.learner && k < index.learner->library.size(); ++k) {
+    record.weights.push_back(result.fit ? result.fit->models[k].weight : kNaN);
+    record.cv_risk.push_back(result.fit ? result.fit->models[k].cv_risk : kNaN);
+  }
+  return record;
+}
+
+}  // namespace
+
+struct Simulator::State {
+  struct FixedTruth {
+    std::mutex mutex;
+    std::optional<Truth> value;
+  };
+
+  explicit State(const Study& study) : study(study) {}
+
+  effects::Contrasts contrasts(const analysis::IndexSpec& index) const {
+    return {index.contrast, study.pipeline.effects.contrast};
+  }
+
+  // The same in all replicates and for all N and n, so the first thread to ask finds it for all.
+  Truth fixed_truth(const Cell& cell, const analysis::IndexSpec& index, const std::string& column) {
+    std::unique_lock table_lock(mutex);
+    FixedTruth& truth = fixed_truths[{cell.scenario.get(), &index}];
+    table_lock.unlock();
+    const std::lock_guard lock(truth.mutex);
+    const StageTimer timer(Stage::truth);
+    if (!truth.value) truth.value = cell.scenario->exact_truth(column, contrasts(index));
+    if (!truth.value) {
+      truth.value =
+          monte_carlo_truth_within({*cell.scenario, learners::column_index(column), contrasts(index),
+                                    study.truth.trial_size, setting_key(study, cell).child("fixed truth")},
+                                   study.truth.fixed_mcse);
+    }
+    return *truth.value;
+  }
+
+  Truth fitted_truth(const Cell& cell, const analysis::IndexSpec& index, const learners::FittedIndex& fit,
+                     random::Key key) const {
+    const StageTimer timer(Stage::truth);
+    if (study.truth.method == TruthSpec::Method::quadrature)
+      return cell.scenario->quadrature(fit, contrasts(index));
+    return monte_carlo_truth({*cell.scenario, fit, contrasts(index), study.truth.trial_size, key},
+                             study.truth.trials);
+  }
+
+  const Study& study;
+  std::mutex mutex;
+  std::map<std::pair<const Scenario*, const analysis::IndexSpec*>, FixedTruth> fixed_truths;
+};
+
+Simulator::Simulator(const Study& study) : state_(std::make_unique<State>(study)) {}
+Simulator::~Simulator() = default;
+
+Replicate Simulator::run(std::size_t cell_number, std::size_t number,
+                         std::vector<analysis::IndexResult>* details) const {
+  const Study& study = state_->study;
+  const Cell& cell = study.cells[cell_number];
+  const random::Key key = replicate_key(study, cell, number),
+                    pipeline_key(pipeline_seed(study, cell, number));
+  std::vector<analysis::IndexResult> results =
+      simulate_effects(study.pipeline, cell, key.child("data"), pipeline_key);
+
+  Replicate replicate{cell_number, number, {}};
+  for (std::size_t i = 0; i < results.size(); ++i) {
+    const analysis::IndexSpec& index = study.pipeline.indices[i];
+    const std::optional<learners::FittedIndex>& fit = results[i].fit;
+    analysis::meta_analyse(results[i], study.pipeline.inference, pipeline_key.child(index.name));
+    IndexRecord& record = replicate.indices.emplace_back(as_record(index, results[i], cell.trials));
+    if (!index.column && !fit) continue;
+    // All indices meet the same fresh trials, which sharpens their comparison.
+    record.truth = index.column ? state_->fixed_truth(cell, index, *index.column)
+                                : state_->fitted_truth(cell, index, *fit, key.child("truth"));
+    if (std::isnan(record.truth.rho)) record.causes.emplace_back("truth_undefined");
+  }
+  if (details) *details = std::move(results);
+  return replicate;
+}
+
+analysis::Trials Simulator::participants(std::size_t cell_number, std::size_t number, std::size_t first,
+                                         std::size_t count) const {
+  const Cell& cell = state_->study.cells[cell_number];
+  const random::Key key = replicate_key(state_->study, cell, number).child("data");
+  return simulate_trials(cell, cell.scenario->columns(), key, first, count);
+}
+
+// 53 bits, which a JSON number holds exactly.
+std::uint64_t pipeline_seed(const Study& study, const Cell& cell, std::size_t number) {
+  return replicate_key(study, cell, number).child("pipeline").high() >> 11;
+}
+
+}  // namespace simrun::study

@@ -1,0 +1,9 @@
+#pragma once
+
+#include "scenarios/registry.hpp"
+
+namespace simrun::scenarios::proof_of_concept {
+
+BuiltIn scenario();
+
+}  // namespace simrun::scenarios::proof_of_concept

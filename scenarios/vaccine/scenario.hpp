@@ -1,0 +1,9 @@
+#pragma once
+
+#include "scenarios/registry.hpp"
+
+namespace simrun::scenarios::vaccine {
+
+BuiltIn scenario();
+
+}  // namespace simrun::scenarios::vaccine
