@@ -97,7 +97,7 @@ TableFormat read_table_format(const ConfigNode& node) {
 DataSpec read_data_spec(const ConfigNode& data, const std::vector<std::string>& other_keys) {
   std::vector<std::string> keys = {"file",    "trial",   "trial_names", "treatment",    "control",
                                    "outcome", "missing", "factors",     "min_arm_size", "holdout",
-                                   "prepare", "decimal", "na"};
+                                   "prepare", "decimal", "na", "adjusted_titers"};
   keys.insert(keys.end(), other_keys.begin(), other_keys.end());
   data.allow_keys(keys);
 
@@ -124,6 +124,9 @@ DataSpec read_data_spec(const ConfigNode& data, const std::vector<std::string>& 
     if (steps->items().size() > kMaxPrepareSteps)
       steps->fail(fmt::format("the limit is {} steps", kMaxPrepareSteps));
     for (const ConfigNode& step : steps->items()) spec.prepare.push_back(read_step(step));
+  }
+  if (const auto titers = data.find("adjusted_titers")) {
+    for (const ConfigNode& raw : titers->members()) spec.adjusted_titers.push_back({raw.text(), raw.key()});
   }
   spec.min_arm_size = data.integer_or("min_arm_size", spec.min_arm_size, 2, kMaxTableRows);
   spec.holdout = read_labels(data.find("holdout"));

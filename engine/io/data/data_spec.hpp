@@ -49,6 +49,12 @@ struct PrepareStep {
   std::variant<FilterStep, DeriveStep, FloorStep, TiterStep> action;
 };
 
+// Two columns: a titer, and the same adjusted to the circulating strains.
+struct TiterPair {
+  std::string raw;
+  std::string adjusted;
+};
+
 // The `data` object of an analysis config.
 struct DataSpec {
   std::string place;  // in the config
@@ -62,6 +68,7 @@ struct DataSpec {
   std::map<std::string, std::vector<std::string>> missing;
   std::vector<std::string> factors;  // columns of categories, even where these are digits
   std::vector<PrepareStep> prepare;
+  std::vector<TiterPair> adjusted_titers;  // those that the file already has
   std::size_t min_arm_size = 2;
   std::vector<std::string> holdout;
 };

@@ -185,6 +185,7 @@ LoadedTrials load_trials(const DataSpec& spec, const ColumnNeeds& needs) {
   FileTable data = read_table(spec.file, column_requests(spec, needs), spec.format);
   LoadedTrials loaded;
   loaded.rows_read = data.lines.size();
+  loaded.titers = spec.adjusted_titers;
   prepare_data(spec, data, loaded);
   const Labels labels = trials_of(data, spec);
   code_treatment(spec, data, loaded);

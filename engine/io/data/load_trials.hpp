@@ -24,12 +24,6 @@ struct DroppedRows {
   std::vector<std::string> whole_trials;  // the trials that this left without rows
 };
 
-// Two columns of the loaded table: a titer, and the same adjusted to the circulating strains.
-struct TiterPair {
-  std::string raw;
-  std::string adjusted;
-};
-
 struct LoadedTrials {
   // Trials are sorted by label, as numbers where they are numbers; within one, rows keep the file's
   // order. Rows that lack the treatment, the outcome or a covariate are kept, with NaN.

@@ -108,6 +108,9 @@ std::vector<ColumnRequest> column_requests(const DataSpec& spec, const ColumnNee
   plan.need_trial_and_arm();
   plan.need(spec.outcome.value, Kind::number, needs.outcome_optional);
   if (spec.outcome.time) plan.need(*spec.outcome.time, Kind::number, needs.outcome_optional);
+  for (const TiterPair& titer : spec.adjusted_titers) {
+    for (const std::string& name : {titer.raw, titer.adjusted}) plan.need(name, Kind::number);
+  }
   for (const std::string& name : needs.numbers) plan.need(name, Kind::number);
   for (const std::string& name : needs.weights) plan.need(name, Kind::number);
   for (const std::string& name : needs.covariates) {
