@@ -95,9 +95,9 @@ TableFormat read_table_format(const ConfigNode& node) {
 }
 
 DataSpec read_data_spec(const ConfigNode& data, const std::vector<std::string>& other_keys) {
-  std::vector<std::string> keys = {"file",    "trial",   "trial_names", "treatment",    "control",
-                                   "outcome", "missing", "factors",     "min_arm_size", "holdout",
-                                   "prepare", "decimal", "na", "adjusted_titers"};
+  std::vector<std::string> keys = {"file",    "trial",   "trial_names", "treatment",      "control",
+                                   "outcome", "missing", "factors",     "min_arm_size",   "holdout",
+                                   "prepare", "decimal", "na",          "adjusted_titers"};
   keys.insert(keys.end(), other_keys.begin(), other_keys.end());
   data.allow_keys(keys);
 

@@ -43,7 +43,7 @@ void check_two_arms(const Labels& arms, const DataSpec& spec, const FileTable& d
   const std::vector<std::size_t> counts = level_counts(arms);
   std::vector<std::string> shown;
   for (std::size_t i = 0; i < std::min(counts.size(), kMostShown); ++i) {
-    shown.push_back(fmt::format("{} in {}", quote(arms.names[i]), count_rows(counts[i])));
+    shown.push_back(fmt::format("{} in {}", quote(arms.names[i]), counted(counts[i], "row")));
   }
   if (counts.size() > kMostShown) shown.emplace_back("...");
   const std::size_t rarest = std::ranges::min_element(counts) - counts.begin();

@@ -159,9 +159,9 @@ void floor_marker(const FloorStep& step, const std::string& place, FileTable& da
   }
   std::string note =
       fmt::format("Column {} is set to {:.4g}, for half the limit of {:g}, in {} below that limit",
-                  quote(step.column), half, step.limit, count_rows(below));
+                  quote(step.column), half, step.limit, counted(below, "row"));
   if (step.also_where)
-    note += fmt::format(" and {} where {}", count_rows(assumed), formula::deparse(*step.also_where));
+    note += fmt::format(" and {} where {}", counted(assumed, "row"), formula::deparse(*step.also_where));
   data.notes.push_back(note + ".");
   set_column(data, std::move(marker));
 }
@@ -204,7 +204,7 @@ void adjust_titer(const TiterStep& step, const DataSpec& spec, FileTable& data) 
   data.notes.push_back(fmt::format(
       "Column {} is {} adjusted to the circulating strains, in {}. Strains with a GMT ratio have at least "
       "{:.1f}% of the shares in each{}.",
-      quote(step.into), quote(step.column), count_rows(adjusted), 100 * least_covered,
+      quote(step.into), quote(step.column), counted(adjusted, "row"), 100 * least_covered,
       without_ratio.empty() ? "" : "; these weigh zero where they have none: " + join(without_ratio, ", ")));
   set_column(data, std::move(titer));
 }

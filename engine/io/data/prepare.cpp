@@ -73,7 +73,7 @@ class Preparation {
     }
     if (count == 0) return;
     data_.notes.push_back(fmt::format("Column {} is missing in {} where {} is undefined, first at {}.",
-                                      quote(step.column), count_rows(count), formula::deparse(step.value),
+                                      quote(step.column), counted(count, "row"), formula::deparse(step.value),
                                       data_.line_name(first)));
   }
 
@@ -92,7 +92,7 @@ class Preparation {
     if (report.lines.empty()) return;
     if (report.lines.size() == data_.lines.size()) {
       throw InputError(fmt::format("{}: no row is left, since in all {} {}", place,
-                                   count_rows(report.lines.size()), report.reason));
+                                   counted(report.lines.size(), "row"), report.reason));
     }
     std::vector<std::size_t> kept;
     for (std::size_t row = 0; row < data_.lines.size(); ++row) {

@@ -125,6 +125,4 @@ void keep_rows(FileTable& data, std::span<const std::size_t> rows) {
   data.table.keep(rows);
 }
 
-std::string count_rows(std::size_t count) { return fmt::format("{} row{}", count, count == 1 ? "" : "s"); }
-
 }  // namespace simrun::io

@@ -26,7 +26,4 @@ Column numeric_column(const FileTable& data, const std::string& column);
 // Keeps these rows, in this order.
 void keep_rows(FileTable& data, std::span<const std::size_t> rows);
 
-// "1 row", "12 rows"
-std::string count_rows(std::size_t count);
-
 }  // namespace simrun::io
