@@ -22,6 +22,7 @@ const std::vector<Command>& commands() {
       report_command(),
 
       // Setting up
+      example_command(),
       init_command(),
       completion_command(),
   };

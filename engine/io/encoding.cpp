@@ -21,6 +21,10 @@ char32_t byte_at(std::string_view text, std::size_t position) {
   return static_cast<unsigned char>(text[position]);
 }
 
+char32_t from_windows_1252(char32_t byte) {
+  return byte >= 0x80 && byte < 0xA0 ? kWindows1252[byte - 0x80] : byte;
+}
+
 bool is_surrogate(char32_t unit) { return unit >= 0xD800 && unit <= 0xDFFF; }
 
 // The length of the well-formed UTF-8 character at `position`, or 0.
@@ -104,10 +108,11 @@ bool is_utf8(std::string_view text) {
   return true;
 }
 
-std::string complete_utf8(std::string_view text) {
-  std::string valid;
-  for (std::size_t position = 0; position < text.size();) append_utf8(valid, next_character(text, position));
-  return valid;
+std::string as_utf8(std::string_view text) {
+  if (is_utf8(text)) return std::string(text);
+  std::string converted;
+  for (std::size_t i = 0; i < text.size(); ++i) append_utf8(converted, from_windows_1252(byte_at(text, i)));
+  return converted;
 }
 
 char32_t next_character(std::string_view text, std::size_t& position) {
@@ -116,8 +121,7 @@ char32_t next_character(std::string_view text, std::size_t& position) {
     position += length;
     return character;
   }
-  const char32_t byte = byte_at(text, position++);
-  return byte < 0xA0 ? kWindows1252[byte - 0x80] : byte;
+  return from_windows_1252(byte_at(text, position++));
 }
 
 void append_utf8(std::string& text, char32_t character) {

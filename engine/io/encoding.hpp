@@ -29,8 +29,8 @@ class TextDecoder {
 
 bool is_utf8(std::string_view text);
 
-// Valid UTF-8, with each byte that is not part of a UTF-8 character read as Windows-1252.
-std::string complete_utf8(std::string_view text);
+// UTF-8 stays as it is; anything else is read as Windows-1252.
+std::string as_utf8(std::string_view text);
 
 // The character at `position`, which moves past it. A stray byte is read as Windows-1252.
 char32_t next_character(std::string_view text, std::size_t& position);

@@ -56,7 +56,7 @@ std::string read_text_file(const std::filesystem::path& path, std::size_t max_by
   std::string bytes, text;
   file.append_rest(bytes, max_bytes);
   TextDecoder(file.name()).decode(bytes, true, text);
-  return is_utf8(text) ? text : complete_utf8(text);
+  return as_utf8(text);
 }
 
 }  // namespace simrun::io

@@ -132,7 +132,6 @@ Table arm_table(const std::vector<Participant>& participants, const Cohort& coho
     for (const Participant& p : participants) column.values.push_back(to_four_places(value(p)));
     table.set(std::move(column));
   };
-  table.set({"trial", std::vector<double>(participants.size()), {cohort.trial}});
   add("treatment", [&](const Participant&) { return static_cast<double>(treatment); });
   add("Bserostatus", [&](const Participant&) { return cohort.seropositive; });
   add("time_to_event", &Participant::time);
@@ -154,7 +153,8 @@ Table arm_table(const std::vector<Participant>& participants, const Cohort& coho
 
 }  // namespace
 
-void simulate(random::Key key, std::size_t scale, const std::function<void(const Table&)>& take_arm) {
+void simulate(random::Key key, std::size_t scale,
+              const std::function<void(const analysis::Trials&)>& take_arm) {
   for (const Cohort& cohort : kCohorts) {
     for (std::size_t treatment = 0; treatment < 2; ++treatment) {
       const CohortArm& arm = cohort.arms[treatment];
@@ -163,7 +163,11 @@ void simulate(random::Key key, std::size_t scale, const std::function<void(const
       for (Participant& p : participants) p = draw_participant(cohort, arm, stream);
       assign_events(participants, arm.cases * scale);
       if (arm.mean_titer > 0) sample_markers(participants, arm, scale);
-      take_arm(arm_table(participants, cohort, treatment));
+      analysis::Trials rows;
+      rows.table = arm_table(participants, cohort, treatment);
+      rows.labels = {cohort.trial};
+      rows.starts = {0, participants.size()};
+      take_arm(rows);
     }
   }
 }

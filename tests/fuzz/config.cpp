@@ -28,7 +28,7 @@ void read_study(const std::string& text) {
 }
 
 void read_config(std::string_view input) {
-  const std::string text = io::complete_utf8(input);
+  const std::string text = io::as_utf8(input);
   const io::ConfigNode root = io::ConfigNode::parse(text, "config");
   root.has("data") ? read_analysis(root) : read_study(text);
 }

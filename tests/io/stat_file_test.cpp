@@ -122,8 +122,7 @@ TEST_F(StatFile, AFileCutShortIsRefused) {
                                    readstat_begin_writing_sas7bdat, readstat_begin_writing_xport}) {
     const std::string bytes = stat_bytes(begin);
     SCOPED_TRACE(quote(bytes.substr(0, 30)));
-    for (const std::size_t kept :
-         {bytes.size() / 2, bytes.size() - (begin == readstat_begin_writing_xport ? 70 : 20)}) {
+    for (const std::size_t kept : {bytes.size() / 2, bytes.size() - 60}) {
       expect_refusal([&] { read_stat_columns(write("cut", bytes.substr(0, kept))); }, {"cut", "again"});
     }
   }

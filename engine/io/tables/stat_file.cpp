@@ -167,6 +167,13 @@ class StatReader final : public StatVisitor {
   std::vector<Cells> cells_;
 };
 
+// A transport file states no number of rows, but it is made of whole 80-byte cards.
+void check_transport_is_whole(const StatSource& source) {
+  if (source.format != StatFormat::sas_transport) return;
+  const std::size_t size = source.bytes ? source.bytes->size() : std::filesystem::file_size(source.file);
+  if (size % 80 != 0) throw InputError(source.file + " is damaged or cut short; copy it again");
+}
+
 }  // namespace
 
 std::optional<StatFormat> stat_format_of(std::string_view start) {
@@ -184,6 +191,7 @@ std::optional<StatFormat> stat_format_of(std::string_view start) {
 
 FileTable read_stat_file(const StatSource& source, std::span<const ColumnRequest> requests,
                          const TableFormat& format) {
+  check_transport_is_whole(source);
   FileTable out;
   out.file = source.file;
   out.has_lines = false;
