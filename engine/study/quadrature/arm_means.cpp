@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <span>
 #include <type_traits>
 
@@ -84,6 +85,12 @@ ArmMeans split_arms(std::vector<double> means, const TrialRule& trials) {
 // The first contraction is most of the work, so the approximations share what they can.
 Approximations integrate_grid(std::vector<double> values, const std::vector<Axis>& axes,
                               const TrialRule& trials, const TrialRule& fewer_trials) {
+  Approximations result;
+  // A sample will do. Its spacing is a prime, so that it does not fall in step with an axis.
+  constexpr std::size_t kSpacing = 7;
+  for (std::size_t i = 0; i < values.size(); i += kSpacing) result.typical_size += std::abs(values[i]);
+  result.typical_size /= static_cast<double>(ceil_div(values.size(), kSpacing));
+
   std::vector<double> fewer;
   std::vector<std::vector<double>> rough(axes.size());
   for (std::size_t i = 0; i < axes.size(); ++i) {
@@ -98,8 +105,8 @@ Approximations integrate_grid(std::vector<double> values, const std::vector<Axis
     fewer = contract(i == 0 ? values : fewer, points, axis.weights(axis_parameters(fewer_trials, i)));
     values = contract(values, points, weights);
   }
-  Approximations result = {
-      split_arms(std::move(values), trials), split_arms(std::move(fewer), fewer_trials), {}};
+  result.best = split_arms(std::move(values), trials);
+  result.fewer_trials = split_arms(std::move(fewer), fewer_trials);
   for (std::vector<double>& means : rough) result.rough.push_back(split_arms(std::move(means), trials));
   return result;
 }

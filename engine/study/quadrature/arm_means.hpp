@@ -21,6 +21,7 @@ struct Approximations {
   ArmMeans best;
   ArmMeans fewer_trials;
   std::vector<ArmMeans> rough;  // for each axis; empty where its weights are exact
+  double typical_size = 0;      // of the index's values, which can be far larger than their means
 };
 
 enum class Precision { single, full };

@@ -106,7 +106,7 @@ study::Truth Integrator::index_truth(const learners::FittedIndex& index, effects
     }
 
     const Approximations means = grid.arm_means(axes, level.trials(), lower.trials(), resolution.precision);
-    const auto [rho, condition] = level.index_correlation(means.best, contrasts);
+    const auto [rho, condition] = level.index_correlation(means.best, contrasts, means.typical_size);
     if (std::isnan(rho)) {
       if (resolution.precision == Precision::full) return {};
       resolution.precision = Precision::full;  // single precision may have overflowed, or hidden the effect

@@ -52,14 +52,15 @@ Level::Scale Level::make_scale(const std::vector<ClinicalEffect>& clinical, doub
   return result;
 }
 
-Correlation Level::index_correlation(const ArmMeans& means, effects::Contrasts contrasts) const {
+Correlation Level::index_correlation(const ArmMeans& means, effects::Contrasts contrasts,
+                                     double typical_size) const {
   const bool ratio = contrasts.index == effects::Contrast::log_ratio;
   const auto transform = [ratio](double mean) { return ratio ? std::log(mean) : mean; };
   std::vector<double> control(means.control.size());
   std::ranges::transform(means.control, control.begin(), transform);
 
   std::vector<double> alpha(weights_.size());
-  double mean_square = 0;
+  double mean_square = square(typical_size);
   for (std::size_t first = 0; first < alpha.size(); first += control.size()) {
     for (std::size_t j = 0, i = first; j < control.size(); ++j, ++i) {
       alpha[i] = transform(means.treated[i]) - control[j];

@@ -10,7 +10,7 @@ namespace simrun::quadrature {
 
 struct Correlation {
   double rho = kNaN;
-  // The most that rho could change if the arm means were off by a relative error of 1, to first order.
+  // How much rho can change, to first order, for a unit of relative error in the index's values.
   double condition = kInfinity;
 };
 
@@ -21,7 +21,8 @@ class Level {
 
   const TrialRule& trials() const { return trials_; }
 
-  Correlation index_correlation(const ArmMeans& means, effects::Contrasts contrasts) const;
+  Correlation index_correlation(const ArmMeans& means, effects::Contrasts contrasts,
+                                double typical_size = 0) const;
 
   // With S as the index, whose difference in means is the boost.
   double boost_correlation(effects::Contrast outcome) const;
