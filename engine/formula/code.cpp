@@ -6,6 +6,7 @@
 #include <numbers>
 
 #include "core/numbers.hpp"
+#include "simd/bounds.hpp"
 
 namespace simrun::formula {
 namespace {
@@ -114,6 +115,14 @@ double compute(const Operation& operation, double a, double b, double c) {
 }
 
 void apply(Looped operation, simd::Operand<float> a, simd::Operand<float> b, std::span<float> out) {
+  // On indicators with nothing missing, as is usual in a simulation, & and | are vector operations.
+  const auto is_plain = [&](simd::Operand<float> x) {
+    return x.values ? simd::first_outside({x.values, out.size()}, 0, 1) == out.size() : x.value >= 0;
+  };
+  if ((operation == Looped::both || operation == Looped::either) && is_plain(a) && is_plain(b)) {
+    simd::apply(operation == Looped::both ? simd::Binary::min : simd::Binary::max, a, b, out);
+    return simd::apply(simd::Binary::not_equal, out.data(), 0.0F, out);
+  }
   apply_looped(operation, a, b, out);
 }
 

@@ -2,9 +2,9 @@
 
 #include <array>
 #include <cmath>
-#include <cstdint>
 #include <limits>
 
+#include "random/gamma_blocks.hpp"
 #include "random/rejection.hpp"
 
 namespace simrun::random {
@@ -17,53 +17,11 @@ using simd::Unary;
 constexpr float kLargestFloat = std::numeric_limits<float>::max();
 constexpr Domain kFinite = {-kLargestFloat, kLargestFloat, "a finite number"};
 constexpr Domain kNotNegative = {0, kLargestFloat, "finite and at least 0"};
-constexpr Domain kPositive = {std::numeric_limits<float>::min(), kLargestFloat, "finite and above 0"};
+constexpr Domain kPositive = {1e-30F, kLargestFloat, "finite and above 0"};
 // Probabilities that add up to 1 may exceed it by rounding.
 constexpr Domain kProbability = {-1e-6F, 1 + 1e-6F, "between 0 and 1"};
 // The rejection test loses its digits beyond this.
 constexpr Domain kPoissonMean = {0, 1e9F, "between 0 and 1e9"};
-
-// Hands out a block stream's values one at a time.
-class BufferedStream {
- public:
-  explicit BufferedStream(BlockStream& stream) : stream_(stream) {}
-
-  double uniform() {
-    if (bits_left_ == 0) {
-      stream_.bits(bits_);
-      bits_left_ = bits_.size();
-    }
-    return (bits_[--bits_left_] + 0.5) * 0x1p-32;
-  }
-
-  double normal() {
-    if (normals_left_ == 0) {
-      stream_.normal(normals_);
-      normals_left_ = normals_.size();
-    }
-    return normals_[--normals_left_];
-  }
-
- private:
-  BlockStream& stream_;
-  std::array<std::uint32_t, 2 * simd::kRandomStep> bits_{};
-  std::array<float, 2 * simd::kRandomStep> normals_{};
-  std::size_t bits_left_ = 0;
-  std::size_t normals_left_ = 0;
-};
-
-// `Draw` is a generic lambda of a source and two parameters.
-template <class Draw>
-Distribution one_at_a_time(std::string name, std::vector<DistributionParameter> parameters, Draw /*draw*/) {
-  return {std::move(name), std::move(parameters),
-          [](Stream& stream, double a, double b) { return Draw()(stream, a, b); },
-          [](BlockStream& stream, Argument a, Argument b, std::span<float> out) {
-            BufferedStream source(stream);
-            for (std::size_t i = 0; i < out.size(); ++i) {
-              out[i] = Draw()(source, a.values ? a.values[i] : a.value, b.values ? b.values[i] : b.value);
-            }
-          }};
-}
 
 void fill_normal(BlockStream& stream, Argument mean, Argument sd, std::span<float> out) {
   if (mean.values == nullptr && sd.values == nullptr) return stream.normal(out, mean.value, sd.value);
@@ -103,6 +61,12 @@ void fill_weibull(BlockStream& stream, Argument shape, Argument scale, std::span
   simd::apply(Binary::multiply, out.data(), scale, out);
 }
 
+void fill_poisson(BlockStream& stream, Argument lambda, Argument /*unused*/, std::span<float> out) {
+  BufferedStream source(stream);
+  for (std::size_t i = 0; i < out.size(); ++i)
+    out[i] = poisson(source, lambda.values ? lambda.values[i] : lambda.value);
+}
+
 double draw_exponential(Stream& stream, double rate, double /*unused*/ = 0) {
   return -std::log(stream.uniform()) / std::abs(rate);
 }
@@ -135,15 +99,19 @@ const std::vector<Distribution>& distributions() {
          return scale * std::pow(draw_exponential(stream, 1), 1 / shape);
        },
        fill_weibull},
-      one_at_a_time(
-          "gamma", {{"shape", kPositive}, {"rate", kPositive, 1}},
-          [](auto& source, double shape, double rate) { return standard_gamma(source, shape) / rate; }),
-      one_at_a_time("student_t", {{"df", kPositive}},
-                    [](auto& source, double df, double) { return student_t(source, df); }),
-      one_at_a_time("beta", {{"shape1", kPositive}, {"shape2", kPositive}},
-                    [](auto& source, double shape1, double shape2) { return beta(source, shape1, shape2); }),
-      one_at_a_time("poisson", {{"lambda", kPoissonMean}},
-                    [](auto& source, double lambda, double) { return poisson(source, lambda); })};
+      {"gamma",
+       {{"shape", kPositive}, {"rate", kPositive, 1}},
+       [](Stream& stream, double shape, double rate) { return standard_gamma(stream, shape) / rate; },
+       fill_gamma},
+      {"student_t",
+       {{"df", kPositive}},
+       [](Stream& stream, double df, double) { return student_t(stream, df); },
+       fill_student_t},
+      {"beta", {{"shape1", kPositive}, {"shape2", kPositive}}, beta<Stream>, fill_beta},
+      {"poisson",
+       {{"lambda", kPoissonMean}},
+       [](Stream& stream, double lambda, double) { return poisson(stream, lambda); },
+       fill_poisson}};
   return all;
 }
 

@@ -3,13 +3,44 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <cstdint>
 #include <numbers>
 
 #include "core/error.hpp"
 #include "core/numbers.hpp"
+#include "random/stream.hpp"
 
 // Draws that use a varying count of random numbers. A Source gives uniform() and normal().
 namespace simrun::random {
+
+// Hands out a block stream's values one at a time.
+class BufferedStream {
+ public:
+  explicit BufferedStream(BlockStream& stream) : stream_(stream) {}
+
+  double uniform() {
+    if (bits_left_ == 0) {
+      stream_.bits(bits_);
+      bits_left_ = bits_.size();
+    }
+    return (bits_[--bits_left_] + 0.5) * 0x1p-32;
+  }
+
+  double normal() {
+    if (normals_left_ == 0) {
+      stream_.normal(normals_);
+      normals_left_ = normals_.size();
+    }
+    return normals_[--normals_left_];
+  }
+
+ private:
+  BlockStream& stream_;
+  std::array<std::uint32_t, 2 * simd::kRandomStep> bits_{};
+  std::array<float, 2 * simd::kRandomStep> normals_{};
+  std::size_t bits_left_ = 0;
+  std::size_t normals_left_ = 0;
+};
 
 // Each try succeeds more often than not, so only invalid parameters reach this.
 inline constexpr int kMostTries = 1000;

@@ -248,6 +248,15 @@ TEST(Distributions, BetaWithTinyShapesSplitsBetweenItsEnds) {
   double sum = 0;
   for (int i = 0; i < 10000; ++i) sum += named("beta").draw(stream, 1e-6, 3e-6);
   EXPECT_NEAR(sum / 10000, 0.25, 4 * std::sqrt(0.25 * 0.75 / 10000));
+
+  BlockStream blocks(Key(5));
+  std::vector<float> out(500);
+  sum = 0;
+  for (int block = 0; block < 20; ++block) {
+    named("beta").fill(blocks, 1e-6F, 3e-6F, out);
+    for (const float x : out) sum += x;
+  }
+  EXPECT_NEAR(sum / 10000, 0.25, 4 * std::sqrt(0.25 * 0.75 / 10000));
 }
 
 }  // namespace
