@@ -17,6 +17,7 @@ const std::vector<Command>& commands() {
       generate_command(),
 
       // Analysing trials
+      analyze_command(),
 
       // Drawing
       report_command(),
