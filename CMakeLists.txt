@@ -36,6 +36,7 @@ if(EXISTS ${PROJECT_SOURCE_DIR}/engine/cli/main.cpp)
   target_link_libraries(simrun PRIVATE simrun_cli)
   # Where `simrun report` finds its scripts before it is installed.
   file(CREATE_LINK ${PROJECT_SOURCE_DIR}/scripts ${PROJECT_BINARY_DIR}/figure-scripts RESULT linked SYMBOLIC)
+  include(scripts/cmake/install.cmake)
 endif()
 
 if(SIMRUN_TESTS)
