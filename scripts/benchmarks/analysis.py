@@ -43,7 +43,8 @@ def measure(*command: object) -> Run:
 def analyze(simrun: Path, folder: Path, scale: int) -> Run:
     measure(simrun, "example", folder, "--scale", scale, "--quiet")
     run = measure(simrun, "analyze", folder / "analysis.json", "--format", "json", "--threads", 1, "--quiet")
-    print(f"simrun, {json.loads(run.output)['input']['rows']:,} rows: {run.seconds:.1f} s, {run.megabytes:.0f} MB")
+    rows = json.loads(run.output)["input"]["rows"]
+    print(f"simrun, {rows:,} rows: {run.seconds:.1f} s, {run.megabytes:.0f} MB")
     return run
 
 
@@ -54,7 +55,8 @@ def effects_agree(run: Run, r_lines: list[list[str]]) -> bool:
         index = indices[name]
         trial = next(trial for trial in index["trials"] + index["holdout"] if trial["trial"] == label)
         gaps[index["kind"]] += [abs(trial["alpha"] - float(alpha)), abs(trial["beta"] - float(beta))]
-    print("largest difference from R's effects: " + ", ".join(f"{kind} {max(gaps[kind]):.1e}" for kind in gaps))
+    largest = ", ".join(f"{kind} {max(gaps[kind]):.1e}" for kind in gaps)
+    print(f"largest difference from R's effects: {largest}")
     return all(gap <= EFFECT_TOLERANCE[kind] for kind in gaps for gap in gaps[kind])
 
 

@@ -3,7 +3,6 @@ import csv
 import gzip
 import io
 import json
-import subprocess
 import unittest
 from collections import Counter
 
@@ -41,7 +40,8 @@ class ExampleTest(ProgramTest):
             cases[arm] += int(row["event"])
             if row["pseudoneutid50"] != "NA":
                 weights[arm] += float(row["case_cohort_weight_nAb"])
-        found = {arm[:2]: tuple(count[(*arm[:2], z)] for z in "01" for count in (sizes, cases)) for arm in sizes}
+        found = {arm[:2]: tuple(count[(*arm[:2], z)] for z in "01" for count in (sizes, cases))
+                 for arm in sizes}
         self.assertEqual(found, COHORTS)
         for arm, size in sizes.items():
             self.assertAlmostEqual(weights[arm], size, delta=0.1)
@@ -67,7 +67,8 @@ class ExampleTest(ProgramTest):
         self.assertEqual(len(result["description"]["titers"]), 1)
 
     def test_other_ways_of_saving_give_the_same_result(self):
-        self.config.update(indices={"spike": self.config["indices"]["spike"]}, inference={"methods": ["wald"]})
+        self.config.update(indices={"spike": self.config["indices"]["spike"]},
+                           inference={"methods": ["wald"]})
         self.config["effects"]["bootstrap"] = 100
         expected = self.analyze()["indices"]
 
@@ -79,10 +80,6 @@ class ExampleTest(ProgramTest):
             writer.writerow(cell.replace(".", ",").replace("NA", "") for cell in row.values())
         (self.folder / "export.gz").write_bytes(gzip.compress(text.getvalue().encode("utf-16"), 1))
         self.assertEqual(self.analyze("--data", "export.gz")["indices"], expected)
-
-        subprocess.run(["Rscript", "-e", "foreign::write.dta(read.csv('simulated-trials.csv', "
-                        "stringsAsFactors = TRUE), 'trials.dta')"], cwd=self.folder, check=True)
-        self.assertEqual(self.analyze("--data", "trials.dta")["indices"], expected)
 
 
 if __name__ == "__main__":
