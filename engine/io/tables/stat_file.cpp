@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <fstream>
 #include <map>
 #include <set>
 #include <utility>
@@ -167,11 +168,22 @@ class StatReader final : public StatVisitor {
   std::vector<Cells> cells_;
 };
 
-// A transport file states no number of rows, but it is made of whole 80-byte cards.
-void check_transport_is_whole(const StatSource& source) {
-  if (source.format != StatFormat::sas_transport) return;
+// ReadStat does not notice a cut in a transport file, which states no number of rows but is made of
+// 80-byte cards, nor one in the value labels that end a Stata file.
+bool is_cut_short(const StatSource& source) {
   const std::size_t size = source.bytes ? source.bytes->size() : std::filesystem::file_size(source.file);
-  if (size % 80 != 0) throw InputError(source.file + " is damaged or cut short; copy it again");
+  if (source.format == StatFormat::sas_transport) return size % 80 != 0;
+  if (source.format != StatFormat::stata) return false;
+  const auto piece = [&](std::size_t offset, std::size_t count) {
+    if (source.bytes) return std::string(source.bytes->substr(offset, count));
+    std::string bytes(count, '\0');
+    std::ifstream(source.file, std::ios::binary)
+        .seekg(static_cast<std::streamoff>(offset))
+        .read(bytes.data(), std::ssize(bytes));
+    return bytes;
+  };
+  const std::size_t tail = std::min<std::size_t>(size, 512);
+  return piece(0, 1) == "<" && piece(size - tail, tail).find("</stata_dta>") == std::string::npos;
 }
 
 }  // namespace
@@ -191,7 +203,7 @@ std::optional<StatFormat> stat_format_of(std::string_view start) {
 
 FileTable read_stat_file(const StatSource& source, std::span<const ColumnRequest> requests,
                          const TableFormat& format) {
-  check_transport_is_whole(source);
+  if (is_cut_short(source)) throw InputError(source.file + " is damaged or cut short; copy it again");
   FileTable out;
   out.file = source.file;
   out.has_lines = false;
