@@ -13,11 +13,14 @@ usage() {
   exit 2
 }
 
-# configure FOLDER [CMAKE OPTION...]: a folder that is configured already keeps its generator.
+# configure FOLDER [CMAKE OPTION...]: a folder that is configured already keeps its settings.
 configure() {
   local folder=$1
   shift
-  if [[ ! -f $folder/CMakeCache.txt ]] && command -v ninja >/dev/null; then set -- -G Ninja "$@"; fi
+  if [[ ! -f $folder/CMakeCache.txt ]]; then
+    set -- -DCMAKE_UNITY_BUILD=ON "$@"
+    if command -v ninja >/dev/null; then set -- -G Ninja "$@"; fi
+  fi
   if (($# > 0)) || [[ ! -f $folder/build.ninja && ! -f $folder/Makefile ]]; then
     cmake -S "$root" -B "$folder" --log-level=WARNING "$@" >&2
   fi

@@ -6,6 +6,7 @@ foreach(folder IN LISTS SIMRUN_LAYERS)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${name}/*.cpp)
   if(sources)
     add_executable(test_${name} ${sources})
+    simrun_unit_per_folder(test_${name} ${sources})
     target_link_libraries(test_${name} PRIVATE simrun_${name} GTest::gmock GTest::gtest_main)
     target_compile_definitions(test_${name} PRIVATE SIMRUN_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
     # The code under test is optimised; optimising the assertions would triple the build time.

@@ -12,6 +12,11 @@ string(REPLACE "-O3" "-O2" CMAKE_CXX_FLAGS_RELEASE "${CMAKE_CXX_FLAGS_RELEASE}")
 # Multiplies and adds are fused only where the source says so, which keeps results the same on every CPU.
 add_compile_options(-Wall -Wextra -ffp-contract=off -fno-math-errno)
 
+# GCC takes a source file included in a unit for a header, and then objects to its anonymous namespace.
+if(CMAKE_UNITY_BUILD AND CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+  add_compile_options(-Wno-subobject-linkage)
+endif()
+
 if(SIMRUN_SANITIZE)
   add_compile_options(-O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer)
   add_link_options(-fsanitize=address,undefined)
