@@ -121,17 +121,26 @@ if [[ $funcstack[1] == _simrun ]]; then _simrun "$@"; else compdef _simrun simru
                      described, join(names, "|"), cases);
 }
 
+// Without any other command, it is `run`.
+std::string fish_condition(const Command& command) {
+  if (command.name != "run") return "__fish_seen_subcommand_from " + command.name;
+  std::string condition = "not __fish_seen_subcommand_from";
+  for (const Command& other : commands()) {
+    if (other.name != command.name) condition.append(" ").append(other.name);
+  }
+  return condition;
+}
+
 std::string fish_script() {
   const auto quoted = [](const std::string& text) { return in_double_quotes(text, "\\\"$"); };
   std::string script = "# fish completion for simrun\n";
   for (const Command& command : commands()) {
     script += fmt::format("complete -c simrun -n __fish_use_subcommand -a {} -d {}\n", command.name,
                           quoted(command.summary));
-    const std::string start =
-        fmt::format("complete -c simrun -n \"__fish_seen_subcommand_from {}\"", command.name);
+    const std::string start = "complete -c simrun -n " + quoted(fish_condition(command));
     for (const Operand& operand : command.operands) {
-      if (!operand.choices.empty())
-        script += fmt::format("{} -f -a {}\n", start, quoted(join(operand.choices, " ")));
+      if (operand.choices.empty()) continue;
+      script += fmt::format("{} -f -a {}\n", start, quoted(join(operand.choices, " ")));
     }
     for (const Option& option : completed_options(command)) {
       script += fmt::format("{} -l {} -d {}", start, option.name.substr(2), quoted(option.help));

@@ -7,7 +7,10 @@
 #include "cli/cell_choice.hpp"
 #include "cli/commands.hpp"
 #include "cli/log.hpp"
+#include "cli/study_options.hpp"
+#include "cli/units.hpp"
 #include "core/error.hpp"
+#include "core/machine.hpp"
 #include "core/text.hpp"
 #include "io/participants_csv.hpp"
 #include "io/study_config.hpp"
@@ -16,9 +19,6 @@
 namespace simrun::cli {
 namespace {
 
-// The most values that are held at once: 2 GB.
-constexpr double kMostGeneratedValues = 2.5e8;
-
 struct GeneratedIndex {
   const analysis::IndexSpec* spec;
   learners::FittedIndex fit;
@@ -26,9 +26,12 @@ struct GeneratedIndex {
 
 void check_generated_size(const study::Cell& cell, std::size_t trials_held) {
   const double rows = static_cast<double>(trials_held) * static_cast<double>(cell.trial_size);
-  if (rows * static_cast<double>(cell.scenario->columns().size()) > kMostGeneratedValues) {
-    throw InputError(fmt::format("this would hold {} participants in memory, over the limit of 2 GB; {}",
-                                 rows, trials_held > 1 ? "leave out --fitted" : "lower trial_size"));
+  // Twice the table leaves room for the columns to grow and for a fit.
+  const double bytes = 2 * rows * static_cast<double>(cell.scenario->columns().size() * sizeof(double));
+  if (bytes > memory_limit()) {
+    throw InputError(fmt::format("this needs {} of memory, and there is {}; {}", bytes_text(bytes),
+                                 bytes_text(memory_limit()),
+                                 trials_held > 1 ? "leave out --fitted" : "lower trial_size"));
   }
 }
 
@@ -49,8 +52,8 @@ std::vector<GeneratedIndex> fit_indices(const analysis::Trials& trials,
 }
 
 Exit generate_participants(const Arguments& arguments) {
-  const study::Study study =
-      io::load_study(arguments.text("STUDY.json"), {.seed = arguments.integer("--seed")}).study;
+  const io::SharedConfig config = chosen_study(arguments);
+  const study::Study& study = config->study;
   const std::vector<std::size_t> cells = chosen_cells(study, arguments);
   const std::size_t position = cells.front();
   const study::Cell& cell = study.cells[position];
@@ -85,11 +88,11 @@ Command generate_command() {
           .details =
               "The rows are exactly those that the study analyses in that replicate. Of the cells that "
               "--where and --cell leave, it takes the first.",
-          .operands = {{"STUDY.json", "The study's config"}},
+          .operands = {study_operand()},
           .options = {where_option(),
                       cell_option(),
                       {"--replicate", "NUMBER", "Which replicate, from 0 (default: 0)"},
-                      {"--seed", "S", "Use this seed instead of the config's"},
+                      seed_option(),
                       {"--trials", "COUNT", "Print only the first COUNT trials"},
                       {"--fitted", "", "Add a column g_NAME with the value of each fitted index"}},
           .examples = {"simrun generate vaccine.json > participants.csv",

@@ -13,6 +13,9 @@
 #include "core/interrupt.hpp"
 #include "core/text.hpp"
 #include "core/version.hpp"
+#include "io/config_node.hpp"
+#include "io/encoding.hpp"
+#include "io/text_file.hpp"
 #include "simd/targets.hpp"
 
 namespace simrun::cli {
@@ -89,6 +92,18 @@ void choose_instruction_set(const Arguments& arguments) {
   }
 }
 
+// Such a config is read as Windows-1252, which is a guess. A pipe is left alone: it can be read only once.
+void warn_of_legacy_encoding(const std::string& config) {
+  std::error_code unreadable;
+  if (!std::filesystem::is_regular_file(config, unreadable)) return;
+  std::string bytes, text;
+  io::InputFile(config).append_rest(bytes, io::kMaxConfigBytes);
+  io::TextDecoder(config).decode(bytes, true, text);
+  if (io::is_utf8(text)) return;
+  log_warning(config +
+              " is not UTF-8, so it is read as Windows-1252; if a name looks wrong, save it as UTF-8");
+}
+
 Exit dispatch(Words words) {
   if (take_word(words, "--version")) {
     fmt::print("simrun {} (commit {})\ninstruction sets: {}\n", program_version(), program_commit(),
@@ -110,6 +125,9 @@ Exit dispatch(Words words) {
   const Arguments arguments = parse_arguments(*command, std::move(words));
   set_quiet(arguments.has("--quiet"));
   choose_instruction_set(arguments);
+  for (const Operand& operand : command->operands) {
+    if (operand.name.ends_with(".json")) warn_of_legacy_encoding(arguments.text(operand.name));
+  }
   return command->run(arguments);
 }
 

@@ -18,7 +18,11 @@ using Names = std::vector<std::string>;
 
 std::string statistic_text(const study::Statistic& statistic) {
   if (std::isnan(statistic.value)) return "NA";
-  return fmt::format("{} ({})", rounded_text(statistic.value, 4), rounded_text(statistic.mcse, 4));
+  // Four decimals, or as many as six where the error needs them. A smaller error is as good as none.
+  int decimals = 4;
+  if (statistic.mcse >= 1e-6 && statistic.mcse < 1e-4) decimals = statistic.mcse < 1e-5 ? 6 : 5;
+  return fmt::format("{} ({})", rounded_text(statistic.value, decimals),
+                     rounded_text(statistic.mcse, decimals));
 }
 
 // A table whose rows start with the levels of the factors that vary among the cells shown.
@@ -79,11 +83,13 @@ std::string summary_heading(const SummaryRequest& request) {
   const study::Study& study = request.study;
   Names facts;
   if (request.results.complete()) {
-    facts.push_back(fmt::format("{} replicates in {} cell{}", study::total(request.results.progress()).done,
-                                study.cells.size(), study.cells.size() == 1 ? "" : "s"));
+    facts.push_back(counted(study::total(request.results.progress()).done, "replicate") + " in " +
+                    counted(study.cells.size(), "cell"));
   } else {
     facts.push_back(request.results.partial_note());
   }
+  if (request.cells.size() < study.cells.size())
+    facts.push_back(counted(request.cells.size(), "cell") + " shown");
   for (std::size_t i = 0; i < study.factors.size(); ++i) {
     if (CellTable::factor_varies(request, i)) continue;
     facts.push_back(study.factors[i].name + " = " + study.cells[request.cells.front()].levels[i]);
@@ -106,7 +112,7 @@ Names each_with_count(const Names& measures) {
 std::vector<CellTable> procedure_tables(const SummaryRequest& request) {
   const Names labels = {"index", "method"};
   if (!request.measures.empty())
-    return {CellTable(request, "Measures", labels, each_with_count(request.measures))};
+    return {CellTable(request, "Performance measures", labels, each_with_count(request.measures))};
   return {
       CellTable(request, "Estimates of rho", labels, {"undefined", "bias", "median_bias", "mse", "count"}),
       CellTable(request, "Standard errors", labels, {"empirical_se", "model_se", "z_mean", "z_sd", "count"}),
@@ -145,7 +151,7 @@ void write_summary_tables(const SummaryRequest& request, Markup markup, std::ost
       differences.add_measures(cell, request.names(pair), performance.differences(pair));
     }
     for (const study::FailureCount& failure : performance.failures()) {
-      if (!request.wants(failure)) continue;
+      if (!everything || !request.wants(failure)) continue;
       failures.add_row(cell, {failure.index, failure.method.empty() ? "(all)" : failure.method, failure.cause,
                               std::to_string(failure.count)});
     }
@@ -186,7 +192,8 @@ void print_short_summary(const io::Results& results) {
   std::cout << render_paragraph(summary_heading(request), Markup::plain);
   table.print(Markup::plain, std::cout);
   if (shown < study.cells.size())
-    std::cout << fmt::format("... and {} more cells\n", study.cells.size() - shown);
+    std::cout << fmt::format("... and {}, which 'simrun summary' shows\n",
+                             counted(study.cells.size() - shown, "more cell"));
   TextTable failures{"Failures, over all cells", {"index", "method", "cause", "replicates"}, 3};
   for (const auto& [names, count] : causes) {
     failures.rows.push_back({names[0], names[1], names[2], std::to_string(count)});

@@ -181,11 +181,19 @@ Json read_design(const ConfigNode& design, const ScenarioConfig& scenario, study
   std::map<study::Parameters, std::shared_ptr<const study::Scenario>> made;
   study.cells.reserve(cells);
   for (std::size_t position = 0; position < cells; ++position) {
-    study::Cell cell = make_cell(position, entries, scenario.fixed());
+    study.cells.push_back(make_cell(position, entries, scenario.fixed()));
+    made.try_emplace(study.cells.back().parameters);
+  }
+  if (made.size() > scenario.most_settings()) {
+    design.fail(
+        fmt::format("has {} settings of the parameters, and the limit for statements this long is {}; use "
+                    "fewer levels, or several studies",
+                    made.size(), scenario.most_settings()));
+  }
+  for (study::Cell& cell : study.cells) {
     std::shared_ptr<const study::Scenario>& shared = made[cell.parameters];
     if (!shared) shared = scenario.make(cell.parameters);
     cell.scenario = shared;
-    study.cells.push_back(std::move(cell));
   }
   return resolved;
 }

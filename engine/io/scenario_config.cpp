@@ -114,6 +114,13 @@ std::shared_ptr<const study::Scenario> ScenarioConfig::make(const study::Paramet
   }
 }
 
+std::size_t ScenarioConfig::most_settings() const {
+  // Each setting compiles all statements and keeps the result, at some 50 bytes for a character.
+  constexpr std::size_t kMostCompiledCharacters = 5'000'000;
+  return kMostCompiledCharacters /
+         (1 + join(custom_.trial, "").size() + join(custom_.participant, "").size());
+}
+
 Json ScenarioConfig::json() const {
   // A built-in scenario's defaults are left out: the parameters that are set name the random streams.
   Json json = Json::object(

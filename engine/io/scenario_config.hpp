@@ -27,6 +27,9 @@ class ScenarioConfig {
   double read_parameter(const std::string& name, const ConfigNode& value) const;
   std::shared_ptr<const study::Scenario> make(const study::Parameters& parameters) const;
 
+  // How many different sets of parameters a design may have.
+  std::size_t most_settings() const;
+
   Json json() const;
 
  private:
