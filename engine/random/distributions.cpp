@@ -2,7 +2,6 @@
 
 #include <array>
 #include <cmath>
-#include <limits>
 
 #include "random/gamma_blocks.hpp"
 #include "random/rejection.hpp"
@@ -14,8 +13,6 @@ using Argument = simd::Operand<float>;
 using simd::Binary;
 using simd::Unary;
 
-constexpr float kLargestFloat = std::numeric_limits<float>::max();
-constexpr Domain kFinite = {-kLargestFloat, kLargestFloat, "a finite number"};
 constexpr Domain kNotNegative = {0, kLargestFloat, "finite and at least 0"};
 constexpr Domain kPositive = {1e-30F, kLargestFloat, "finite and above 0"};
 // Probabilities that add up to 1 may exceed it by rounding.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <limits>
 #include <optional>
 #include <span>
 #include <string>
@@ -18,6 +19,9 @@ struct Domain {
 
   bool holds(double value) const { return value >= min && value <= max; }
 };
+
+inline constexpr float kLargestFloat = std::numeric_limits<float>::max();
+inline constexpr Domain kFinite = {-kLargestFloat, kLargestFloat, "a finite number"};
 
 struct DistributionParameter {
   std::string name;

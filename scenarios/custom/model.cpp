@@ -19,7 +19,7 @@ constexpr const char* kTrialSize = "trial_size";
 constexpr const char* kSize = "n";
 constexpr const char* kAllocation = "allocation";
 
-constexpr random::Domain kFollowUp = {0, std::numeric_limits<float>::max(), "a finite time of at least 0"};
+constexpr random::Domain kFollowUp = {0, random::kLargestFloat, "a finite time of at least 0"};
 constexpr random::Domain kEventTime = {0, kAnyNumber.max, "a time of at least 0"};
 constexpr random::Domain kIndicator = {0, 1, "0 or 1"};
 // Weights cannot stand in for those who have no chance of being sampled.
@@ -137,12 +137,13 @@ class ModelBuilder {
   void add_outcome() {
     const analysis::Outcome& outcome = spec_.outcome;
     if (!outcome.time) {
-      participant_variable("scenario.outcome", outcome.value);
+      model_.variables[participant_variable("scenario.outcome", outcome.value)].domain = random::kFinite;
       return;
     }
     const std::string key = "scenario.outcome.uncensored_time";
     Variable& event = model_.variables[participant_variable("scenario.outcome.event", outcome.value)];
     event.domain = kIndicator;
+    event.is_whole = true;
     model_.variables[participant_variable(key, spec_.uncensored_time)].domain = kEventTime;
     model_.variables[participant_variable("scenario.outcome.time", *outcome.time)].domain = kFollowUp;
     if (spec_.uncensored_time == *outcome.time && event.varies) {

@@ -37,6 +37,7 @@ struct Variable {
   std::vector<std::size_t> reads = {};  // earlier variables
   std::uint64_t stream = 0;             // from the name, so that other statements can come and go
   random::Domain domain = kAnyNumber;
+  bool is_whole = false;
   bool may_be_missing = false;
   // Whether it differs within an arm. `slot` is then its place among the arrays, else among the scalars.
   bool varies = false;

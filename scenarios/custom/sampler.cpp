@@ -11,6 +11,7 @@
 
 #include "core/error.hpp"
 #include "core/text.hpp"
+#include "scenarios/built_in.hpp"
 #include "simd/bounds.hpp"
 
 namespace simrun::scenarios::custom {
@@ -40,7 +41,7 @@ void check_argument(const Variable& variable, const Argument& argument, double v
 }
 
 void check_result(const Variable& variable, double value) {
-  if (!variable.domain.holds(value)) {
+  if (!variable.domain.holds(value) || (variable.is_whole && value != std::floor(value))) {
     const std::size_t position = variable.distribution != nullptr ? 0 : variable.arguments[0].position;
     fail_on_value(variable, position, variable.name, value, variable.domain.description);
   }
@@ -54,7 +55,7 @@ void check_order(const Variable& variable, double low, double high) {
   }
 }
 
-// The first value outside the domain, if there is one.
+// The first value outside the domain, or else one inside it.
 float worst_value(simd::Operand<float> values, std::size_t count, const random::Domain& domain) {
   if (values.values == nullptr) return values.value;
   const std::size_t position = simd::first_outside({values.values, count}, domain.min, domain.max);
@@ -104,7 +105,7 @@ class StatementSampler final : public study::Sampler {
       scalars_[variable.slot] = &variable == &model_->variables[model_->size] ? std::nearbyint(value) : value;
     }
     arm_.reset();
-    if (view_ == View::complete) return {trial_size / 2, trial_size - trial_size / 2};
+    if (view_ == View::complete) return equal_arms(trial_size);
     return arm_sizes();
   }
 
@@ -119,6 +120,7 @@ class StatementSampler final : public study::Sampler {
         variable.arguments[0].program.run(arrays_, out, scalars_);
       }
       if (step.checked) check_result(variable, worst_value(out.data(), count, variable.domain));
+      if (variable.is_whole) check_whole(variable, out);
     }
     return columns_;
   }
@@ -197,6 +199,14 @@ class StatementSampler final : public study::Sampler {
       if (i < out.size()) check_order(variable, at(values[0]), at(values[1]));
     }
     variable.distribution->fill(step.stream, values[0], values[1], out);
+  }
+
+  void check_whole(const Variable& variable, std::span<const float> values) {
+    const std::span<float> fraction = parameter_blocks_[0].first(values.size());
+    simd::apply(simd::Unary::floor, values.data(), fraction);
+    simd::apply(simd::Binary::subtract, values.data(), fraction.data(), fraction);
+    const std::size_t i = simd::first_outside(fraction, 0, 0);
+    if (i < values.size()) check_result(variable, values[i]);
   }
 
   void start_arm(bool treated) {

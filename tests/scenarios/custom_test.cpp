@@ -166,6 +166,7 @@ TEST(CustomScenario, RefusesBadValuesAsTheyArise) {
                  "uniform's max came out as 1, but must be at least the min");
   expect_refusal({{"b ~ uniform(2, 1)"}, {"Y = b"}}, "at least the min, 2");
   expect_refusal({{"n ~ poisson(2)"}, {"Y = 1"}}, "scenario.trial[0] 'n ~ poisson(2)': n came out as");
+  expect_refusal({{}, {"Y = 1 / Z"}}, "Y came out as inf, but must be a finite number");
   expect_refusal({{"allocation = 2"}, {"Y = 1"}}, "it is the share treated");
 }
 
@@ -178,6 +179,7 @@ TEST(CustomScenario, RefusesBadOutcomesAndSampling) {
   expect_refusal(changed([](Spec& spec) { spec.uncensored_time = "time"; }), "is the censored time");
   expect_refusal(changed([](Spec& spec) { spec.participant[1] = "T ~ normal()"; }), "a time of at least 0");
   expect_refusal(changed([](Spec& spec) { spec.sampling->probability = "event"; }), "above 0 and at most 1");
+  expect_refusal(changed([](Spec& spec) { spec.participant[4] = "event = (T <= C) / 2"; }), "be 0 or 1");
   expect_refusal(changed([](Spec& spec) { spec.sampling->markers = {"s"}; }), "did you mean 'S'?");
   expect_refusal(changed([](Spec& spec) { spec.sampling->markers = {"time"}; }), "is the outcome");
   expect_refusal(changed([](Spec& spec) { spec.sampling->weights = "C"; }), "already in use");
