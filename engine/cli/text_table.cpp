@@ -110,12 +110,16 @@ std::string markdown_table(const TextTable& table, std::vector<TableRow> rows) {
 std::string latex_table(const TextTable& table, const std::vector<TableRow>& rows) {
   std::string columns(table.label_columns, 'l');
   columns.resize(table.header.size(), 'r');
-  std::string text = "\\begin{longtable}{" + columns + "}\n";
+  // A wide table gets smaller type, so that it fits a page with margins of 2 cm.
+  const std::size_t width = join(rows.front(), " ").size();
+  const char* size = width <= 80 ? "small" : width <= 105 ? "footnotesize" : "scriptsize";
+  std::string text =
+      fmt::format("{{\\{}\\setlength{{\\tabcolsep}}{{3pt}}\n\\begin{{longtable}}{{{}}}\n", size, columns);
   if (!table.title.empty()) text += "\\caption{" + escape_text(table.title, Markup::latex) + "} \\\\\n";
   const std::string head = "\\toprule\n" + join(rows.front(), " & ") + " \\\\\n\\midrule\n";
   text += head + "\\endfirsthead\n" + head + "\\endhead\n\\bottomrule\n\\endfoot\n";
   for (std::size_t i = 1; i < rows.size(); ++i) text.append(join(rows[i], " & ")).append(" \\\\\n");
-  return text + "\\end{longtable}\n";
+  return text + "\\end{longtable}}\n";
 }
 
 }  // namespace
