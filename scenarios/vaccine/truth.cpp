@@ -121,7 +121,7 @@ quadrature::Integrator make_integrator(const Parameters& parameters) {
       .boost = Law::normal(parameters.mean_boost, parameters.sd_boost),
       .sd_surrogate = parameters.sd_surrogate,
       .covariates = {{"X1", Kind::normal, location},
-                     {"X2", Kind::normal, location},
+                     {"X2", Kind::normal, location, 0.27},  // an index follows the waves of sin(X2)
                      {"X3", Kind::binary, Law::uniform(parameters.p_min, parameters.p_max)}},
       .clinical_effects = [parameters](const auto& trials) { return risk_contrasts(parameters, trials); },
   });

@@ -11,11 +11,6 @@
 namespace simrun::quadrature {
 namespace {
 
-// In standard deviations. S gets the finer step because errors in the covariates' means are much
-// the same in both arms and cancel.
-constexpr double kSurrogateStep = 0.25;
-constexpr double kCovariateStep = 0.5;
-
 std::vector<formula::Input> grid_inputs(const Population& population) {
   std::vector<formula::Input> inputs = {{"S"}};
   for (const Covariate& covariate : population.covariates) inputs.push_back({covariate.name});
@@ -129,15 +124,14 @@ std::vector<Axis> IndexGrid::axes(const TrialRule& trials, const TrialRule& fewe
     for (const double mean : axis_parameters(fewer_trials, axis)) means.push_back(mean);
     return Axis::normal(std::move(means), sd, step, refinements[axis]);
   };
-  std::vector<Axis> result = {reads("S") ? normal(0, population_.sd_surrogate, kSurrogateStep)
-                                         : Axis::unread()};
+  std::vector<Axis> result = {reads("S") ? normal(0, population_.sd_surrogate, kFirstStep) : Axis::unread()};
   for (const Covariate& covariate : population_.covariates) {
     if (!reads(covariate.name)) {
       result.push_back(Axis::unread());
     } else if (covariate.kind == Covariate::Kind::binary) {
       result.push_back(Axis::binary());
     } else {
-      result.push_back(normal(result.size(), 1, kCovariateStep));
+      result.push_back(normal(result.size(), 1, covariate.first_step));
     }
   }
   return result;

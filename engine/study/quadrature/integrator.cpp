@@ -15,7 +15,7 @@ namespace simrun::quadrature {
 namespace {
 
 // A margin below the promised 1e-4, since the error is only estimated.
-constexpr double kTargetError = 4e-5;
+constexpr double kTargetError = 5e-5;
 constexpr std::size_t kTopLevel = 5;
 constexpr std::size_t kMaxRefinements = 12;
 constexpr std::size_t kMaxGridPoints = std::size_t{1} << 22;
@@ -40,11 +40,10 @@ struct Sensitivities {
   }
 };
 
-// Improves the parts with more than their share of the error. False when none of them can be.
+// Improves the parts that err the most. False when none of them can be.
 bool improve(Resolution& resolution, const Sensitivities& sensitivities) {
-  const double share = kTargetError / static_cast<double>(sensitivities.axes.size() + 2);
-  // Otherwise effort would go to parts whose error is lost in that of one that is stuck.
-  const double threshold = std::max(share, sensitivities.total() / 20);
+  const double threshold =
+      std::max({sensitivities.trials, sensitivities.rounding, std::ranges::max(sensitivities.axes)}) / 2;
   bool improved = false;
   const auto raise = [&](double sensitivity, std::size_t& setting, std::size_t limit) {
     if (sensitivity <= threshold || setting == limit) return;

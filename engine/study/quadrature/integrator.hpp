@@ -12,6 +12,9 @@
 
 namespace simrun::quadrature {
 
+// The grid's step before any refinement, in standard deviations. It sets the speed, not the accuracy.
+inline constexpr double kFirstStep = 0.45;
+
 // Within a trial it is N(parameter, 1) or Bernoulli(parameter), whatever the arm and the other variables.
 struct Covariate {
   enum class Kind { normal, binary };
@@ -19,6 +22,7 @@ struct Covariate {
   std::string name;
   Kind kind = Kind::normal;
   Law parameter;
+  double first_step = kFirstStep;
 };
 
 // A product rule over the trial parameters that an index can depend on. Its nodes are numbered
