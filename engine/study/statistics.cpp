@@ -85,7 +85,9 @@ Statistic variance_ratio_of(std::span<const double> numerator, std::span<const d
   for (std::size_t i = 0; i < sample.size(); ++i) {
     influence.add((numerator[i] - ratio * square(sample[i] - moments.mean())) / variance);
   }
-  return {ratio, influence.statistic().mcse, sample.size()};
+  // The second term is the part of a sample variance's error that the first order misses.
+  const auto n = static_cast<double>(sample.size());
+  return {ratio, std::sqrt(influence.variance() / n + 2 * square(ratio) / (n * (n - 1))), sample.size()};
 }
 
 Statistic median_difference_of(const std::vector<double>& first, const std::vector<double>& second) {
