@@ -6,6 +6,9 @@ install(DIRECTORY scripts/simrun_figures DESTINATION ${data}/scripts PATTERN __p
 install(DIRECTORY configs DESTINATION ${data} FILES_MATCHING PATTERN *.json PATTERN *.csv)
 install(FILES README.md DESTINATION share/doc/simrun)
 install(DIRECTORY docs DESTINATION share/doc/simrun)
+# The figures and summaries that those pages link to.
+install(DIRECTORY results DESTINATION share/doc/simrun OPTIONAL
+  FILES_MATCHING PATTERN *.png PATTERN *.csv PATTERN *.md PATTERN *.h5.* EXCLUDE)
 
 # The program writes its own completion scripts, so they cannot fall behind its options.
 function(simrun_completion shell folder name)
