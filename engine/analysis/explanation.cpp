@@ -79,6 +79,15 @@ const meta::Inference* answer_of(const IndexAnalysis& index, const meta::Inferen
   return found == inference.methods.end() ? nullptr : &index.result.rho[found - inference.methods.begin()];
 }
 
+constexpr std::size_t kSmallTrial = 30;
+
+bool has_mostly_small_trials(const IndexAnalysis& index) {
+  const std::size_t small = std::ranges::count_if(index.result.trials, [](const LabelledEffect& trial) {
+    return trial.rows > 0 && trial.rows < kSmallTrial;
+  });
+  return 2 * small > index.result.trials.size();
+}
+
 std::string what_to_use(const IndexAnalysis& index, const meta::InferenceSpec& inference) {
   const meta::Inference* const bayes = answer_of(index, inference, "bayes");
   const meta::Inference* const reml = answer_of(index, inference, "reml");
@@ -98,6 +107,12 @@ std::string what_to_use(const IndexAnalysis& index, const meta::InferenceSpec& i
     text +=
         " The _pd methods only force the estimate to -1 or 1, which is no evidence of a perfect surrogate.";
   }
+  if (has_mostly_small_trials(index)) {
+    text += fmt::format(
+        " Most trials have under {} participants, so their sampling variances, which every method takes as "
+        "known, are rough too: see whether a larger min_arm_size changes the answer.",
+        kSmallTrial);
+  }
   const meta::Inference* const best = bayes != nullptr ? bayes : reml;
   if (best != nullptr && best->upper - best->lower > 1.4) {
     text += fmt::format(
@@ -114,7 +129,7 @@ std::string verdict(const meta::Moments& moments) {
   if (std::isnan(rho)) {
     return fmt::format(
         "The moment estimate of rho is undefined, because the between-trial {} estimated at zero or "
-        "below: the trials differ no more than chance would make them.",
+        "below: the average sampling error exceeds the whole spread of the estimates.",
         between.var_alpha > 0  ? "variance of beta is"
         : between.var_beta > 0 ? "variance of alpha is"
                                : "variances of alpha and beta are both");

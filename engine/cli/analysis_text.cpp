@@ -39,6 +39,7 @@ std::string all_quoted(std::vector<std::string> labels) {
 
 // One bullet for each reason.
 std::string left_out_text(std::vector<analysis::LeftOut> entries) {
+  std::ranges::stable_sort(entries, {}, &analysis::LeftOut::whole_trial);
   std::string text;
   while (!entries.empty()) {
     const analysis::LeftOut first = entries.front();
@@ -169,9 +170,8 @@ std::string warning_text(const analysis::Warning& warning) {
 }
 
 std::string effect_text(double value) {
-  const double size = std::abs(value);
-  if (size > 0 && size < 1e-4) return fmt::format("{:.2e}", value);
-  return rounded_text(value, size > 0 && size < 0.01 ? 5 : 3);
+  if (!std::isfinite(value) || value == 0 || std::abs(value) >= 100) return rounded_text(value, 0);
+  return fmt::format("{:#.3g}", value);
 }
 
 std::string correlation_text(const meta::Inference& rho) {

@@ -18,7 +18,7 @@ std::string fit_text(const learners::FittedIndex& fit);
 
 std::string warning_text(const analysis::Warning& warning);
 
-// With three decimals, or more for a small value; "NA" for NaN.
+// With at least three significant digits; "NA" for NaN.
 std::string effect_text(double value);
 // "0.83 (0.12, 0.91)"
 std::string correlation_text(const meta::Inference& rho);

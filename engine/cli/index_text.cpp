@@ -5,6 +5,7 @@
 
 #include "analysis/explanation.hpp"
 #include "cli/analysis_text.hpp"
+#include "cli/effect_format.hpp"
 #include "cli/text_table.hpp"
 #include "core/text.hpp"
 
@@ -15,19 +16,6 @@ using analysis::IndexAnalysis;
 using analysis::PredictedTrial;
 
 std::string paragraph(const std::string& text) { return '\n' + render_paragraph(text, Markup::plain); }
-
-std::string interval_text(const meta::Inference& interval) {
-  if (!std::isfinite(interval.estimate)) return "NA";
-  return fmt::format("{} ({}, {})", effect_text(interval.estimate), effect_text(interval.lower),
-                     effect_text(interval.upper));
-}
-
-std::string efficacy_text(const meta::Inference& log_ratio) {
-  if (!std::isfinite(log_ratio.estimate)) return "NA";
-  const meta::Inference efficacy = analysis::efficacy(log_ratio);
-  return fmt::format("{} ({}, {})", rounded_text(100 * efficacy.estimate, 0),
-                     rounded_text(100 * efficacy.lower, 0), rounded_text(100 * efficacy.upper, 0));
-}
 
 bool is_ratio(const IndexAnalysis& index) { return index.contrasts.outcome == effects::Contrast::log_ratio; }
 
@@ -60,7 +48,10 @@ std::string trial_table_text(TextTable table) {
 }
 
 std::string effects_text(const IndexAnalysis& index, double level) {
-  const bool has_influence = index.trial_level && !index.trial_level->without_each.empty();
+  const EffectFormat format(index);
+  const auto defined = [](const meta::Covariance& between) { return !std::isnan(between.correlation()); };
+  const bool has_influence =
+      index.trial_level && std::ranges::any_of(index.trial_level->without_each, defined);
   const bool has_rows = !index.trials_are_saved && index.kind != "estimates";
   const bool has_auc = has_rows && !index.roc.empty();
   TextTable table{fmt::format("Effects in {} trials", index.result.trials.size()),
@@ -72,11 +63,11 @@ std::string effects_text(const IndexAnalysis& index, double level) {
   for (std::size_t i = 0; i < index.result.trials.size(); ++i) {
     const analysis::LabelledEffect& trial = index.result.trials[i];
     const effects::TrialEffect& effect = trial.effect;
-    std::vector<std::string> row = {trial.trial, effect_text(effect.alpha),
-                                    effect_text(std::sqrt(effect.var_alpha)), effect_text(effect.beta),
-                                    effect_text(std::sqrt(effect.var_beta))};
+    std::vector<std::string> row = {trial.trial, format.alpha(effect.alpha),
+                                    format.alpha(std::sqrt(effect.var_alpha)), format.beta(effect.beta),
+                                    format.beta(std::sqrt(effect.var_beta))};
     if (is_ratio(index))
-      row.push_back(efficacy_text(analysis::normal_interval(effect.beta, effect.var_beta, level)));
+      row.push_back(format.beta(analysis::normal_interval(effect.beta, effect.var_beta, level), true));
     if (has_rows) row.push_back(std::to_string(trial.sampled));
     if (has_auc) {
       const auto roc = std::ranges::find(index.roc, trial.trial, &analysis::TrialRoc::trial);
@@ -152,12 +143,14 @@ std::string threshold_text(const meta::ThresholdEffect& threshold, bool ratio) {
 }
 
 // A form that no trial has a prediction in gets a reason instead of a column.
-std::string predictions_text(const std::string& title, std::span<const PredictedTrial> trials, double level,
-                             std::string (*show)(const meta::Inference&)) {
+std::string predictions_text(const std::string& title, std::span<const PredictedTrial> trials,
+                             const IndexAnalysis& index, double level, bool as_efficacy) {
+  const EffectFormat format(index);
+  const auto show = [&](const meta::Inference& interval) { return format.beta(interval, as_efficacy); };
   TextTable table{title, {"trial", "alpha", "estimated"}};
   for (const PredictedTrial& trial : trials) {
     const effects::TrialEffect& effect = trial.observed.effect;
-    table.rows.push_back({trial.observed.trial, effect_text(effect.alpha),
+    table.rows.push_back({trial.observed.trial, format.alpha(effect.alpha),
                           show(analysis::normal_interval(effect.beta, effect.var_beta, level))});
   }
   std::string reasons;
@@ -167,7 +160,7 @@ std::string predictions_text(const std::string& title, std::span<const Predicted
     };
     const auto first = std::ranges::find_if(trials, undefined);
     if (first != trials.end()) {
-      reasons += wrap_words(fmt::format("No {} prediction where {}.", analysis::kPredictionForms[form],
+      reasons += wrap_words(fmt::format("No {} prediction: {}.", analysis::kPredictionForms[form],
                                         analysis::reason_for(first->predictions[form].cause)));
     }
     if (std::ranges::all_of(trials, undefined)) continue;
@@ -182,7 +175,7 @@ std::string leave_one_out_text(const IndexAnalysis& index, double level) {
   std::string text = predictions_text(
       fmt::format("Each trial's {} predicted from the others{}", is_ratio(index) ? "efficacy (%)" : "beta",
                   index.result.fit && index.kind != "saved" ? ", with the index refitted" : ""),
-      index.leave_one_out, level, is_ratio(index) ? efficacy_text : interval_text);
+      index.leave_one_out, index, level, is_ratio(index));
   const analysis::PredictionErrors errors = analysis::prediction_errors(index.leave_one_out);
   std::vector<std::string> parts;
   for (std::size_t form = 0; form < errors.forms.size(); ++form) {
@@ -224,17 +217,26 @@ std::string index_text(const IndexAnalysis& index, const meta::InferenceSpec& in
   if (index.trial_level) {
     text += paragraph(threshold_text(index.trial_level->threshold, is_ratio(index)));
     if (index.same_scale) {
-      text += wrap_words("Residual variance about the identity line: " +
-                         interval_text(index.trial_level->residual_variance) + ".");
+      const meta::Inference& residual = index.trial_level->residual_variance;
+      text += wrap_words(fmt::format("Residual variance about the identity line: {} ({}, {}).",
+                                     effect_text(residual.estimate), effect_text(residual.lower),
+                                     effect_text(residual.upper)));
     }
+  }
+  if (index.trial_level && !(index.leave_one_out.empty() && index.holdout.empty())) {
+    text += paragraph(
+        std::string(
+            "Prediction intervals take the meta-analysis as known, so with few trials they are too narrow.") +
+        (index.trial_level->threshold.cause == "slope_uncertain"
+             ? " The regression form is unreliable here, as its slope is so uncertain."
+             : ""));
   }
   if (!index.leave_one_out.empty()) text += leave_one_out_text(index, inference.level);
   if (index.holdout.empty()) return text;
-  text +=
-      predictions_text("Predicted beta in held-out trials", index.holdout, inference.level, interval_text);
+  text += predictions_text("Predicted beta in held-out trials", index.holdout, index, inference.level, false);
   if (is_ratio(index)) {
-    text += predictions_text("Predicted efficacy (%) in held-out trials", index.holdout, inference.level,
-                             efficacy_text);
+    text += predictions_text("Predicted efficacy (%) in held-out trials", index.holdout, index,
+                             inference.level, true);
   }
   return text;
 }

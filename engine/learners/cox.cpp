@@ -12,6 +12,7 @@
 #include "core/parallel.hpp"
 #include "core/text.hpp"
 #include "formula/design.hpp"
+#include "learners/cholesky.hpp"
 
 namespace simrun::learners {
 namespace {
@@ -153,31 +154,6 @@ PartialLikelihood evaluate_strata(const std::vector<Stratum>& strata, const Vect
   return total;
 }
 
-// Newton's step by Cholesky. A column whose pivot is not above its floor gets no step and an infinite floor.
-VectorXd cox_step(const PartialLikelihood& at, VectorXd& floors) {
-  const Index size = at.score.size();
-  MatrixXd factor = MatrixXd::Zero(size, size);
-  VectorXd inverse = VectorXd::Zero(size);
-  VectorXd step = VectorXd::Zero(size);
-  for (Index i = 0; i < size; ++i) {
-    for (Index j = 0; j < i; ++j) {
-      factor(j, i) = (at.information(i, j) - factor.col(i).head(j).dot(factor.col(j).head(j))) * inverse[j];
-    }
-    const double pivot = at.information(i, i) - factor.col(i).head(i).squaredNorm();
-    if (pivot > floors[i] + 1e-10 * at.information(i, i)) {
-      inverse[i] = 1 / std::sqrt(pivot);
-    } else {
-      floors[i] = kInfinity;
-    }
-    step[i] = (at.score[i] - factor.col(i).head(i).dot(step.head(i))) * inverse[i];
-  }
-  for (Index i = size; i-- > 0;) {
-    step[i] *= inverse[i];
-    step.head(i) -= step[i] * factor.col(i).head(i);
-  }
-  return step;
-}
-
 struct CoxSolution {
   VectorXd coefficients;
   std::vector<bool> aliased;
@@ -197,14 +173,16 @@ CoxSolution maximise_partial_likelihood(const std::vector<Stratum>& strata, Inde
   CoxSolution solution{VectorXd::Zero(size), {}, "not_converged"};
   PartialLikelihood at = evaluate_strata(strata, solution.coefficients);
   const VectorXd spread = (at.information.diagonal() / events).cwiseAbs().cwiseSqrt();
-  VectorXd step = cox_step(at, floors);
-  for (const double floor : floors) solution.aliased.push_back(std::isinf(floor));
+  for (Index j = 0; j < size; ++j) solution.aliased.push_back(at.information(j, j) <= floors[j]);
+  Cholesky factor(at.information, solution.aliased);
+  solution.aliased = factor.dropped();
+  VectorXd step = factor.solve(at.score);
 
   for (int iteration = 0; iteration < kSteps; ++iteration) {
     if (step.dot(at.score) <= 1e-12 * events) {
       // A flat likelihood with a step that is still long: a coefficient is on its way to infinity.
-      const bool diverging = (step.cwiseProduct(spread).array().abs() > 1e-3).any() ||
-                             floors.array().isInf().count() > std::ranges::count(solution.aliased, true);
+      const bool diverging =
+          (step.cwiseProduct(spread).array().abs() > 1e-3).any() || factor.dropped() != solution.aliased;
       solution.cause = diverging ? "separation" : "";
       solution.coefficients += step;
       break;
@@ -218,7 +196,8 @@ CoxSolution maximise_partial_likelihood(const std::vector<Stratum>& strata, Inde
     if (worse()) break;
     solution.coefficients += step;
     at = std::move(next);
-    step = cox_step(at, floors);
+    factor = Cholesky(at.information, factor.dropped());
+    step = factor.solve(at.score);
   }
   return solution;
 }
