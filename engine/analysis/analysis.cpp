@@ -200,15 +200,19 @@ Analysis analyse(const Trials& trials, const Plan& plan) {
     index.kind = kind_of(spec);
     index.inputs = index_inputs(spec);
     index.markers = markers_of(spec, trials, plan);
-  });
-  for (std::size_t i = 0; i < results.size(); ++i) {
-    const IndexSpec& spec = pipeline.indices[i];
-    IndexAnalysis& index = analysis.indices[i];
     examine_participants(index, trials, spec, pipeline.effects);
-    if (!wants_leave_one_out(index, plan)) continue;
-    std::vector<IndexResult> refits;
-    if (spec.learner) refits = refit_without_each(trials, spec, pipeline.effects, index.result, key);
-    predict_each_from_others(index, refits, pipeline.inference.level);
+  });
+
+  std::vector<std::vector<std::string>> to_leave_out(results.size());
+  for (std::size_t i = 0; i < results.size(); ++i) {
+    if (!pipeline.indices[i].learner || !wants_leave_one_out(analysis.indices[i], plan)) continue;
+    for (const LabelledEffect& trial : analysis.indices[i].result.trials)
+      to_leave_out[i].push_back(trial.trial);
+  }
+  const auto refits = refit_without_each(trials, pipeline.indices, to_leave_out, pipeline.effects, key);
+  for (std::size_t i = 0; i < results.size(); ++i) {
+    if (!wants_leave_one_out(analysis.indices[i], plan)) continue;
+    predict_each_from_others(analysis.indices[i], refits[i], pipeline.inference.level);
   }
   analysis.description = describe(trials, plan);
   analysis.warnings = find_warnings(analysis, plan, trials.outcome.horizon);

@@ -23,7 +23,7 @@ void add_cause(IndexResult& result, const std::string& cause) {
 struct Job {
   const IndexSpec* index;
   IndexResult* result;
-  std::optional<std::size_t> without = {};  // a trial to hold out in place of the cohort's own
+  std::optional<std::string> without = {};  // a trial to hold out in place of the cohort's own
 };
 
 void fit_job(const Trials& cohort, const Job& job) {
@@ -32,7 +32,9 @@ void fit_job(const Trials& cohort, const Job& job) {
   if (!job.index->learner) return;
   const StageTimer timer(Stage::index);
   try {
-    const learners::FittedIndex& fit = result.fit.emplace(fit_index(cohort, *job.index, job.without));
+    std::optional<std::size_t> without;
+    if (job.without) without = std::ranges::find(cohort.labels, *job.without) - cohort.labels.begin();
+    const learners::FittedIndex& fit = result.fit.emplace(fit_index(cohort, *job.index, without));
     for (const std::string& cause : fit.causes) add_cause(result, cause);
   } catch (const NumericalError& error) {
     add_cause(result, error.cause());
@@ -45,7 +47,7 @@ void record_trial(const Trials& cohort, std::size_t trial, LabelledEffect found,
   const bool held_out = is_held_out(cohort, trial);
   if (job.without && held_out) return;
   const effects::TrialEffect& effect = found.effect;
-  if ((held_out || trial == job.without) && std::isfinite(effect.alpha + effect.var_alpha)) {
+  if ((held_out || cohort.labels[trial] == job.without) && std::isfinite(effect.alpha + effect.var_alpha)) {
     result.holdout.push_back(std::move(found));
   } else if (found.cause.empty()) {
     result.trials.push_back(std::move(found));
@@ -55,12 +57,8 @@ void record_trial(const Trials& cohort, std::size_t trial, LabelledEffect found,
   }
 }
 
-void run_jobs(const Trials& cohort, std::vector<Job> jobs, const EffectsSpec& effects, random::Key key) {
-  // One at a time: a fit is parallel within, and holds a copy of its rows.
-  for (const Job& job : jobs) fit_job(cohort, job);
-  std::erase_if(jobs, [](const Job& job) { return !job.index->column && !job.result->fit; });
-  if (jobs.empty()) return;
-
+void estimate_jobs(const Trials& cohort, std::span<const Job> jobs, const EffectsSpec& effects,
+                   random::Key key) {
   const StageTimer timer(Stage::effects);
   std::vector<ReadyIndex> ready;
   ready.reserve(jobs.size());
@@ -79,6 +77,42 @@ void run_jobs(const Trials& cohort, std::vector<Job> jobs, const EffectsSpec& ef
   }
 }
 
+void run_on_cohort(const Cohort& cohort, std::vector<Job> jobs, const EffectsSpec& effects, random::Key key) {
+  // One at a time: a fit is parallel within, and holds a copy of its rows.
+  for (const Job& job : jobs) {
+    if (!job.without) job.result->left_out = cohort.left_out();
+    for (const LeftOut& left_out : cohort.left_out()) {
+      if (left_out.whole_trial) add_cause(*job.result, left_out.cause);
+    }
+    fit_job(cohort.trials(), job);
+  }
+  std::erase_if(jobs, [](const Job& job) { return !job.index->column && !job.result->fit; });
+  // Jobs that share bootstrap draws hold their values and their draws all at once.
+  const std::size_t together =
+      std::clamp<std::size_t>((std::size_t{1} << 23U) / (effects.bootstrap + 1), 1, 48);
+  for (std::size_t first = 0; first < jobs.size(); first += together) {
+    estimate_jobs(cohort.trials(), std::span(jobs).subspan(first, std::min(together, jobs.size() - first)),
+                  effects, key);
+  }
+}
+
+void run_jobs(const Trials& trials, const std::vector<Job>& jobs, const EffectsSpec& effects,
+              random::Key key) {
+  // Columns with no missing value drop no row, so they do not set indices apart.
+  const auto never_missing = [&](const std::string& column) {
+    return trials.complete || std::ranges::none_of(trials.table.at(column).values,
+                                                   [](double value) { return std::isnan(value); });
+  };
+  std::map<std::vector<std::string>, std::vector<Job>> jobs_by_columns;
+  for (const Job& job : jobs) {
+    std::vector<std::string> required = required_columns(*job.index, effects);
+    std::erase_if(required, never_missing);
+    jobs_by_columns[required].push_back(job);
+  }
+  for (const auto& [required, sharing] : jobs_by_columns)
+    run_on_cohort(Cohort(trials, required), sharing, effects, key);
+}
+
 }  // namespace
 
 IndexResult estimate_effects(const Trials& trials, const IndexSpec& index, const EffectsSpec& effects,
@@ -88,44 +122,26 @@ IndexResult estimate_effects(const Trials& trials, const IndexSpec& index, const
 
 std::vector<IndexResult> estimate_effects(const Trials& trials, std::span<const IndexSpec> indices,
                                           const EffectsSpec& effects, random::Key key) {
-  // Columns with no missing value drop no row, so they do not set indices apart.
-  const auto never_missing = [&](const std::string& column) {
-    return trials.complete || std::ranges::none_of(trials.table.at(column).values,
-                                                   [](double value) { return std::isnan(value); });
-  };
   std::vector<IndexResult> results(indices.size());
-  std::map<std::vector<std::string>, std::vector<Job>> jobs_by_columns;
-  for (std::size_t i = 0; i < indices.size(); ++i) {
-    std::vector<std::string> required = required_columns(indices[i], effects);
-    std::erase_if(required, never_missing);
-    jobs_by_columns[required].push_back({&indices[i], &results[i]});
-  }
-  for (const auto& [required, jobs] : jobs_by_columns) {
-    const Cohort cohort(trials, required);
-    for (const Job& job : jobs) {
-      job.result->left_out = cohort.left_out();
-      for (const LeftOut& left_out : cohort.left_out()) {
-        if (left_out.whole_trial) add_cause(*job.result, left_out.cause);
-      }
-    }
-    run_jobs(cohort.trials(), jobs, effects, key);
-  }
+  std::vector<Job> jobs;
+  jobs.reserve(indices.size());
+  for (std::size_t i = 0; i < indices.size(); ++i) jobs.push_back({&indices[i], &results[i]});
+  run_jobs(trials, jobs, effects, key);
   return results;
 }
 
-std::vector<IndexResult> refit_without_each(const Trials& trials, const IndexSpec& index,
-                                            const EffectsSpec& effects, const IndexResult& whole,
-                                            random::Key key) {
-  const Cohort cohort(trials, required_columns(index, effects));
-  const std::vector<std::string>& labels = cohort.trials().labels;
-  std::vector<IndexResult> results(whole.trials.size());
+std::vector<std::vector<IndexResult>> refit_without_each(const Trials& trials,
+                                                         std::span<const IndexSpec> indices,
+                                                         std::span<const std::vector<std::string>> labels,
+                                                         const EffectsSpec& effects, random::Key key) {
+  std::vector<std::vector<IndexResult>> results(indices.size());
   std::vector<Job> jobs;
-  jobs.reserve(results.size());
-  for (std::size_t i = 0; i < results.size(); ++i) {
-    const std::size_t trial = std::ranges::find(labels, whole.trials[i].trial) - labels.begin();
-    jobs.push_back({&index, &results[i], trial});
+  for (std::size_t i = 0; i < indices.size(); ++i) {
+    results[i].resize(labels[i].size());
+    for (std::size_t j = 0; j < labels[i].size(); ++j)
+      jobs.push_back({&indices[i], &results[i][j], labels[i][j]});
   }
-  run_jobs(cohort.trials(), jobs, effects, key);
+  run_jobs(trials, jobs, effects, key);
   return results;
 }
 

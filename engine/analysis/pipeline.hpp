@@ -43,11 +43,12 @@ IndexResult estimate_effects(const Trials& trials, const IndexSpec& index, const
 std::vector<IndexResult> estimate_effects(const Trials& trials, std::span<const IndexSpec> indices,
                                           const EffectsSpec& effects, random::Key key);
 
-// For each of the trials in `whole`, the result with a learner refitted without that trial, which
-// is then its one held-out trial.
-std::vector<IndexResult> refit_without_each(const Trials& trials, const IndexSpec& index,
-                                            const EffectsSpec& effects, const IndexResult& whole,
-                                            random::Key key);
+// For each index and each of its `labels`, trials of its meta-analysis: the result with the learner
+// refitted without that trial, which is then the one held-out trial.
+std::vector<std::vector<IndexResult>> refit_without_each(const Trials& trials,
+                                                         std::span<const IndexSpec> indices,
+                                                         std::span<const std::vector<std::string>> labels,
+                                                         const EffectsSpec& effects, random::Key key);
 
 std::vector<effects::TrialEffect> unlabelled(std::span<const LabelledEffect> trials);
 

@@ -9,9 +9,23 @@
 
 namespace simrun::effects {
 
-// Numbers to add up over some of a trial's rows.
-struct Summands {
+// Some of a trial's rows, in classes of rows that are alike. With few covariates and a marker at its
+// floor in the control arm, there are far fewer classes than rows.
+struct RowClasses {
   std::vector<std::uint32_t> rows;
+  std::vector<std::uint32_t> classes;   // of each of those rows, numbered as they first appear
+  std::vector<std::uint32_t> examples;  // each class's first row
+
+  bool operator==(const RowClasses&) const = default;
+};
+
+// Rows are alike when `describe`, which writes `width` numbers, gives the same for them.
+RowClasses classify_rows(std::vector<std::uint32_t> rows, std::size_t width,
+                         const std::function<void(std::size_t row, double* out)>& describe);
+
+// Numbers to add up over rows; they are the same within a class.
+struct Summands {
+  RowClasses over;
   std::size_t width = 0;
   std::function<void(std::size_t row, double* out)> write;
 };

@@ -50,7 +50,7 @@ class PackedFactor {
   std::vector<double> factor_;  // with the diagonal inverted
 };
 
-// Indices that are known in the same rows with the same weights, and so share a Gram matrix.
+// Indices that are known in the same classes of rows with the same weights, and so share a Gram matrix.
 struct Sample {
   Summands summands;  // the packed Gram matrix, then each member's right-hand side
   std::span<const double> weights;
@@ -131,8 +131,6 @@ class Standardization {
 
     // All regressors but the intercept; then, for arm means, the outcome in each arm.
     const bool arm_means = outcome_.time.empty() && !outcome_.value.empty();
-    everyone_.rows.resize(rows_);
-    std::iota(everyone_.rows.begin(), everyone_.rows.end(), 0);
     everyone_.width = size_ - 1 + (arm_means ? 2 : 0);
     everyone_.write = [this, arm_means, treated](std::size_t row, double* out) {
       out = std::copy_n(x_.data() + row * size_ + 1, size_ - 1, out);
@@ -140,6 +138,9 @@ class Standardization {
       out[0] = (1 - treated[row]) * outcome_.value[row];
       out[1] = treated[row] * outcome_.value[row];
     };
+    std::vector<std::uint32_t> rows(rows_);
+    std::iota(rows.begin(), rows.end(), 0);
+    everyone_.over = classify_rows(std::move(rows), everyone_.width, everyone_.write);
   }
 
   void join_sample(std::size_t index) {
@@ -150,12 +151,17 @@ class Standardization {
         rows.push_back(i);
     }
     sampled_.push_back(rows.size());
+    RowClasses classes = classify_rows(std::move(rows), 3, [&](std::size_t row, double* out) {
+      out[0] = everyone_.over.classes[row];
+      out[1] = joining.weights.empty() ? 1 : joining.weights[row];
+      out[2] = joining.g[row];
+    });
     for (Sample& sample : samples_) {
-      if (sample.weights.data() != joining.weights.data() || sample.summands.rows != rows) continue;
+      if (sample.weights.data() != joining.weights.data() || sample.summands.over != classes) continue;
       sample.members.push_back(index);
       return;
     }
-    samples_.push_back({{std::move(rows), 0, {}}, joining.weights, {index}});
+    samples_.push_back({{std::move(classes), 0, {}}, joining.weights, {index}});
   }
 
   void write_products(const Sample& sample, std::size_t row, double* out) const {

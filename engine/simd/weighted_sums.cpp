@@ -24,8 +24,8 @@ HWY_INLINE void add_to_strip(const double* weights, const double* values, std::s
   for (std::size_t i = 0; i < rows; ++i) {
     SIMRUN_UNROLL
     for (std::size_t k = 0; k < kWeightSets * kVectors; ++k) {
-      total[k] = Fma(splat(weights[k / kVectors * rows + i]), load(values + i * width + k % kVectors * lanes),
-                     total[k]);
+      total[k] = Fma(splat(weights[i * kWeightSets + k / kVectors]),
+                     load(values + i * width + k % kVectors * lanes), total[k]);
     }
   }
   SIMRUN_UNROLL
