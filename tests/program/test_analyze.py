@@ -1,4 +1,4 @@
-"""Analyses of trial-level estimates and of continuous outcomes: results, explanations, warnings, refusals."""
+"""Analyses of estimates and of continuous outcomes: results, explanations, warnings and refusals."""
 import json
 import math
 import random
@@ -61,7 +61,8 @@ class EstimatesTest(ProgramTest):
             expected = statistics.mean(BETA) + slope * (1.5 - statistics.mean(ALPHA))
             self.assertAlmostEqual(found[form]["estimate"], expected, places=4)
         residual = statistics.mean((b - a) ** 2 for a, b in zip(ALPHA, BETA)) - 0.012
-        self.assertAlmostEqual(found["identity"]["upper"], 1.5 + 1.959964 * math.sqrt(0.04 + residual), places=6)
+        margin = 1.959964 * math.sqrt(0.04 + residual)
+        self.assertAlmostEqual(found["identity"]["upper"], 1.5 + margin, places=6)
 
         identity = self.run_on(rows, keys={"holdout": "new"})["holdout"][0]["predictions"]["identity"]
         self.assertEqual((identity["estimate"], identity["cause"]), (None, "different_scales"))
@@ -72,7 +73,8 @@ class EstimatesTest(ProgramTest):
         index = self.run_on(estimates(var_beta=[0.01] * 5 + [0.9]))
         self.assertEqual(index["rho"]["wald"]["cause"], "variance_beta_not_positive")
         share = 100 * (0.95 / 6) / statistics.variance(BETA)
-        for words in ("variance of beta", f"({share:.0f}% of it)", "least precise, trial 'T5'", "Use bayes or reml"):
+        for words in ("variance of beta", f"({share:.0f}% of it)", "least precise, trial 'T5'",
+                      "Use bayes or reml"):
             self.assertIn(words, self.printed)
 
     def test_warns_of_a_prior_on_another_scale(self):
@@ -88,7 +90,8 @@ class EstimatesTest(ProgramTest):
         self.assertIn("sensitivity analysis", self.run_on(rows, header, status=2))
         index = self.run_on(rows, header, {"correlation": [0.4, 0]})
         self.assertEqual(index["rho"], index["sensitivity"][0]["rho"])
-        self.assertAlmostEqual(index["sensitivity"][1]["rho"]["wald"]["estimate"], moment_rho(ALPHA, BETA, cov=0))
+        self.assertAlmostEqual(index["sensitivity"][1]["rho"]["wald"]["estimate"],
+                               moment_rho(ALPHA, BETA, cov=0))
 
         rows = estimates()
         rows[2][5] = ""
@@ -99,7 +102,8 @@ class EstimatesTest(ProgramTest):
 
     def test_refuses_impossible_input(self):
         for column, value, words in ((5, 0.02, "trial 'T3' has the impossible covariance"),
-                                     (3, -1, "trial 'T3' has a negative variance"), (0, "T1", "'T1' comes twice")):
+                                     (3, -1, "trial 'T3' has a negative variance"),
+                                     (0, "T1", "'T1' comes twice")):
             rows = estimates()
             rows[3][column] = value
             message = self.run_on(rows, status=2)
@@ -117,15 +121,18 @@ class ParticipantsTest(ProgramTest):
         rows[3][3] = rows[4][3] = rows[70][2] = "NA"
         self.write("d.csv", csv("site,arm,S,Y", rows + [["tiny", "drug", 1, 1]]))
         config = self.write("a.json", {
-            "data": {"file": "d.csv", "trial": "site", "treatment": "arm", "control": "placebo", "outcome": "Y",
-                     **(data or {})},
-            "indices": {"g": {"learner": {"type": "glm", "formula": formula}}}, "inference": {"methods": ["wald"]}})
+            "data": {"file": "d.csv", "trial": "site", "treatment": "arm", "control": "placebo",
+                     "outcome": "Y", **(data or {})},
+            "indices": {"g": {"learner": {"type": "glm", "formula": formula}}},
+            "inference": {"methods": ["wald"]}})
         self.printed = " ".join(self.simrun("analyze", config).stdout.split())
-        return [w["code"] for w in json.loads(self.simrun("analyze", config, "--format", "json").stdout)["warnings"]]
+        result = json.loads(self.simrun("analyze", config, "--format", "json").stdout)
+        return [warning["code"] for warning in result["warnings"]]
 
     def test_prints_the_control_level_and_all_that_is_left_out(self):
         self.assertEqual(self.run_on("S"), [])
-        for words in ("control is 'placebo'", "'Y' is missing", "lines 5-6", "'S' is missing", "line 72", "'tiny'"):
+        for words in ("control is 'placebo'", "'Y' is missing", "lines 5-6", "'S' is missing",
+                      "line 72", "'tiny'"):
             self.assertIn(words, self.printed)
 
     def test_warns_of_an_index_that_reads_the_design(self):

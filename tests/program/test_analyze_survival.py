@@ -14,9 +14,11 @@ CONFIG = {
              "outcome": {"time": "days", "event": "event", "horizon": 60}},
     "indices": {
         "titer": {"column": "titer", "weights": "weight"},
-        "cox": {"learner": {"type": "cox", "formula": "sex + age + ns(titer, df = 2) + second + sex:second", "truncate": 90},
+        "cox": {"learner": {"type": "cox", "formula": "sex + age + ns(titer, df = 2) + second + sex:second",
+                            "truncate": 90},
                 "weights": "weight"},
-        "logistic": {"learner": {"type": "glm", "formula": "control_risk_logit + titer + sex"}, "weights": "weight"}},
+        "logistic": {"learner": {"type": "glm", "formula": "control_risk_logit + titer + sex"},
+                     "weights": "weight"}},
     "effects": {"adjust": "age + sex", "contrast": "log_ratio", "bootstrap": 200},
     "inference": {"methods": ["wald"]}}
 
@@ -29,7 +31,8 @@ def participants():
         for i in range(900 if trial == "B" else 700):
             arm, age, sex = i % 2, rng.randint(18, 80), rng.choice("FM")
             titer, second = rng.gauss(1 + arm * (0.3 + 0.3 * number), 0.5), rng.gauss(0, 1)
-            onset = rng.expovariate(0.004 * (1 + number % 3) * math.exp(age / 100 - 0.8 * titer + 0.1 * second))
+            hazard = 0.004 * (1 + number % 3) * math.exp(age / 100 - 0.8 * titer + 0.1 * second)
+            onset = rng.expovariate(hazard)
             end = rng.uniform(20, 200)
             event = int(onset < end)
             weight = 1 if event else 5 if trial == "B" else 2
@@ -53,7 +56,8 @@ class SurvivalTest(ProgramTest):
         self.config = copy.deepcopy(CONFIG)
 
     def analyze(self, *flags):
-        return json.loads(self.simrun("analyze", self.write("a.json", self.config), "--format", "json", *flags).stdout)
+        config = self.write("a.json", self.config)
+        return json.loads(self.simrun("analyze", config, "--format", "json", *flags).stdout)
 
     def refusal(self, *flags):
         return self.simrun("analyze", self.write("a.json", self.config), *flags, status=2).stderr
@@ -70,11 +74,13 @@ class SurvivalTest(ProgramTest):
             found.update({f"{name}/auc/{row['trial']}": row["auc"] for row in index["roc"]})
         description = result["description"]
         for curve in description["incidence"][1::2]:
-            found.update({f"incidence/{part}/{curve['trial']}": curve[part][-1] for part in ("risk", "lower", "upper")})
+            for part in ("risk", "lower", "upper"):
+                found[f"incidence/{part}/{curve['trial']}"] = curve[part][-1]
         for group in description["distributions"][0]["groups"][1::2]:
             found[f"mean_titer/{group['trial']}"] = group["mean"]
 
-        printed = subprocess.run(["Rscript", ROOT / "tests/program/analysis_reference.R", self.folder / "data.csv"],
+        script = ROOT / "tests/program/analysis_reference.R"
+        printed = subprocess.run(["Rscript", script, self.folder / "data.csv"],
                                  capture_output=True, text=True, check=True).stdout
         expected = dict(line.split() for line in printed.splitlines())
         self.assertEqual(set(found), set(expected))
@@ -97,7 +103,8 @@ class SurvivalTest(ProgramTest):
     def test_a_saved_index_predicts_a_new_trial_alone(self):
         whole = self.analyze("--save-index", "index.json")["indices"]
         self.write_rows("new.csv", [row for row in self.rows if row[0] == "E"])
-        for name, index in self.analyze("--apply-index", "index.json", "--data", "new.csv")["indices"].items():
+        applied = self.analyze("--apply-index", "index.json", "--data", "new.csv")
+        for name, index in applied["indices"].items():
             self.assertEqual(index["trials_from"], "saved")
             self.assertEqual(index["holdout"], whole[name]["holdout"])
             self.assertEqual(index["rho"], whole[name]["rho"])
@@ -105,11 +112,12 @@ class SurvivalTest(ProgramTest):
     def test_a_new_trial_needs_no_outcomes(self):
         whole = self.analyze("--save-index", "index.json")
         self.write_rows("data.csv", [row for row in self.rows if row[0] == "E"], columns=7)
-        self.config["indices"] = {name: {"saved": "index.json", "weights": "weight"} for name in ("cox", "logistic")}
+        self.config["indices"] = {name: {"saved": "index.json", "weights": "weight"}
+                                  for name in ("cox", "logistic")}
         indices = self.analyze()["indices"]
         self.assertEqual(indices["logistic"]["left_out"][0]["cause"], "no_control_risk")
 
-        arm = next(arm for arm in whole["description"]["arms"] if (arm["trial"], arm["arm"]) == ("E", "control"))
+        arm = by_trial(whole["description"]["arms"][::2])["E"]
         self.config["data"]["assumed_control_risk"] = {"E": arm["outcome"]}
         for name, index in self.analyze()["indices"].items():
             new, known = index["holdout"][0], whole["indices"][name]["holdout"][0]
