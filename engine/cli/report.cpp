@@ -8,6 +8,7 @@
 
 #include "cli/commands.hpp"
 #include "cli/figure_scripts.hpp"
+#include "cli/log.hpp"
 #include "core/error.hpp"
 #include "core/text.hpp"
 #include "io/json.hpp"
@@ -69,6 +70,7 @@ Exit draw(const FigureScripts& scripts, const Arguments& arguments, const std::f
   const std::filesystem::path folder = arguments.text("--out");
   words.insert(words.end(), {"--file=" + std::filesystem::absolute(file).string(), "--out=" + folder.string(),
                              "--source=" + arguments.text("FILE")});
+  log_info("drawing the figures");
   const int code = scripts.draw_report(std::move(words));
   if (code != 0) return code <= static_cast<int>(Exit::incomplete) ? static_cast<Exit>(code) : Exit::failure;
   fmt::print("{}\n", (folder / "index.html").string());

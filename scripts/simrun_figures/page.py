@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from .style import save
 
 _LONG_TABLE = 40  # rows; a longer one starts folded
+_LONG_LABEL = 32  # characters; a longer one may wrap
 
 
 class Page:
@@ -50,9 +51,10 @@ class Page:
               labels: int = 1) -> None:
         """The first `labels` columns are text, and the rest numbers. Without rows there is no table."""
         def line(tag: str, cells: Sequence[object]) -> str:
-            classes = [' class="label"'] * labels + [""] * len(cells)
-            return "<tr>" + "".join(f"<{tag}{kind}>{escape(str(cell))}</{tag}>"
-                                    for kind, cell in zip(classes, cells)) + "</tr>"
+            kinds = ["prose" if len(str(cell)) > _LONG_LABEL else "label" for cell in cells[:labels]]
+            starts = [f'<{tag} class="{kind}">' for kind in kinds] + [f"<{tag}>"] * len(cells)
+            return "<tr>" + "".join(f"{start}{escape(str(cell))}</{tag}>"
+                                    for start, cell in zip(starts, cells)) + "</tr>"
 
         if not rows:
             return

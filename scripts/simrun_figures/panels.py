@@ -22,7 +22,7 @@ def wrapped_panels(titles: Sequence[str], columns: int = 3, height: float = 1.9,
         if position >= len(titles):
             axes.remove()
             continue
-        axes.set_title("\n".join(plain(line, int(12 * (width - 1) / columns))
+        axes.set_title("\n".join(plain(line, int(13.5 * (width - 1) / columns))
                                  for line in titles[position].split("\n")))
         if position + columns >= len(titles):
             axes.tick_params(labelbottom=True)

@@ -1,6 +1,8 @@
 """The look that all figures share: type, colours, markers and the files written."""
+import math
 import textwrap
 import unicodedata
+import warnings
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Sequence
@@ -20,6 +22,9 @@ COLOURS = ("#0072b2", "#e69f00", "#000000", "#56b4e9", "#d55e00", "#009e73", "#c
 MARKERS = ("o", "s", "^", "D", "v", "P", "X", "<", ">")
 DASHES = ("-", (0, (4, 1.5)), (0, (1, 1.2)), (0, (5, 1.5, 1, 1.5)), (0, (8, 2)), (0, (3, 1, 1, 1, 1, 1)))
 
+# A letter that the font lacks shows as a box, and the tables have the label in full.
+warnings.filterwarnings("ignore", message="Glyph .* missing from")
+
 matplotlib.rcdefaults()
 matplotlib.rcParams.update({
     "font.size": 8, "axes.titlesize": 8, "axes.labelsize": 8, "legend.fontsize": 8,
@@ -29,6 +34,7 @@ matplotlib.rcParams.update({
     "xtick.major.width": 0.6, "ytick.major.width": 0.6, "xtick.major.size": 2.5, "ytick.major.size": 2.5,
     "lines.linewidth": 1.1, "lines.markersize": 3.8, "lines.markeredgewidth": 0.8,
     "legend.frameon": False, "legend.handlelength": 3.2,
+    "axes.titley": 1.0,  # spares a slow search for each title's place
     "pdf.fonttype": 42,  # journals refuse Type 3 fonts
 })
 
@@ -75,8 +81,12 @@ def reference_line(axes: Axes, y: float) -> None:
 def error_bars(axes: Axes, x: Sequence[float], y: Sequence[float], mcse: Sequence[float], look: Pen,
                joined: bool = True) -> None:
     """Draws values with their 95% Monte Carlo intervals."""
-    axes.errorbar(x, y, yerr=[1.96 * error for error in mcse], elinewidth=0.7, capsize=1.5,
-                  **(look.joined() if joined else look.points()))
+    # Axes.errorbar fails in matplotlib 3.6 when no error is defined.
+    ends = [end for value, error in zip(y, mcse)
+            for end in (value - 1.96 * error, value + 1.96 * error, math.nan)]
+    axes.plot([place for place in x for _ in range(3)], ends, color=look.colour, linewidth=0.7, marker="_",
+              markersize=3)
+    axes.plot(x, y, zorder=3, **(look.joined() if joined else look.points()))
 
 
 def key(**look: Any) -> Line2D:
@@ -84,12 +94,18 @@ def key(**look: Any) -> Line2D:
     return Line2D([], [], **look)
 
 
+def error_bar_entry() -> tuple[str, Line2D]:
+    return "±1.96 Monte Carlo SE", key(color=INK, linestyle="none", marker="|", markersize=9)
+
+
 def legend_below(figure: Figure, entries: Sequence[tuple[str, Any]], columns: int = 4) -> None:
     """Adds one legend of (label, sample) pairs, in a strip that the layout keeps free."""
     # matplotlib hides labels that begin with an underscore.
     labels = [" " + label if label.startswith("_") else label for label, _ in entries]
     for fitting in range(min(columns, len(entries)), 0, -1):
-        legend = figure.legend([sample for _, sample in entries], labels, loc="lower center", ncol=fitting)
+        rows = math.ceil(len(entries) / fitting)
+        legend = figure.legend([sample for _, sample in entries], labels, loc="lower center",
+                               ncol=math.ceil(len(entries) / rows))
         box = legend.get_window_extent()
         if box.width <= figure.bbox.width or fitting == 1:
             strip = box.height / figure.dpi + 0.1

@@ -38,7 +38,8 @@ def with_error(value: float, mcse: float) -> str:
     if not (math.isfinite(value) and math.isfinite(mcse) and mcse > 0 and abs(value) < 1e6):
         return decimals(value)
     places = min(5, max(0, 1 - math.floor(math.log10(mcse))))
-    return f"{value:.{places}f} ({mcse:.{places}f})".replace("-", "−")
+    error = f"{mcse:.{places}f}" if mcse >= 1e-5 else "<0.00001"
+    return f"{value:.{places}f} ({error})".replace("-", "−")
 
 
 def level_text(level: float) -> str:

@@ -95,13 +95,10 @@ def _add_fit(page: Page, fit: Json) -> None:
 
 
 def add_index(page: Page, name: str, index: Json, start_open: bool) -> None:
-    page.heading(name)
     fit = index.get("fit") or {}
     if fit.get("reason"):
-        page.warning(f"The index could not be fitted. {fit['reason']}")
-    for paragraph in index.get("explanation", []):
-        page.paragraph(paragraph)
-    with page.folded(f"Tables for {name}", start_open):
+        page.warning(f"The index {name} could not be fitted. {fit['reason']}")
+    with page.folded(name, start_open):
         _add_methods(page, index)
         _add_moments(page, index)
         _add_trials(page, index)

@@ -56,7 +56,7 @@ def add_effects(page: Page, indices: Json, pens: TrialPens, level: str) -> None:
             lines["REML regression"] = key(**_REGRESSION)
         axes.set_xlabel(f"Effect on the index ({_CONTRASTS[index['contrast']['alpha']]})")
         if axes.get_subplotspec().is_first_col():
-            axes.set_ylabel(f"Effect on the outcome ({_CONTRASTS[index['contrast']['beta']]})")
+            axes.set_ylabel(f"Effect on the outcome\n({_CONTRASTS[index['contrast']['beta']]})")
     pens.legend(figure, (trial["trial"] for index in indices.values() for trial in all_trials(index)
                          if trial.get("beta") is not None), more=list(lines.items()))
     page.figure(figure, "effects",

@@ -107,8 +107,17 @@ def _add_categories(page: Page, columns: Sequence[Json]) -> None:
                 "and the lower the treated arm." + note + shown_note(len(shown), len(columns), "columns"))
 
 
+def _indicator_as_category(column: Json) -> Json:
+    """The quantiles of a column of zeros and ones say nothing, but its mean is a share."""
+    groups = [group for group in column["groups"] if group.get("quantiles")]
+    if {value for group in groups for value in group["quantiles"]} != {0, 1}:
+        return column
+    return {**column, "levels": ["0", "1"],
+            "groups": [{**group, "shares": [1 - group["mean"], group["mean"]]} for group in groups]}
+
+
 def add_distributions(page: Page, columns: Sequence[Json]) -> None:
-    columns = [column for column in columns if column["groups"]]
+    columns = [_indicator_as_category(column) for column in columns if column["groups"]]
     for role in ("marker", "covariate"):
         numeric = [column for column in columns if column["role"] == role and not column.get("levels")]
         if numeric:
@@ -151,7 +160,8 @@ def add_roc(page: Page, indices: Json, pens: TrialPens) -> None:
     label_edges(panels, "False positive rate", "True positive rate")
     pens.legend(figure, areas, lines=True)
     page.figure(figure, "roc", "Weighted ROC curves of each index for the outcome, by trial. They show how "
-                "well an index ranks participants, which alone does not make it a trial-level surrogate.")
+                "well an index ranks participants, which alone does not make it a trial-level surrogate. "
+                "A marker whose high values protect lies below the diagonal.")
     page.table("Area under the ROC curve", ["Trial", *indices],
                [[trial, *(decimals(row.get(name, math.nan)) for name in indices)]
                 for trial, row in areas.items()])

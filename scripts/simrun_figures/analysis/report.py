@@ -13,6 +13,21 @@ def _listed(items: list[object], most: int = 12) -> str:
     return ", ".join(map(str, items[:most])) + (", …" if items[most:] else "")
 
 
+def _add_explanations(page: Page, indices: Json) -> None:
+    """Indices that have the same explanation share it."""
+    explained: dict[tuple[str, ...], list[str]] = {}
+    for name, index in indices.items():
+        if index.get("explanation"):
+            explained.setdefault(tuple(index["explanation"]), []).append(name)
+    if explained:
+        page.section("What they mean")
+    for paragraphs, names in explained.items():
+        if len(indices) > 1:
+            page.heading(", ".join(names))
+        for paragraph in paragraphs:
+            page.paragraph(paragraph)
+
+
 def _add_input(page: Page, analysis: Json) -> None:
     source = analysis["input"]
     facts = [("File", source["file"]), ("Rows", f"{source['rows']:,}")]
@@ -73,11 +88,12 @@ def write_report(analysis: Json, folder: Path) -> None:
 
     page.section("Correlations")
     page.paragraph("ρ is the correlation, across trials, between the true treatment effect on an index and "
-                   "that on the outcome. The nearer it is to 1 or −1, the better the one predicts the other. "
-                   "The section on each index says how far these estimates can be trusted.")
+                   "that on the outcome. The nearer it is to 1 or −1, the better the one predicts the other.")
     correlations.add_table(page, indices, level)
     correlations.add_intervals(page, indices, level)
     correlations.add_posteriors(page, indices, level)
+
+    _add_explanations(page, indices)
 
     page.section("Effects and predictions")
     effects.add_effects(page, indices, pens, level)
@@ -85,7 +101,7 @@ def write_report(analysis: Json, folder: Path) -> None:
     effects.add_held_out(page, indices, level)
     effects.add_leave_one_out(page, indices, pens, level)
 
-    page.section("Each index")
+    page.section("Tables for each index")
     for name, index in indices.items():
         add_index(page, name, index, start_open=len(indices) <= 2)
 

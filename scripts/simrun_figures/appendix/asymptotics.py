@@ -4,8 +4,8 @@ from matplotlib.figure import Figure
 from ..labels import TRIALS, method_label
 from ..panels import label_edges, panel_letter, row_title
 from ..study.curves import Scale, draw_curves
-from ..study.histograms import Z_LABEL, Z_LEGEND, draw_z, z_range, z_values
-from ..style import key, legend_below, new_figure, pen
+from ..study.histograms import draw_z
+from ..style import error_bar_entry, key, legend_below, new_figure, pen
 from .settings import Study
 
 
@@ -15,16 +15,11 @@ def z_figure(study: Study) -> Figure:
     figure = new_figure(6.2)
     grid = figure.subplots(len(sizes.levels), len(trials.levels), sharex=True, sharey=True)
     cells = [cell for size in sizes.levels for cell in summary.where(trial_size=size)]
-    samples = [z_values(study.replicates, cell, index, "wald") for cell in cells]
-    low, high = z_range(samples)
-    for axes, cell, z in zip(grid.flat, cells, samples):
-        draw_z(axes, z, low, high, cell, index, "wald")
     for axes, level in zip(grid[0], trials.levels):
         axes.set_title(f"{trials.setting(level)} trials")
     for row, level in zip(grid, sizes.levels):
-        row_title(row[-1], f"{sizes.setting(level)} each")
-    label_edges(list(grid.flat), Z_LABEL, "Density")
-    legend_below(figure, Z_LEGEND)
+        row_title(row[-1], f"{sizes.setting(level)} per trial")
+    draw_z(list(grid.flat), cells, study.replicates, index, "wald")
     return figure
 
 
@@ -44,6 +39,7 @@ def growth_figure(study: Study) -> Figure:
         panel_letter(axes, letter)
     Scale("Coverage", summary.level, share=True).apply(panels, drawn)
     label_edges(panels, f"{TRIALS} (log scale)", "Coverage")
-    legend_below(figure, [(sizes.setting(size), key(**pen(position).joined()))
-                          for position, size in enumerate(sizes.levels)], 5)
+    entries = [(f"{sizes.setting(size)} per trial", key(**pen(position).joined()))
+               for position, size in enumerate(sizes.levels)]
+    legend_below(figure, [*entries, error_bar_entry()], 3)
     return figure

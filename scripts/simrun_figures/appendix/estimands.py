@@ -41,7 +41,7 @@ def estimands_figure(settings: Sequence[Setting]) -> Figure:
         samples = [setting.replicates.read(cell.number, fitted, summary.methods[0], "truth")[0]
                    for cell in setting.cells]
         _draw_overview(overview, setting, samples)
-        low = min(float(np.percentile(truths, 0.5)) for truths in samples)
+        low = float(np.percentile(np.concatenate(samples), 0.2))
         high = max(truths.max() for truths in samples)
         for axes, cell, truths in zip(panels, setting.cells, samples):
             draw_histogram(axes, truths, low, high)

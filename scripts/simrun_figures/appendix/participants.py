@@ -21,7 +21,7 @@ _DOTS = {"linestyle": "none", "marker": ".", "markersize": 1.6, "markeredgewidth
 
 
 def _generate(simrun: Path, config: Path, violation: str, *options: str) -> list[Trial]:
-    text = call(simrun, "generate", config, "--where", f"violation={violation}",
+    text = call(simrun, "generate", config, "--quiet", "--where", f"violation={violation}",
                 "--where", f"trials={_TRIALS}", *options)
     header, _, body = text.partition("\n")
     columns = dict(zip(header.split(","), np.loadtxt(io.StringIO(body), delimiter=",", unpack=True)))
@@ -66,6 +66,7 @@ def proof_of_concept_figure(simrun: Path, config: Path) -> Figure:
             curve = smooth_curve(s, y, 0.12)
             axes.plot(*curve, zorder=3, **lines[level])
             overlay.plot(*curve, **lines[level])
+    small[0][0].set(xticks=[-3, 0, 3], yticks=[-4, 0, 4])
     legend_below(figure, [(f"$X_1 = {level}$", key(**line)) for level, line in lines.items()])
     return figure
 
@@ -84,6 +85,7 @@ def vaccine_figure(simrun: Path, config: Path) -> Figure:
     for overlay in large:
         overlay.axline((0, 0), slope=1, **identity)
         overlay.set_xlabel("Fitted surrogate index, $g_N(X, S)$")
+    small[0][0].set_yticks([0, 0.5, 1])
     large[0].set_ylabel("Smoothed risk of infection")
     trials = [(f"Trial {number + 1}", key(**pen(number).joined())) for number in range(_TRIALS)]
     legend_below(figure, [*trials, ("Identity line", key(**identity))], 7)

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from ..labels import TRIALS, method_label
 from ..panels import panel_letter
 from ..study.curves import Scale, draw_curves
-from ..style import Pen, key, legend_below, new_figure, pen
+from ..style import Pen, error_bar_entry, key, legend_below, new_figure, pen
 from .settings import Setting
 
 _INDICES = {"Raw surrogate": replace(pen(1), dashes="-"), "Fitted index": pen(0)}
@@ -43,9 +43,9 @@ def _grid_figure(settings: Sequence[Setting], rows: Sequence[_Row], height: floa
     for top, bottom, setting in zip(grid[0], grid[-1], settings):
         top.set_title(setting.title)
         bottom.set_xlabel(TRIALS)
-    legend_below(figure, [entry for name, look in _INDICES.items()
-                          for entry in ((name, key(**look.joined())),
-                                        (f"{name}, PD", key(**_corrected(look).joined())))])
+    entries = [entry for name, look in _INDICES.items()
+               for entry in ((name, key(**look.joined())), (f"{name}, PD", key(**_corrected(look).joined())))]
+    legend_below(figure, [*entries, error_bar_entry()])
     return figure
 
 

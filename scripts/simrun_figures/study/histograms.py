@@ -1,5 +1,6 @@
 """Distributions over replicates: of the true ρ of a fitted index, and of the z-statistic."""
 import math
+from typing import Optional, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -13,43 +14,52 @@ from .replicates import Numbers, Replicates
 from .summary import Cell, Summary
 
 BARS = {"facecolor": COLOURS[3], "edgecolor": COLOURS[0], "linewidth": 0.5}
-Z_LEGEND = [("Replicates", Patch(**BARS)), ("Standard normal density", key(color=INK))]
-Z_LABEL = r"$z = (\hat\rho - \rho)\,/\,\mathrm{SE}$"
 
+_NORMAL_SPREAD = 1.349  # the interquartile range
 _MOST_PANELS = 25
 
 
-def draw_histogram(axes: Axes, values: Numbers, low: float, high: float) -> None:
-    """Values outside the range are not drawn, but count in the density."""
+def draw_histogram(axes: Axes, values: Numbers, low: float, high: float,
+                   spread: Optional[float] = None) -> float:
+    """Returns the highest density. Values outside the range are not drawn, but count in the density.
+
+    The bins have Freedman and Diaconis's width, from `spread` or else the values' interquartile range.
+    """
     if values.size == 0:
         say_empty(axes, "no values")
-        return
-    inside = values[(low <= values) & (values <= high)]
-    spread = float(np.subtract(*np.percentile(inside, [75, 25]))) if inside.size else 0.0
-    # Freedman and Diaconis's width.
-    bins = round((high - low) * inside.size ** (1 / 3) / (2 * spread)) if spread > 0 else 20
-    counts, edges = np.histogram(inside, min(max(bins, 10), 120), (low, high))
-    axes.stairs(counts / (values.size * np.diff(edges)), edges, fill=True, **BARS)
+        return 0
+    spread = spread or float(np.subtract(*np.percentile(values, [75, 25])))
+    bins = round((high - low) * values.size ** (1 / 3) / (2 * spread)) if spread > 0 else 20
+    counts, edges = np.histogram(values, min(max(bins, 10), 120), (low, high))
+    density = counts / (values.size * np.diff(edges))
+    axes.stairs(density, edges, fill=True, **BARS)
+    return float(density.max())
 
 
-def z_values(replicates: Replicates, cell: Cell, index: str, method: str) -> Numbers:
+def _z_values(replicates: Replicates, cell: Cell, index: str, method: str) -> Numbers:
     estimate, truth, se = replicates.read(cell.number, index, method, "estimate", "truth", "se")
     return (estimate - truth)[se > 0] / se[se > 0]
 
 
-def z_range(samples: list[Numbers]) -> tuple[float, float]:
-    """Wide enough for the standard normal and for the middle of every sample."""
+def draw_z(panels: Sequence[Axes], cells: Sequence[Cell], replicates: Replicates, index: str,
+           method: str) -> None:
+    """One cell in each panel. They share axes that hold the standard normal and every sample's middle."""
+    samples = [_z_values(replicates, cell, index, method) for cell in cells]
     middles = [0.0, *(float(np.median(z)) for z in samples if z.size)]
-    return min(middles) - 4.5, max(middles) + 4.5
-
-
-def draw_z(axes: Axes, z: Numbers, low: float, high: float, cell: Cell, index: str, method: str) -> None:
-    draw_histogram(axes, z, low, high)
+    low, high = min(middles) - 4.5, max(middles) + 4.5
     x = np.linspace(-4, 4, 161)
-    axes.plot(x, np.exp(-x * x / 2) / math.sqrt(2 * math.pi), color=INK, linewidth=0.9)
-    mean, sd = (decimals(round(cell.measure(index, method, name).value, 2), 2) for name in ("z_mean", "z_sd"))
-    axes.text(0.5, 0.99, f"mean {mean}, SD {sd}", transform=axes.transAxes, ha="center", va="top", fontsize=6)
-    axes.set(xlim=(low, high), ylim=(0, 0.72), yticks=[0, 0.2, 0.4, 0.6])
+    top = 0.4
+    for axes, cell, z in zip(panels, cells, samples):
+        top = max(top, draw_histogram(axes, z, low, high, _NORMAL_SPREAD))
+        axes.plot(x, np.exp(-x * x / 2) / math.sqrt(2 * math.pi), color=INK, linewidth=0.9)
+        mean, sd = (decimals(round(cell.measure(index, method, name).value, 2), 2)
+                    for name in ("z_mean", "z_sd"))
+        axes.text(0.5, 0.99, f"mean {mean}, SD {sd}", transform=axes.transAxes, ha="center", va="top",
+                  fontsize=6)
+    panels[0].set(xlim=(low, high), ylim=(0, 1.2 * top))
+    label_edges(panels, r"$z = (\hat\rho - \rho)\,/\,\mathrm{SE}$", "Density")
+    legend_below(panels[0].figure,
+                 [("Replicates", Patch(**BARS)), ("Standard normal density", key(color=INK))])
 
 
 def fixed_truth(summary: Summary, cell: Cell, column: str, fitted: str) -> tuple[float, bool]:
@@ -90,14 +100,9 @@ def add_z(page: Page, summary: Summary, replicates: Replicates, index: str, name
     if method is None:
         return
     cells = spread_out(summary.started, _MOST_PANELS)
-    samples = [z_values(replicates, cell, index, method) for cell in cells]
     figure, panels = wrapped_panels([summary.short_name(cell) for cell in cells], _cell_columns(summary),
                                     height=1.5, share_x=True, share_y=True)
-    low, high = z_range(samples)
-    for axes, cell, z in zip(panels, cells, samples):
-        draw_z(axes, z, low, high, cell, index, method)
-    label_edges(panels, Z_LABEL, "Density")
-    legend_below(figure, Z_LEGEND)
+    draw_z(panels, cells, replicates, index, method)
     page.figure(figure, name, f"The Wald z-statistic for the index {index}. It is standard normal where the "
                 "large-sample theory holds. The mean and SD include values beyond the axis."
                 + shown_note(len(cells), len(summary.started), "cells"))

@@ -58,7 +58,8 @@ def add_zip_plots(page: Page, summary: Summary, replicates: Replicates, index: s
                 axes.axvline(0, color=INK, linewidth=0.5)
                 axes.axhline(100 * summary.level, **_NOMINAL)
                 axes.text(0.99, 0.02, percent(cell.measure(index, method, "coverage").value), fontsize=6.5,
-                          transform=axes.transAxes, ha="right", va="bottom")
+                          transform=axes.transAxes, ha="right", va="bottom",
+                          bbox={"facecolor": "white", "edgecolor": "none", "pad": 0.5, "alpha": 0.85})
                 axes.grid(False)
             row[0].set(xlim=(-1.1 * reach, 1.1 * reach), ylim=(0, 101), yticks=[0, 50, 100])
             row[0].locator_params(axis="x", nbins=3, symmetric=True)

@@ -1,0 +1,126 @@
+"""`simrun report` on studies and analyses."""
+import base64
+import csv
+import io
+import json
+import sys
+import unittest
+from html.parser import HTMLParser
+
+from harness import ProgramTest
+
+HOSTILE = ["<script>alert(1)</script>", r"$\x$"]
+STUDY = {
+    "name": "small", "seed": 1, "replicates": 8, "scenario": {"type": "proof-of-concept"},
+    "design": {"trials": 6, "trial_size": 100}, "indices": {"raw": {"column": "S"}},
+    "effects": {"estimator": "means"}, "inference": {"methods": ["wald"]},
+}
+
+
+class Report(HTMLParser):
+    """The tags, text, images and table rows of a page."""
+
+    def __init__(self, folder):
+        super().__init__()
+        self.tags, self.text, self.sources, self.rows, self._in_cell = set(), "", [], [], False
+        self.feed((folder / "index.html").read_text(encoding="utf-8"))
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.add(tag)
+        self.sources += [value for name, value in attributes if name in ("src", "href") and value[0] != "#"]
+        self._in_cell = tag in ("td", "th")
+        if tag == "tr":
+            self.rows.append([])
+
+    def handle_data(self, data):
+        self.text += data + " "
+        if self._in_cell and data.strip():
+            self.rows[-1].append(data)
+
+    def row_after(self, column):
+        """The first row of the first table that has this column."""
+        position = next(i for i, row in enumerate(self.rows) if column in row)
+        return dict(zip(self.rows[position], self.rows[position + 1]))
+
+
+class ReportTest(ProgramTest):
+    def report(self, file, *options, status=0):
+        done = self.simrun("report", file, "--out", "the report", *options, status=status)
+        self.assertNotIn("Warning", done.stderr)
+        report = Report(self.folder / "the report")
+        self.assertNotIn("script", report.tags)
+        for source in report.sources:
+            self.assertEqual(base64.b64decode(source.removeprefix("data:image/png;base64,"))[:4], b"\x89PNG")
+        self.files = {path.name for path in (self.folder / "the report").iterdir()}
+        self.assertEqual(len(self.files), 1 + 2 * len(report.sources))
+        return report
+
+    def run_study(self, *options, **changes):
+        self.simrun("run", self.write("study.json", {**STUDY, **changes}), "--out", "study.h5", *options)
+
+    def analyse(self):
+        rows = [(*HOSTILE, "_c", "d", "e", "f"),
+                (0.1, 0.5, 0.9, 1.2, 1.9, 0.7), (0.2, 0.4, 1.1, 1.0, 2.1, 0.9)]
+        self.write("trials.csv", "trial,alpha,beta,var_alpha,var_beta,cov\n" + "".join(
+            f"{trial},{alpha},{beta},0.01,0.02,0.005\n" for trial, alpha, beta in zip(*rows)))
+        config = {"title": HOSTILE[0], "estimates": {"file": "trials.csv", "holdout": ["f"]}}
+        return self.simrun("analyze", self.write("analysis.json", config), "--format", "json").stdout
+
+    def test_a_study_of_one_cell_shows_the_engines_measures(self):
+        self.run_study()
+        report = self.report("study.h5", "--threshold", "-0.25")
+        summary = self.simrun("summary", "study.h5", "--format", "csv").stdout
+        bias = next(row for row in csv.DictReader(io.StringIO(summary)) if row["measure"] == "bias")
+        value, mcse = report.row_after("Bias")["Bias"].replace("−", "-").strip(")").split(" (")
+        self.assertAlmostEqual(float(value), float(bias["value"]), delta=0.05 * float(mcse))
+        self.assertAlmostEqual(float(mcse), float(bias["mcse"]), delta=0.05 * float(mcse))
+        self.assertLessEqual({"zip-1.png", "coverage.pdf", "lower-above--0.25.png"}, self.files)
+        self.assertNotIn("partial", report.text)
+
+    def test_a_partial_study_says_so_and_its_labels_stay_text(self):
+        library = {name: {"type": "glm", "formula": terms} for name, terms in zip(HOSTILE, ("S", "S * X1"))}
+        learner = {"type": "superlearner", "family": "gaussian", "library": library}
+        levels = {label: {"sd_direct": sd} for label, sd in zip(HOSTILE, (0.05, 0.1))}
+        self.run_study("--shard", "0/2", design={"trials": [4, 6], "trial_size": 100, HOSTILE[1]: levels},
+                       indices={HOSTILE[1]: {"learner": learner}}, truth={"method": "quadrature"})
+        report = self.report("study.h5", status=3)
+        self.assertIn("partial study: 16 of 32 replicates", report.text)
+        self.assertIn(HOSTILE, [row[-2:] for row in report.rows])
+        self.assertLessEqual({"weights-1.png", "truth-1.png", "lower-above-0.5.png"}, self.files)
+
+    def test_an_analysis_shows_its_correlations_and_labels(self):
+        output = self.analyse()
+        (self.folder / "output.json").write_text(output, encoding="utf-16")
+        report = self.report("output.json")
+        rho = json.loads(output)["indices"]["estimates"]["rho"]["bayes"]
+        self.assertEqual(report.row_after("Bayes")["Bayes"].replace("−", "-"),
+                         "{estimate:.2f} ({lower:.2f}, {upper:.2f})".format(**rho))
+        self.assertLessEqual({*HOSTILE, "f (held out)"}, {row[0] for row in report.rows})
+        self.assertLessEqual({"effects.png", "posteriors.pdf", "held-out.png"}, self.files)
+
+    def test_bad_input_names_the_file_and_writes_no_page(self):
+        output = self.analyse()
+        self.write("cut.json", output[:len(output) // 2])
+        self.write("edited.json", {**json.loads(output), "indices": {"a": {}}})
+        self.write("study.json", STUDY)
+        self.write("text.h5", "not HDF5")
+        self.write("empty.json", "")
+        for name in ("absent.h5", "cut.json", "edited.json", "study.json", "analysis.json", "trials.csv",
+                     "text.h5", "empty.json"):
+            with self.subTest(name):
+                self.assertIn(name, self.simrun("report", name, "--out", "out", status=2).stderr)
+                self.assertEqual(list(self.folder.glob("out/*")), [])
+        self.write("output.json", output)
+        self.assertIn("--out", self.simrun("report", "output.json", "--out", "text.h5", status=2).stderr)
+
+    def test_a_missing_module_is_named_with_its_package(self):
+        self.write("output.json", self.analyse())
+        (self.folder / "hidden").mkdir()
+        self.write("hidden/matplotlib.py", "raise ImportError")
+        done = self.simrun("report", "output.json", "--out", "out", status=1,
+                           env={"PYTHONPATH": str(self.folder / "hidden"), "SIMRUN_PYTHON": sys.executable})
+        self.assertIn("apt-get install python3-matplotlib'", done.stderr)
+
+
+if __name__ == "__main__":
+    unittest.main()
