@@ -14,18 +14,20 @@ namespace simrun::effects {
 // is z'y / z'z, and its sandwich variance the sum of (z residual)^2 / (z'z)^2.
 TrialEffect ancova_effect(std::span<const double> g, std::span<const double> y,
                           std::span<const double> treated, const formula::Design& adjust) {
-  using learners::ModelMatrix;
   if (std::isnan(simd::sum(y))) {
     if (std::isnan(simd::sum(g))) return {};
     const TrialEffect alone = ancova_effect(g, g, treated, adjust);
     return {.alpha = alone.alpha, .var_alpha = alone.var_alpha};
   }
   const std::size_t z = adjust.size(), size = z + 3;
-  const ModelMatrix matrix(adjust, std::array<ModelMatrix::Extra, 3>{{{treated, true}, {g, true}, {y, true}}},
-                           std::array{std::size_t{0}, g.size()});
+  const learners::ModelMatrix matrix(adjust, {{treated, true}, {g, true}, {y, true}}, g.size());
   Eigen::MatrixXd gram = Eigen::MatrixXd::Zero(size, size);
-  for (const ModelMatrix::Piece& piece : matrix.group(0))
-    simd::add_gram(piece.buffer.tile(), nullptr, gram.data());
+  std::vector<learners::TileBuffer<double>> tiles;
+  tiles.reserve(ceil_div(g.size(), simd::kBlock));
+  for (std::size_t first = 0; first < g.size(); first += simd::kBlock) {
+    const std::size_t count = std::min(simd::kBlock, g.size() - first);
+    simd::add_gram(matrix.fill(first, count, tiles.emplace_back(size, count)), nullptr, gram.data());
+  }
 
   const learners::Cholesky factor(gram.topLeftCorner(z + 1, z + 1));
   const auto rank =
@@ -41,9 +43,9 @@ TrialEffect ancova_effect(std::span<const double> g, std::span<const double> y,
   }
   const learners::TileBuffer<double> buffer(3, std::min(g.size(), simd::kBlock));
   std::array<double, 4> sandwich = {};
-  for (const ModelMatrix::Piece& piece : matrix.group(0)) {
-    const simd::Tile<double> parts = buffer.tile(piece.buffer.tile().rows);
-    simd::multiply(piece.buffer.tile(), combinations.data(), parts);
+  for (const learners::TileBuffer<double>& rows : tiles) {
+    const simd::Tile<double> parts = buffer.tile(rows.tile().rows);
+    simd::multiply(rows.tile(), combinations.data(), parts);
     simd::apply(simd::Binary::multiply, parts.data, parts.data, parts.column(0));
     simd::add_gram(parts.slice(1, 2), parts.data, sandwich.data());
   }

@@ -72,6 +72,9 @@ std::size_t Coding::size(bool all_levels) const {
 
 std::string Coding::name(std::size_t column, bool all_levels) const {
   const std::string& label = variable_->label;
+  if (is_factor() && is_logical(variable_->argument)) {
+    return label + (level_codes_[column + !all_levels] == 0 ? "FALSE" : "TRUE");
+  }
   if (is_factor()) return label + level_names_[column + !all_levels];
   if (basis_) return basis_->size() == 1 ? label : label + std::to_string(column + 1);
   return is_logical(variable_->argument) ? label + "TRUE" : label;

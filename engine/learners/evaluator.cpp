@@ -117,11 +117,39 @@ class Planner {
   std::map<std::string, Slot> slots_;
 };
 
+std::vector<Slot> slots_read(const Step& step) {
+  if (const auto* spline = std::get_if<SplineStep>(&step)) return {spline->x};
+  if (const auto* level = std::get_if<LevelStep>(&step)) return {level->x};
+  if (const auto* product = std::get_if<ProductStep>(&step)) return {product->left, product->right};
+  std::vector<Slot> slots;
+  if (const auto* sum = std::get_if<SumStep>(&step)) {
+    for (const auto& term : sum->terms) slots.push_back(term.second);
+  }
+  return slots;
+}
+
+// The block of memory for each step's result. Reusing blocks keeps the whole index in the first cache.
+std::vector<std::size_t> assign_blocks(std::span<const Step> steps, std::size_t inputs) {
+  std::vector<std::size_t> last_reader(inputs + steps.size());
+  for (std::size_t i = 0; i < steps.size(); ++i) {
+    for (const Slot slot : slots_read(steps[i])) last_reader[slot] = i;
+  }
+  std::vector<std::size_t> blocks(steps.size()), busy_until;
+  for (std::size_t i = 0; i < steps.size(); ++i) {
+    blocks[i] =
+        std::ranges::find_if(busy_until, [i](std::size_t last) { return last < i; }) - busy_until.begin();
+    if (blocks[i] == busy_until.size()) busy_until.emplace_back();
+    busy_until[blocks[i]] = last_reader[inputs + i];
+  }
+  return blocks;
+}
+
 // Carries out steps on one block. Each thread keeps one, so that a run allocates nothing.
 template <class Real>
 class Machine {
  public:
-  void run(std::span<const Step> steps, std::span<const Real* const> columns, std::span<Real> out) {
+  void run(std::span<const Step> steps, std::span<const std::size_t> blocks,
+           std::span<const Real* const> columns, std::span<Real> out) {
     if (blocks_.size() < steps.size()) blocks_.resize(steps.size());
     slots_.resize(columns.size() + steps.size());
     input_count_ = columns.size();
@@ -129,7 +157,7 @@ class Machine {
       for (Slot slot = 0; slot < columns.size(); ++slot)
         slots_[slot] = columns[slot] ? columns[slot] + first : nullptr;
       for (std::size_t i = 0; i < steps.size(); ++i) {
-        out_ = {i + 1 == steps.size() ? &out[first] : blocks_[i].values,
+        out_ = {i + 1 == steps.size() ? &out[first] : blocks_[blocks[i]].values,
                 std::min(kBlock, out.size() - first)};
         std::visit(*this, steps[i]);
         slots_[columns.size() + i] = out_.data();
@@ -161,11 +189,12 @@ class Machine {
   }
 
   void operator()(const SumStep& step) {
-    terms_.resize(step.terms.size());
-    for (std::size_t i = 0; i < terms_.size(); ++i) {
+    if (terms_.size() < step.terms.size()) terms_.resize(step.terms.size());
+    for (std::size_t i = 0; i < step.terms.size(); ++i) {
       terms_[i] = {static_cast<Real>(step.terms[i].first), slots_[step.terms[i].second]};
     }
-    simd::linear_combination(static_cast<Real>(step.constant), terms_, out_);
+    simd::linear_combination(static_cast<Real>(step.constant), std::span(terms_).first(step.terms.size()),
+                             out_);
     if (step.link == Link::logit) simd::apply(simd::Unary::expit, out_.data(), out_);
     if (step.link == Link::cloglog) {
       // Small risks would lose their digits in 1 - exp(-hazard).
@@ -176,7 +205,7 @@ class Machine {
 
  private:
   struct alignas(64) Block {
-    Real values[kBlock];
+    Real values[kBlock + 16];  // the slack keeps blocks from sharing the cache's sets
   };
 
   std::vector<Block> blocks_;
@@ -191,6 +220,7 @@ class Machine {
 
 struct Evaluator::Plan {
   std::vector<Step> steps;  // the last gives the index
+  std::vector<std::size_t> blocks;
 };
 
 Evaluator::Evaluator(const FittedIndex& index, std::span<const formula::Input> inputs) {
@@ -201,17 +231,18 @@ Evaluator::Evaluator(const FittedIndex& index, std::span<const formula::Input> i
     if (model.weight != 0) mixture.terms.emplace_back(model.weight, planner.model(model));
   }
   if (mixture.terms.size() != 1 || mixture.terms[0].first != 1) planner.add(std::move(mixture));
+  plan->blocks = assign_blocks(plan->steps, inputs.size());
   plan_ = std::move(plan);
 }
 
 void Evaluator::run(std::span<const float* const> columns, std::span<float> out) const {
   thread_local Machine<float> machine;
-  machine.run(plan_->steps, columns, out);
+  machine.run(plan_->steps, plan_->blocks, columns, out);
 }
 
 void Evaluator::run(std::span<const double* const> columns, std::span<double> out) const {
   thread_local Machine<double> machine;
-  machine.run(plan_->steps, columns, out);
+  machine.run(plan_->steps, plan_->blocks, columns, out);
 }
 
 std::vector<std::string> columns_read(const FittedIndex& index) {

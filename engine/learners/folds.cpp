@@ -17,8 +17,6 @@ namespace {
 
 constexpr std::size_t kFoldsAtOnce = 32;
 constexpr int kMostFoldPasses = 12;
-// Below this, single precision or the subtraction could blur a column.
-constexpr double kLeastSafePivot = 1e-7;
 // Step lengths as in kConverged. After a step under kNear a fold is close enough to its optimum to take
 // its own Hessian; its smoothing parameters are final when the step that they cause is under kSettled.
 constexpr double kNear = 1;
@@ -65,13 +63,10 @@ void shared_pass(const Regression& regression, std::span<Fold* const> folds) {
     coefficients.col(k) = folds[k]->coefficients.cast<float>();
     if (folds[k]->wants_hessian) folds[k]->local.hessian.setZero();
   }
-  const TileBuffer<float> rows_buffer(size + 2), residuals_buffer(folds.size()), curvature_buffer(1);
-  for (std::size_t group = 0; group < regression.matrix.groups(); ++group) {
-    for (const ModelMatrix::Piece& piece : regression.matrix.group(group)) {
-      const simd::Tile<double>& exact = piece.buffer.tile();
-      const simd::Tile<float> tile = rows_buffer.tile(exact.rows),
-                              residuals = residuals_buffer.tile(exact.rows);
-      for (std::size_t j = 0; j < tile.columns; ++j) simd::convert(exact.column(j).data(), tile.column(j));
+  const TileBuffer<float> residuals_buffer(folds.size()), curvature_buffer(1);
+  for (std::size_t group = 0; group < regression.groups.size(); ++group) {
+    for (const Regression::Piece& piece : regression.groups[group]) {
+      const simd::Tile<float> tile = Regression::rounded(piece), residuals = residuals_buffer.tile(tile.rows);
       const simd::Tile<float> x = tile.slice(0, size);
       simd::multiply(x, coefficients.data(), residuals);
       for (std::size_t k = 0; k < folds.size(); ++k) {
@@ -122,20 +117,30 @@ void iterate_together(const Regression& regression, std::vector<Fold>& folds) {
   }
 }
 
+// In the precision in which the fold was fitted.
 void predict_group(const Regression& regression, const Fold& fold, std::span<double> out) {
-  const TileBuffer<double> buffer(1);
-  for (const ModelMatrix::Piece& piece : regression.matrix.group(fold.group)) {
-    const simd::Tile<double> x = piece.buffer.tile().slice(0, regression.size);
-    simd::multiply(x, fold.coefficients.data(), buffer.tile(x.rows));
-    std::copy_n(buffer.tile().data, piece.count, &out[piece.first]);
+  const bool single = fold.state == Fold::State::converged && regression.family == Family::binomial;
+  const Eigen::VectorXf rounded = fold.coefficients.cast<float>();
+  const TileBuffer<double> rows_buffer(single ? 0 : regression.matrix.columns()), wide(1);
+  const TileBuffer<float> narrow(1);
+  for (const Regression::Piece& piece : regression.groups[fold.group]) {
+    if (single) {
+      const simd::Tile<float> x = Regression::rounded(piece).slice(0, regression.size);
+      simd::multiply(x, rounded.data(), narrow.tile(x.rows));
+      simd::convert(narrow.tile().data, out.subspan(piece.first, piece.count));
+    } else {
+      const simd::Tile<double> x = regression.exact(piece, rows_buffer).slice(0, regression.size);
+      simd::multiply(x, fold.coefficients.data(), wide.tile(x.rows));
+      std::copy_n(wide.tile().data, piece.count, &out[piece.first]);
+    }
   }
 }
 
 }  // namespace
 
 HeldOut cross_validate(const Regression& regression, const RegressionFit& whole) {
-  const std::size_t groups = regression.matrix.groups();
-  HeldOut result{std::vector<double>(static_cast<std::size_t>(whole.total.rows)), {}};
+  const std::size_t groups = regression.groups.size();
+  HeldOut result{std::vector<double>(regression.outcome.size()), {}};
   std::vector<std::string> causes(groups);
   parallel_for(ceil_div(groups, kFoldsAtOnce), [&](std::size_t batch) {
     std::vector<Fold> folds;
@@ -146,7 +151,7 @@ HeldOut cross_validate(const Regression& regression, const RegressionFit& whole)
     iterate_together(regression, folds);
     for (Fold& fold : folds) {
       if (fold.state != Fold::State::converged) {
-        RegressionFit refit = fit_regression(regression, fold.group);
+        RegressionFit refit = fit_plainly(regression, fold.group);
         fold.coefficients = std::move(refit.coefficients);
         causes[fold.group] = refit.cause;
       }

@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "learners/regression.hpp"
+#include "learners/newton.hpp"
 
 namespace simrun::learners {
 

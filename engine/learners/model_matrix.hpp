@@ -9,8 +9,8 @@
 
 namespace simrun::learners {
 
-// A design's columns, then some extra ones, stored as tiles that each lie within one group of rows.
-// With an intercept the others are roughly centred, which keeps their Gram matrix well conditioned.
+// A design's columns and then some extra ones, made a tile at a time. With an intercept the others
+// are roughly centred, which keeps their Gram matrix well conditioned.
 class ModelMatrix {
  public:
   struct Extra {
@@ -18,23 +18,18 @@ class ModelMatrix {
     bool centred = false;
   };
 
-  struct Piece {
-    std::size_t first;  // row of the design
-    std::size_t count;  // rows before the padding of zeros
-    TileBuffer<double> buffer;
-  };
+  ModelMatrix(const formula::Design& design, std::vector<Extra> extras, std::size_t rows);
 
-  // `starts` has each group's first row, and then the number of rows.
-  ModelMatrix(const formula::Design& design, std::span<const Extra> extras,
-              std::span<const std::size_t> starts);
-
-  std::size_t groups() const { return groups_.size(); }
-  std::span<const Piece> group(std::size_t number) const { return groups_[number]; }
-  // What was subtracted from each column.
+  std::size_t columns() const { return centres_.size(); }
+  // What is subtracted from each column.
   std::span<const double> centres() const { return centres_; }
 
+  // Rows first, ..., first + count - 1, padded with zeros.
+  simd::Tile<double> fill(std::size_t first, std::size_t count, const TileBuffer<double>& buffer) const;
+
  private:
-  std::vector<std::vector<Piece>> groups_;
+  const formula::Design& design_;
+  std::vector<Extra> extras_;
   std::vector<double> centres_;
 };
 

@@ -3,23 +3,35 @@
 #include <cstddef>
 #include <optional>
 #include <span>
-#include <string>
 #include <vector>
 
-#include "learners/fitted_index.hpp"
 #include "learners/model_matrix.hpp"
-#include "learners/stepper.hpp"
+#include "learners/spec.hpp"
 
 namespace simrun::learners {
 
-// A fit stops at a step shorter than 0.003 standard errors, which it still takes.
-inline constexpr double kConverged = 1e-5;
-
 // A linear or logistic model, penalised where it has s() terms, on rows in groups.
 struct Regression {
-  // The weights are empty, or have a mean of one.
+  // At most a block of rows, all of one group.
+  struct Piece {
+    std::size_t first;
+    std::size_t count;
+    // Logistic fits pass over the rows many times, so keep them in single precision, which halves both the
+    // arithmetic and the traffic from memory. Double precision is made afresh when it is wanted.
+    std::optional<TileBuffer<float>> rounded = {};
+  };
+
+  // The weights are empty, or have a mean of one. `starts` has each group's first row, then the number of
+  // rows.
   Regression(const formula::Design& design, Family family, std::span<const double> outcome,
-             std::span<const double> weights, std::span<const std::size_t> group_starts);
+             std::span<const double> weights, std::span<const std::size_t> starts);
+
+  simd::Tile<double> exact(const Piece& piece, const TileBuffer<double>& buffer) const {
+    return matrix.fill(piece.first, piece.count, buffer);
+  }
+  static simd::Tile<float> rounded(const Piece& piece) {
+    return piece.rounded ? piece.rounded->tile() : simd::Tile<float>();
+  }
 
   // The columns of a tile after the design's.
   std::size_t outcome_column() const { return size; }
@@ -27,25 +39,12 @@ struct Regression {
 
   const formula::Design& design;
   Family family;
+  std::span<const double> outcome;
+  std::span<const double> weights;
   std::size_t size;
   std::vector<formula::Penalty> penalties;
   ModelMatrix matrix;
+  std::vector<std::vector<Piece>> groups;
 };
-
-struct RegressionFit {
-  Eigen::VectorXd coefficients;  // of the centred columns
-  Stepper stepper;
-  std::string cause;  // "separation", "not_converged" or empty
-
-  // The point of the last pass over the rows, and what it found.
-  Eigen::VectorXd last_point;
-  std::vector<Quadratic> by_group;
-  Quadratic total;
-};
-
-// By Newton's method, choosing the smoothing parameters anew at each step.
-RegressionFit fit_regression(const Regression& regression, std::optional<std::size_t> left_out_group = {});
-
-Model as_model(const Regression& regression, const RegressionFit& fit);
 
 }  // namespace simrun::learners

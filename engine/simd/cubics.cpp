@@ -13,22 +13,63 @@ namespace simrun::simd::HWY_NAMESPACE {
 
 constexpr std::size_t kFewPieces = Cubics<float>::kFewPieces;
 
+// A binary search without branches, which random data would mispredict.
+template <class T>
+HWY_INLINE std::size_t piece_of(const Cubics<T>& cubics, T x) {
+  std::size_t piece = 0;
+  for (std::size_t size = cubics.pieces; size > 1; size -= size / 2) {
+    piece += x >= cubics.origins[piece + size / 2] ? size / 2 : 0;
+  }
+  return piece;
+}
+
 template <class T>
 void cubics_by_row(const Cubics<T>& cubics, std::span<const T> x, T* out, std::size_t stride) {
-  const std::size_t width = cubics.width;
   for (std::size_t i = 0; i < x.size(); ++i) {
-    // A binary search without branches, which random data would mispredict.
-    std::size_t piece = 0;
-    for (std::size_t size = cubics.pieces; size > 1; size -= size / 2) {
-      piece += x[i] >= cubics.origins[piece + size / 2] ? size / 2 : 0;
-    }
+    const std::size_t piece = piece_of(cubics, x[i]);
     const T t = x[i] - cubics.origins[piece];
-    const T* c = cubics.tables.data() + piece;
-    for (std::size_t j = 0; j < cubics.functions; ++j, c += 4 * width) {
-      out[j * stride + i] = std::fma(std::fma(std::fma(c[3 * width], t, c[2 * width]), t, c[width]), t, c[0]);
+    const T* c = cubics.by_piece.data() + 4 * piece;
+    for (std::size_t j = 0; j < cubics.functions; ++j, c += 4 * cubics.pieces) {
+      out[j * stride + i] = std::fma(std::fma(std::fma(c[3], t, c[2]), t, c[1]), t, c[0]);
     }
   }
 }
+
+#if HWY_TARGET == HWY_AVX2
+// Four lanes are too few for a table. So four rows load their pieces' coefficients, and transpose them.
+void cubics_by_transposing(const Cubics<double>& cubics, std::span<const double> x, double* out,
+                           std::size_t stride) {
+  const hn::Half<Tag<double>> pair;
+  const std::size_t whole = x.size() / 4 * 4, pieces = cubics.pieces, functions = cubics.functions;
+  const double *origins = cubics.origins.data(), *table = cubics.by_piece.data();
+  for (std::size_t i = 0; i < whole; i += 4) {
+    const Vec<double> value = load(&x[i]);
+    Vec<double> origin = splat(origins[0]);
+    Vec<std::int64_t> offset = splat(std::int64_t{0});
+    for (std::size_t piece = 1; piece < pieces; ++piece) {
+      const auto reached = value >= splat(origins[piece]);
+      origin = hn::IfThenElse(reached, splat(origins[piece]), origin);
+      offset = offset - bits_as<std::int64_t>(hn::VecFromMask(Tag<double>(), reached));
+    }
+    std::int64_t at[4];
+    store(hn::ShiftLeft<2>(offset), at);
+    const Vec<double> t = value - origin;
+    for (std::size_t j = 0; j < functions; ++j) {
+      const auto rows = [&](int first, std::size_t power) SIMRUN_INLINE {
+        const double* c = table + 4 * pieces * j + power;
+        return hn::Combine(Tag<double>(), hn::LoadU(pair, c + at[first + 2]), hn::LoadU(pair, c + at[first]));
+      };
+      const Vec<double> even_low = rows(0, 0), odd_low = rows(1, 0), even_high = rows(0, 2),
+                        odd_high = rows(1, 2);
+      Vec<double> sum = Fma(hn::InterleaveUpper(Tag<double>(), even_high, odd_high), t,
+                            hn::InterleaveLower(even_high, odd_high));
+      sum = Fma(sum, t, hn::InterleaveUpper(Tag<double>(), even_low, odd_low));
+      store(Fma(sum, t, hn::InterleaveLower(even_low, odd_low)), out + j * stride + i);
+    }
+  }
+  cubics_by_row(cubics, x.subspan(whole), out + whole, stride);
+}
+#endif
 
 template <class T>
 using Index = Vec<hwy::MakeSigned<T>>;
@@ -36,66 +77,73 @@ using Index = Vec<hwy::MakeSigned<T>>;
 // table[index] for indices below kSize, by permuting registers: gathering from memory is far slower.
 template <std::size_t kSize, class T>
 HWY_INLINE Vec<T> look_up(const T* table, Index<T> index) {
-  const auto within = [=](const T* part) SIMRUN_INLINE {
-#if HWY_TARGET == HWY_AVX3
-    return hn::TableLookupLanes(load(part), hn::Indices512<T>{index.raw});
-#elif HWY_TARGET == HWY_AVX2
-    return hn::TableLookupLanes(load(part), hn::Indices256<T>{index.raw});
-#else
-    return hn::GatherIndex(Tag<T>(), part, index);
-#endif
-  };
-  if constexpr (kSize <= kLanes<T>) {
-    return within(table);
-  } else {
+  if constexpr (kSize > kLanes<T>) {
     // x86 permutes ignore the index's upper bits.
     const auto upper =
         hn::RebindMask(Tag<T>(), index > splat(static_cast<hwy::MakeSigned<T>>(kLanes<T> - 1)));
-    return hn::IfThenElse(upper, within(table + kLanes<T>), within(table));
+    return hn::IfThenElse(upper, look_up<kSize - kLanes<T>>(table + kLanes<T>, index),
+                          look_up<kLanes<T>>(table, index));
+  } else {
+#if HWY_TARGET == HWY_AVX3
+    return hn::TableLookupLanes(load(table), hn::Indices512<T>{index.raw});
+#elif HWY_TARGET == HWY_AVX2
+    // A permute within each half of the register takes half as long.
+    if constexpr (kSize <= 4)
+      return Vec<T>{_mm256_permutevar_ps(hn::LoadDup128(Tag<T>(), table).raw, index.raw)};
+    return hn::TableLookupLanes(load(table), hn::Indices256<T>{index.raw});
+#else
+    return hn::GatherIndex(Tag<T>(), table, index);
+#endif
   }
 }
 
 template <std::size_t kSize, class T>
-HWY_INLINE Index<T> find_piece(const Cubics<T>& cubics, Vec<T> x) {
+HWY_INLINE Index<T> find_piece(const T* search, Vec<T> x) {
   using I = hwy::MakeSigned<T>;
-  constexpr std::size_t kFirstDepth = kSize == kFewPieces ? 0 : 1;
+  const auto deeper = [=](Index<T> piece, Vec<T> middle) SIMRUN_INLINE {
+    return piece + piece - bits_as<I>(hn::VecFromMask(Tag<T>(), x >= middle));
+  };
   Index<T> piece = splat(I{0});
-  SIMRUN_UNROLL
-  for (std::size_t depth = kFirstDepth; depth < 4; ++depth) {
-    const T* breaks = &cubics.search[depth * kFewPieces];
-    const Vec<T> middle = depth == kFirstDepth ? splat(breaks[0]) : look_up<kFewPieces / 2>(breaks, piece);
-    piece = piece + piece - bits_as<I>(hn::VecFromMask(Tag<T>(), x >= middle));
-  }
-  return piece;
+  if constexpr (kSize > 8) piece = deeper(piece, splat(search[0]));
+  piece = deeper(piece, kSize > 8 ? look_up<2>(search + kFewPieces, piece) : splat(search[kFewPieces]));
+  piece = deeper(piece, look_up<4>(search + 2 * kFewPieces, piece));
+  return deeper(piece, look_up<kSize / 2>(search + 3 * kFewPieces, piece));
 }
 
+// The search and the polynomials are separate loops, each short enough for the processor to overlap.
 template <std::size_t kSize, class T>
-HWY_INLINE void cubics_by_vector(const Cubics<T>& cubics, std::span<const T> x, T* out, std::size_t stride) {
-  const T* origins = cubics.origins.data();
-  const T* tables = cubics.tables.data();
-  const auto run = [&](std::size_t functions) SIMRUN_INLINE {
-    for_vectors<T>(x.size(), [&](auto at) SIMRUN_INLINE {
-      const Index<T> piece = find_piece<kSize>(cubics, at.get(x.data()));
-      const Vec<T> t = at.get(x.data()) - look_up<kSize>(origins, piece);
-      for (std::size_t j = 0; j < functions; ++j) {
-        const T* c = tables + j * 4 * kFewPieces;
-        Vec<T> value = look_up<kSize>(c + 3 * kFewPieces, piece);
-        SIMRUN_UNROLL
-        for (int power = 2; power >= 0; --power)
-          value = Fma(value, t, look_up<kSize>(c + power * kFewPieces, piece));
-        at.put(value, out + j * stride);
-      }
-    });
-  };
-  cubics.functions == 1 ? run(1) : run(cubics.functions);  // prediction gets a loop of its own
+void cubics_by_look_up(const Cubics<T>& cubics, std::span<const T> all, T* out, std::size_t stride) {
+  constexpr std::size_t kRun = 256;
+  HWY_ALIGN_MAX T pieces[kRun];  // integers' bits
+  const T *search = cubics.search.data(), *origins = cubics.origins.data();
+  for (std::size_t first = 0; first < all.size(); first += kRun) {
+    const std::size_t count = std::min(kRun, all.size() - first);
+    const T* x = &all[first];
+    transform(pieces, count,
+              [=](auto at) SIMRUN_INLINE { return bits_as<T>(find_piece<kSize>(search, at.get(x))); });
+    for (std::size_t j = 0; j < cubics.functions; ++j) {
+      const T* c = &cubics.by_power[j * 4 * kFewPieces];
+      transform<2>(out + j * stride + first, count, [&](auto at) SIMRUN_INLINE {
+        const Index<T> piece = bits_as<hwy::MakeSigned<T>>(at.get(pieces));
+        const Vec<T> t = at.get(x) - look_up<kSize>(origins, piece);
+        const auto term = [=](std::size_t power)
+                              SIMRUN_INLINE { return look_up<kSize>(c + power * kFewPieces, piece); };
+        return Fma(Fma(Fma(term(3), t, term(2)), t, term(1)), t, term(0));
+      });
+    }
+  }
 }
 
 template <class T>
 void cubic_values(const Cubics<T>& cubics, std::span<const T> x, T* out, std::size_t stride) {
-  if constexpr (kLanes<T> >= kFewPieces / 2) {
-    if (cubics.pieces <= kFewPieces / 2) return cubics_by_vector<kFewPieces / 2>(cubics, x, out, stride);
-    if (cubics.pieces <= kFewPieces) return cubics_by_vector<kFewPieces>(cubics, x, out, stride);
+  if constexpr (kLanes<T> >= 8) {
+    if (cubics.pieces <= 8) return cubics_by_look_up<8>(cubics, x, out, stride);
+    if (cubics.pieces <= 12) return cubics_by_look_up<12>(cubics, x, out, stride);
+    if (cubics.pieces <= kFewPieces) return cubics_by_look_up<kFewPieces>(cubics, x, out, stride);
   }
+#if HWY_TARGET == HWY_AVX2
+  if constexpr (sizeof(T) == 8) return cubics_by_transposing(cubics, x, out, stride);
+#endif
   cubics_by_row(cubics, x, out, stride);
 }
 
@@ -113,7 +161,8 @@ Cubics<Real>::Cubics(std::span<const double> breaks, std::span<const std::array<
       functions(coefficients.size() / pieces),
       width(std::max(pieces, kFewPieces)),
       origins(width, std::numeric_limits<Real>::quiet_NaN()),
-      tables(functions * 4 * width) {
+      by_power(functions * 4 * width),
+      by_piece(functions * 4 * pieces) {
   origins[0] = static_cast<Real>(breaks[0]);
   std::copy(breaks.begin(), breaks.end(), origins.begin() + 1);
   for (std::size_t depth = 0, span = kFewPieces; depth < 4; ++depth, span /= 2) {
@@ -123,7 +172,8 @@ Cubics<Real>::Cubics(std::span<const double> breaks, std::span<const std::array<
   for (std::size_t j = 0; j < functions; ++j) {
     for (std::size_t piece = 0; piece < pieces; ++piece) {
       for (std::size_t power = 0; power < 4; ++power) {
-        tables[(j * 4 + power) * width + piece] = static_cast<Real>(coefficients[j * pieces + piece][power]);
+        by_power[(j * 4 + power) * width + piece] = by_piece[(j * pieces + piece) * 4 + power] =
+            static_cast<Real>(coefficients[j * pieces + piece][power]);
       }
     }
   }

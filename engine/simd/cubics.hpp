@@ -24,7 +24,8 @@ struct Cubics {
   std::vector<Real> origins;  // padded with NaN, which no value reaches
   // The breaks that a binary search compares with at depth d start at d * kFewPieces.
   std::array<Real, 4 * kFewPieces> search = {};
-  std::vector<Real> tables;  // function by function, one table for each power
+  std::vector<Real> by_power;  // function by function, one table for each power
+  std::vector<Real> by_piece;  // in the order given
 };
 
 // Function j's values start at out + j * stride.

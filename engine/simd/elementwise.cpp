@@ -9,13 +9,17 @@
 HWY_BEFORE_NAMESPACE();
 namespace simrun::simd::HWY_NAMESPACE {
 
+template <class T>
+constexpr std::size_t kSpare = 4 * kLanes<T>;
+
 // Reads an array, or a constant from the same place each time, so that one loop serves both.
 template <class T>
 class Reader {
  public:
   HWY_INLINE Reader(Operand<T> operand, T* spare)
       : values_(operand.values ? operand.values : spare), index_mask_(operand.values ? ~std::size_t{0} : 0) {
-    store(splat(operand.value), spare);
+    for (std::size_t v = 0; !operand.values && v < kSpare<T>; v += kLanes<T>)
+      store(splat(operand.value), spare + v);
   }
 
   template <class At>
@@ -30,10 +34,32 @@ class Reader {
 };
 
 template <class T>
+HWY_INLINE bool all_within(const T* x, std::size_t count, T low, T high) {
+  auto within = splat(low) == splat(low);
+  for_vectors<T>(count, [&](auto at) SIMRUN_INLINE {
+    const Vec<T> value = at.get(x) + (splat(high) - at.inside(splat(high)));  // lanes past the end pass
+    within = hn::And(within, hn::And(value >= splat(low), value <= splat(high)));
+  });
+  return hn::AllTrue(Tag<T>(), within);
+}
+
+// `fast` for arguments from low to high, and the standard library's `exact` for the rare others.
+template <class T, class Function>
+HWY_INLINE void map_within(const T* x, T low, T high, Function fast, T (*exact)(T), T* out,
+                           std::size_t count) {
+  if (all_within(x, count, low, high)) {
+    return transform(out, count, [=](auto at) SIMRUN_INLINE { return fast(at.get(x)); });
+  }
+  for (std::size_t i = 0; i < count; ++i) {
+    out[i] = x[i] >= low && x[i] <= high ? hn::GetLane(fast(splat(x[i]))) : exact(x[i]);
+  }
+}
+
+template <class T>
 void unary(const T* x, Unary operation, T* out, std::size_t count) {
   using V = Vec<T>;
   const auto map = [=](auto f) SIMRUN_INLINE {
-    for_vectors<T>(count, [=](auto at) SIMRUN_INLINE { at.put(f(at.get(x)), out); });
+    transform(out, count, [=](auto at) SIMRUN_INLINE { return f(at.get(x)); });
   };
   switch (operation) {
     case Unary::negate:
@@ -52,14 +78,19 @@ void unary(const T* x, Unary operation, T* out, std::size_t count) {
     case Unary::exp:
       return map([](V v) SIMRUN_INLINE { return Exp(v); });
     case Unary::log:
-      return map([](V v) SIMRUN_INLINE { return Log(v); });
+      return map_within<T>(
+          x, std::numeric_limits<T>::min(), std::numeric_limits<T>::max(),
+          [](V v) SIMRUN_INLINE { return LogOfNormal(v); }, std::log, out, count);
     case Unary::expit:
       return map([](V v) SIMRUN_INLINE { return Expit(v); });
     case Unary::sin:
     case Unary::cos:
       if constexpr (sizeof(T) == 4) {
-        if (operation == Unary::sin) return map([](V v) SIMRUN_INLINE { return Sinusoid<false>(v); });
-        return map([](V v) SIMRUN_INLINE { return Sinusoid<true>(v); });
+        const auto sine = [](V v) SIMRUN_INLINE { return Sinusoid<false>(v); };
+        const auto cosine = [](V v) SIMRUN_INLINE { return Sinusoid<true>(v); };
+        if (operation == Unary::sin)
+          return map_within<T>(x, -kLargestAngle, kLargestAngle, sine, std::sin, out, count);
+        return map_within<T>(x, -kLargestAngle, kLargestAngle, cosine, std::cos, out, count);
       } else {
         for (std::size_t i = 0; i < count; ++i)
           out[i] = operation == Unary::sin ? std::sin(x[i]) : std::cos(x[i]);
@@ -70,10 +101,10 @@ void unary(const T* x, Unary operation, T* out, std::size_t count) {
 template <class T>
 void binary(Operand<T> left, Binary operation, Operand<T> right, T* out, std::size_t count) {
   using V = Vec<T>;
-  T spare[2][kLanes<T>];
+  T spare[2][kSpare<T>];
   const Reader<T> read_left(left, spare[0]), read_right(right, spare[1]);
   const auto map = [=](auto f) SIMRUN_INLINE {
-    for_vectors<T>(count, [=](auto at) SIMRUN_INLINE { at.put(f(read_left(at), read_right(at)), out); });
+    transform(out, count, [=](auto at) SIMRUN_INLINE { return f(read_left(at), read_right(at)); });
   };
   const auto keeping_nan = [=](auto f) SIMRUN_INLINE {
     map([=](V a, V b) SIMRUN_INLINE { return hn::IfThenElse(hn::And(a == a, b == b), f(a, b), a + b); });
@@ -113,9 +144,9 @@ void binary(Operand<T> left, Binary operation, Operand<T> right, T* out, std::si
 
 template <class T, class Function>
 HWY_INLINE void ternary(Operand<T> a, Operand<T> b, Operand<T> c, T* out, std::size_t count, Function f) {
-  T spare[3][kLanes<T>];
+  T spare[3][kSpare<T>];
   const Reader<T> read_a(a, spare[0]), read_b(b, spare[1]), read_c(c, spare[2]);
-  for_vectors<T>(count, [=](auto at) SIMRUN_INLINE { at.put(f(read_a(at), read_b(at), read_c(at)), out); });
+  transform(out, count, [=](auto at) SIMRUN_INLINE { return f(read_a(at), read_b(at), read_c(at)); });
 }
 
 template <class T>

@@ -28,10 +28,18 @@ double logistic_double(std::span<const double> eta, const LogisticRows<double> r
 }
 
 void logistic_float(std::span<const float> eta, const LogisticRows<float> rows) {
+  const auto risk = [=](auto at) SIMRUN_INLINE { return Expit(at.get(eta.data())); };
+  const auto residual = [=](auto at, Vec<float> p)
+                            SIMRUN_INLINE { return at.get(rows.weights) * (at.get(rows.outcome) - p); };
+  if (!rows.curvature) {
+    return transform(rows.residuals, eta.size(),
+                     [=](auto at) SIMRUN_INLINE { return residual(at, risk(at)); });
+  }
+  transform(rows.curvature, eta.size(), risk);
   for_vectors<float>(eta.size(), [=](auto at) SIMRUN_INLINE {
-    const Vec<float> p = Expit(at.get(eta.data())), weight = at.get(rows.weights);
-    at.put(weight * (at.get(rows.outcome) - p), rows.residuals);
-    if (rows.curvature) at.put(weight * p * (splat(1.0F) - p), rows.curvature);
+    const Vec<float> p = at.get(rows.curvature);
+    at.put(residual(at, p), rows.residuals);
+    at.put(at.get(rows.weights) * p * (splat(1.0F) - p), rows.curvature);
   });
 }
 

@@ -45,47 +45,56 @@ HWY_INLINE Vec<T> clamp(Vec<T> x, T low, T high) {
 #endif
 }
 
-// x 2^n, where `rounded` is n + kRounder.
+// exp(x) = mantissa 2^n. The low bits of `biased` hold n plus `bias`.
 template <class T>
-HWY_INLINE Vec<T> times_power_of_two(Vec<T> x, Vec<T> rounded) {
-#if HWY_TARGET == HWY_AVX3
-  const Vec<T> n = rounded - splat(kRounder<T>);
+struct Exponential {
+  Vec<T> mantissa;
+  Vec<hwy::MakeUnsigned<T>> biased;
+};
+
+template <class T>
+inline constexpr int kExponentBias = std::numeric_limits<T>::max_exponent - 1;
+
+// Of kSign * x: the sign goes into the constants for free.
+template <int kSign, class T>
+HWY_INLINE Exponential<T> split_exponential(Vec<T> x, int bias) {
+  const Vec<T> rounder = splat(kRounder<T> + static_cast<T>(bias));
+  const Vec<T> rounded = Fma(x, splat(kSign * std::numbers::log2e_v<T>), rounder);
+  const Vec<T> n = rounded - rounder;
+  const Vec<T> r = Fma(n, splat(-kSign * kLn2Rest<T>), Fma(n, splat(-kSign * std::numbers::ln2_v<T>), x));
+  constexpr T kOdd = kSign;
   if constexpr (sizeof(T) == 4) {
-    return Vec<T>{_mm512_scalef_ps(x.raw, n.raw)};
+    return {
+        polynomial(r, 1.0F, kOdd, 0.499992318F, kOdd * 0.166671145F, 0.0418901134F, kOdd * 0.00831252505F),
+        bits_as<std::uint32_t>(rounded)};
   } else {
-    return Vec<T>{_mm512_scalef_pd(x.raw, n.raw)};
+    return {
+        polynomial(r, 1.0, kOdd, 1.0 / 2, kOdd / 6, 1.0 / 24, kOdd / 120, 1.0 / 720, kOdd / 5040, 1.0 / 40320,
+                   kOdd / 362880, 1.0 / 3628800, kOdd / 39916800, 1.0 / 479001600, kOdd / 6227020800),
+        bits_as<std::uint64_t>(rounded)};
   }
-#else
-  // In two halves, so that overflow and gradual underflow come out right.
-  using U = hwy::MakeUnsigned<T>;
-  const Vec<U> biased = bits_as<U>(rounded) + splat(U{2} * (std::numeric_limits<T>::max_exponent - 1));
-  const Vec<U> half = hn::ShiftRight<1>(biased);
-  return x * bits_as<T>(hn::ShiftLeft<kMantissaBits<T>>(half)) *
-         bits_as<T>(hn::ShiftLeft<kMantissaBits<T>>(biased - half));
-#endif
+}
+
+template <class T>
+HWY_INLINE Vec<T> power_of_two(Vec<hwy::MakeUnsigned<T>> biased) {
+  return bits_as<T>(hn::ShiftLeft<kMantissaBits<T>>(biased));
 }
 
 template <class V, class T = hn::TFromV<V>>
 HWY_INLINE V Exp(V x) {
   constexpr T kLimit = sizeof(T) == 4 ? 105 : 750;
-  x = clamp(x, -kLimit, kLimit);
-  const V rounded = Fma(x, splat(std::numbers::log2e_v<T>), splat(kRounder<T>));
-  const V n = rounded - splat(kRounder<T>);
-  const V r = Fma(n, splat(-kLn2Rest<T>), Fma(n, splat(-std::numbers::ln2_v<T>), x));
-  if constexpr (sizeof(T) == 4) {
-    return times_power_of_two<T>(
-        polynomial(r, 1.0F, 1.0F, 0.499992318F, 0.166671145F, 0.0418901134F, 0.00831252505F), rounded);
-  } else {
-    return times_power_of_two<T>(
-        polynomial(r, 1.0, 1.0, 1.0 / 2, 1.0 / 6, 1.0 / 24, 1.0 / 120, 1.0 / 720, 1.0 / 5040, 1.0 / 40320,
-                   1.0 / 362880, 1.0 / 3628800, 1.0 / 39916800, 1.0 / 479001600, 1.0 / 6227020800),
-        rounded);
-  }
+  // 2^n in two halves, so that overflow and gradual underflow come out right.
+  const Exponential<T> e = split_exponential<1, T>(clamp(x, -kLimit, kLimit), 2 * kExponentBias<T>);
+  const auto half = hn::ShiftRight<1>(e.biased);
+  return e.mantissa * power_of_two<T>(half) * power_of_two<T>(e.biased - half);
 }
 
 template <class V, class T = hn::TFromV<V>>
 HWY_INLINE V Expit(V x) {
-  return splat(T{1}) / (splat(T{1}) + Exp(hn::Neg(x)));
+  // At the lower limit 2^n has the bits of infinity, so the result is 0.
+  constexpr T kLowest = -(kExponentBias<T> + 1) * std::numbers::ln2_v<T>;
+  const Exponential<T> e = split_exponential<-1, T>(clamp(x, kLowest, T{50}), kExponentBias<T>);
+  return splat(T{1}) / Fma(e.mantissa, power_of_two<T>(e.biased), splat(T{1}));
 }
 
 // For positive, finite x that is not subnormal.
@@ -109,31 +118,6 @@ HWY_INLINE V LogOfNormal(V x) {
   }
 }
 
-// A scalar function on each lane, for rare arguments.
-template <class T>
-HWY_NOINLINE void by_lane(T* lanes, const T* x, T low, T high, T (*function)(T)) {
-  for (std::size_t i = 0; i < kLanes<T>; ++i) {
-    if (!(x[i] >= low && x[i] <= high)) lanes[i] = function(x[i]);
-  }
-}
-
-// `result`, but function(x) in the lanes where x is outside [low, high] or NaN.
-template <class T>
-HWY_INLINE Vec<T> patched(Vec<T> result, Vec<T> x, T low, T high, T (*function)(T)) {
-  if (HWY_LIKELY(hn::AllTrue(Tag<T>(), hn::And(x >= splat(low), x <= splat(high))))) return result;
-  T lanes[kLanes<T>], arguments[kLanes<T>];
-  store(result, lanes);
-  store(x, arguments);
-  by_lane(lanes, arguments, low, high, function);
-  return load(lanes);
-}
-
-template <class V, class T = hn::TFromV<V>>
-HWY_INLINE V Log(V x) {
-  return patched<T>(LogOfNormal(x), x, std::numeric_limits<T>::min(), std::numeric_limits<T>::max(),
-                    std::log);
-}
-
 // These two are for |x| <= pi / 2.
 HWY_INLINE Vec<float> SinNearZero(Vec<float> x) {
   const Vec<float> u = x * x;
@@ -144,10 +128,12 @@ HWY_INLINE Vec<float> CosNearZero(Vec<float> x) {
   return polynomial(x * x, 1.0F, -0.499999323F, 0.0416639895F, -0.00138559272F, 2.31943861e-05F);
 }
 
-// sin(x), or cos(x) as sin(x + pi / 2).
+// Beyond this, three parts of pi no longer reduce an angle accurately.
+inline constexpr float kLargestAngle = 1e5F;
+
+// sin(x), or cos(x) as sin(x + pi / 2), for |x| <= kLargestAngle.
 template <bool kCosine>
 HWY_INLINE Vec<float> Sinusoid(Vec<float> x) {
-  constexpr float kLargest = 1e5F;  // beyond it, three parts of pi no longer reduce x accurately
   const Vec<float> rounder = splat(kRounder<float>);
   const Vec<float> inverse_pi = splat(std::numbers::inv_pi_v<float>);
   const Vec<float> rounded =
@@ -156,8 +142,7 @@ HWY_INLINE Vec<float> Sinusoid(Vec<float> x) {
   const Vec<float> r =
       Fma(n, splat(0x1.ee59dap-49F), Fma(n, splat(0x1.777a5cp-24F), Fma(n, splat(-0x1.921fb6p+1F), x)));
   const Vec<float> odd = bits_as<float>(hn::ShiftLeft<31>(bits_as<std::uint32_t>(rounded)));
-  float (*const exact)(float) = kCosine ? ::cosf : ::sinf;
-  return patched(hn::Xor(SinNearZero(r), odd), x, -kLargest, kLargest, exact);
+  return hn::Xor(SinNearZero(r), odd);
 }
 
 // To the nearest whole number, and halves to the even one, as R does.

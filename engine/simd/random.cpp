@@ -43,20 +43,30 @@ HWY_INLINE Vec<State> permuted(Vec<State> state) {
   return hn::Xor(product, hn::ShiftRight<43>(product));
 }
 
+HWY_INLINE void put_words(Vec<State> output, Word* words) {
+#if HWY_TARGET == HWY_SCALAR
+  std::memcpy(words, &output, sizeof output);
+#else
+  store(bits_as<Word>(output), words);
+#endif
+}
+
 void advance(PcgLanes& lanes, std::size_t steps, Word* words) {
   constexpr std::size_t kVectors = kPcgLanes / kLanes<State>;
-  constexpr std::size_t kAtOnce = std::min<std::size_t>(kVectors, 8);
+  constexpr std::size_t kAtOnce = std::min<std::size_t>(kVectors, 4);
   for (std::size_t first = 0; first < kPcgLanes; first += kAtOnce * kLanes<State>) {
-    Vec<State> states[kAtOnce];
+    Vec<State> states[kAtOnce], outputs[kAtOnce];
     SIMRUN_UNROLL
     for (std::size_t v = 0; v < kAtOnce; ++v) states[v] = load(&lanes.state[first + v * kLanes<State>]);
     for (std::size_t step = 0; step < steps; ++step) {
       SIMRUN_UNROLL
       for (std::size_t v = 0; v < kAtOnce; ++v) {
-        const std::size_t lane = first + v * kLanes<State>;
-        const Vec<State> output = permuted(states[v]);
-        std::memcpy(words + step * kRandomStep + 2 * lane, &output, sizeof output);
-        states[v] = times(states[v], kLcgMultiplier) + load(&lanes.increment[lane]);
+        outputs[v] = permuted(states[v]);
+        states[v] = times(states[v], kLcgMultiplier) + load(&lanes.increment[first + v * kLanes<State>]);
+      }
+      SIMRUN_UNROLL
+      for (std::size_t v = 0; v < kAtOnce; ++v) {
+        put_words(outputs[v], words + step * kRandomStep + 2 * (first + v * kLanes<State>));
       }
     }
     SIMRUN_UNROLL
@@ -81,14 +91,21 @@ HWY_INLINE Vec<float> unit(Vec<Word> word) {
   return Fma(whole, splat(0x1p-31F), splat(0x1p-32F));
 }
 
-// Writes transform(u, position) for uniform u strictly between 0 and 1.
-template <class Transform>
-HWY_INLINE void from_uniforms(PcgLanes& lanes, std::span<float> out, const Transform& transform) {
+// Words are read where a position in an array of floats points.
+template <class At>
+HWY_INLINE Vec<Word> words_at(At at, const Word* words) {
+  if constexpr (requires { at.offset; }) words += at.offset;
+  return load(words + at.index);
+}
+
+// Writes f(u, position) for uniform u strictly between 0 and 1.
+template <class Function>
+HWY_INLINE void from_uniforms(PcgLanes& lanes, std::span<float> out, const Function& f) {
   for_chunks(lanes, out.size(), [&](const Word* words, std::size_t first, std::size_t count) SIMRUN_INLINE {
-    for_vectors<float>(count, [=](auto at) SIMRUN_INLINE {
-      const Vec<float> u = hn::Min(unit(load(words + at.index)), splat(1 - 0x1p-24F));
+    transform(out.data() + first, count, [=](auto at) SIMRUN_INLINE {
+      const Vec<float> u = hn::Min(unit(words_at(at, words)), splat(1 - 0x1p-24F));
       at.index += first;
-      at.put(transform(u, at), out.data());
+      return f(u, at);
     });
   });
 }
@@ -122,26 +139,33 @@ void draw_bernoulli_each(PcgLanes& lanes, const float* p, std::span<float> out) 
 }
 
 // A step's first half gives radii and its second half angles in a half circle; the radius word's
-// spare bit picks the half. Two short loops overlap better in the processor than one long one.
+// spare bit picks the half. Short loops overlap better in the processor than one long one.
 HWY_INLINE void box_muller(const Word* words, std::size_t steps, float mean, float sd, float* out) {
-  constexpr std::size_t kHalf = kRandomStep / 2;
-  const auto for_pairs = [=](auto body) SIMRUN_INLINE {
-    for (std::size_t step = 0; step < steps; ++step) {
-      for (std::size_t i = 0; i < kHalf; i += kLanes<float>) body(step * kRandomStep + i);
+  constexpr std::size_t kHalf = kRandomStep / 2, kAtOnce = std::min<std::size_t>(4, kHalf / kLanes<float>);
+  for (std::size_t first = 0; first < steps * kRandomStep; first += kRandomStep) {
+    transform<kAtOnce>(out + first, kHalf,
+                       [=](auto at) SIMRUN_INLINE { return LogOfNormal(unit(words_at(at, words + first))); });
+  }
+  for (std::size_t first = 0; first < steps * kRandomStep; first += kRandomStep) {
+    for (std::size_t i = first; i < first + kHalf; i += kAtOnce * kLanes<float>) {
+      Vec<float> sines[kAtOnce], cosines[kAtOnce];
+      SIMRUN_UNROLL
+      for (std::size_t v = 0, at = i; v < kAtOnce; ++v, at += kLanes<float>) {
+        const Vec<float> signed_sd = hn::Xor(splat(sd), bits_as<float>(hn::ShiftLeft<31>(load(words + at))));
+        const Vec<float> radius = hn::Sqrt(hn::Neg(load(out + at) + load(out + at))) * signed_sd;
+        const Vec<float> angle =
+            hn::ConvertTo(Tag<float>(), bits_as<std::int32_t>(load(words + at + kHalf))) *
+            splat(std::numbers::pi_v<float> * 0x1p-32F);
+        cosines[v] = Fma(radius, CosNearZero(angle), splat(mean));
+        sines[v] = Fma(radius, SinNearZero(angle), splat(mean));
+      }
+      SIMRUN_UNROLL
+      for (std::size_t v = 0, at = i; v < kAtOnce; ++v, at += kLanes<float>) {
+        store(cosines[v], out + at);
+        store(sines[v], out + at + kHalf);
+      }
     }
-  };
-  for_pairs([=](std::size_t i) SIMRUN_INLINE {
-    const Vec<Word> word = load(words + i);
-    const Vec<float> radius = hn::Sqrt(splat(-2.0F) * LogOfNormal(unit(word))) * splat(sd);
-    store(hn::Xor(radius, bits_as<float>(hn::ShiftLeft<31>(word))), out + i);
-  });
-  for_pairs([=](std::size_t i) SIMRUN_INLINE {
-    const Vec<float> radius = load(out + i);
-    const Vec<float> angle = hn::ConvertTo(Tag<float>(), bits_as<std::int32_t>(load(words + i + kHalf))) *
-                             splat(std::numbers::pi_v<float> * 0x1p-32F);
-    store(Fma(radius, CosNearZero(angle), splat(mean)), out + i);
-    store(Fma(radius, SinNearZero(angle), splat(mean)), out + i + kHalf);
-  });
+  }
 }
 
 void draw_normal(PcgLanes& lanes, float mean, float sd, std::span<float> out) {

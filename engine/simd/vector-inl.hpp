@@ -104,9 +104,10 @@ HWY_INLINE T group_sum(Vec<T>* parts) {
 template <class T>
 struct Whole {
   std::size_t index;
+  std::size_t offset = 0;  // a constant, kept apart so that it costs no instruction
 
-  HWY_INLINE Vec<T> get(const T* array) const { return load(array + index); }
-  HWY_INLINE void put(Vec<T> value, T* array) const { store(value, array + index); }
+  HWY_INLINE Vec<T> get(const T* array) const { return load(array + index + offset); }
+  HWY_INLINE void put(Vec<T> value, T* array) const { store(value, array + index + offset); }
   HWY_INLINE Vec<T> inside(Vec<T> value) const { return value; }
 };
 
@@ -147,6 +148,25 @@ HWY_INLINE void for_vectors(std::size_t count, const Body& body) {
   for (; i + kLanes<T> <= count; i += kLanes<T>) body(Whole<T>{i});
   if constexpr (kLanes < T >> 1) {
     if (i < count) body(Tail<T>{i, count - i});
+  }
+}
+
+// out = f(position), several vectors at a time. One vector's operations form a chain that is longer
+// than the processor looks ahead, so the compiler must be given others to interleave with it.
+template <std::size_t kAtOnce = 4, class T, class Function>
+HWY_INLINE void transform(T* out, std::size_t count, const Function& f) {
+  constexpr std::size_t kStep = kAtOnce * kLanes<T>;
+  std::size_t first = 0;
+  for (; kLanes < T >> 1 && first + kStep <= count; first += kStep) {
+    Vec<T> results[kAtOnce];
+    SIMRUN_UNROLL
+    for (std::size_t v = 0; v < kAtOnce; ++v) results[v] = f(Whole<T>{first, v * kLanes<T>});
+    SIMRUN_UNROLL
+    for (std::size_t v = 0; v < kAtOnce; ++v) store(results[v], out + first + v * kLanes<T>);
+  }
+  for (; first < count; first += kLanes<T>) {
+    const Tail<T> at{first, std::min(count - first, kLanes<T>)};
+    at.put(f(at), out);
   }
 }
 

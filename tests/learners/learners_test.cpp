@@ -52,9 +52,10 @@ struct Pooled {
     if (!plainly) return cross_validate(regression, fit_regression(regression)).linear_predictor;
     std::vector<double> values;
     for (std::size_t trial = 0; trial + 1 < starts.size(); ++trial) {
-      FittedIndex index{{as_model(regression, fit_regression(regression, trial))}, {}};
+      FittedIndex index{{as_model(regression, fit_plainly(regression, trial))}, {}};
       index.models[0].link = Link::identity;
-      const std::vector<double> part = predict(index, {table, starts[trial], starts[trial + 1] - starts[trial]});
+      const std::vector<double> part =
+          predict(index, {table, starts[trial], starts[trial + 1] - starts[trial]});
       values.insert(values.end(), part.begin(), part.end());
     }
     return values;
@@ -78,7 +79,8 @@ TEST(Folds, EqualPlainRefits) {
     for (const Pooled& data : {Pooled(family), Pooled(family, 35, 20)}) {
       for (const char* source : {"x * u", "ns(x, df = 4) * arm + u", "x + site + I(2 * x)", "s(x) + s(u)"}) {
         const double allowed = source[0] == 's' ? 5e-4 : 5e-5;
-        EXPECT_LT(root_mean_square_gap(data.held_out(source, false), data.held_out(source, true), data.outcome.size()),
+        EXPECT_LT(root_mean_square_gap(data.held_out(source, false), data.held_out(source, true),
+                                       data.outcome.size()),
                   allowed)
             << source;
       }
@@ -113,7 +115,8 @@ TEST(Glm, SolvesTheScoreEquationsAndDropsAliasedColumns) {
   for (const char* column : {"x", "u"}) {
     double score = 0;
     const std::vector<double>& values = data.table.at(column).values;
-    for (std::size_t i = 0; i < risk.size(); ++i) score += data.weights[i] * (data.outcome[i] - risk[i]) * values[i];
+    for (std::size_t i = 0; i < risk.size(); ++i)
+      score += data.weights[i] * (data.outcome[i] - risk[i]) * values[i];
     EXPECT_NEAR(score, 0, 1e-3);
   }
 }
@@ -134,7 +137,8 @@ TEST(Stacking, WeightsMeetTheOptimalityConditions) {
   for (const Family family : {Family::gaussian, Family::binomial}) {
     const Pooled data(family);
     std::vector<std::vector<double>> predictors;
-    for (const char* source : {"1", "bs(x, df = 6)", "u", "u", "x + u"}) predictors.push_back(data.held_out(source, false));
+    for (const char* source : {"1", "bs(x, df = 6)", "u", "u", "x + u"})
+      predictors.push_back(data.held_out(source, false));
     const Stack stack = stack_candidates(family, predictors, data.outcome, data.weights);
     const auto mean = [&](std::size_t k, std::size_t i) {
       return family == Family::gaussian ? predictors[k][i] : 1 / (1 + std::exp(-predictors[k][i]));
@@ -144,7 +148,8 @@ TEST(Stacking, WeightsMeetTheOptimalityConditions) {
       double mixed = 0;
       for (std::size_t k = 0; k < slopes.size(); ++k) mixed += stack.weights[k] * mean(k, i);
       const double pull = (mixed - data.outcome[i]) / (family == Family::gaussian ? 1 : mixed * (1 - mixed));
-      for (std::size_t k = 0; k < slopes.size(); ++k) slopes[k] += data.weights[i] * pull * (mean(k, i) - mixed);
+      for (std::size_t k = 0; k < slopes.size(); ++k)
+        slopes[k] += data.weights[i] * pull * (mean(k, i) - mixed);
     }
     EXPECT_EQ(stack.weights[0], 0);
     EXPECT_GT(stack.weights[1], 0.1);
@@ -185,7 +190,8 @@ TEST(Evaluator, GivesNoPredictionForAnUnseenLevelOrAMissingValue) {
   fresh.set({"arm", {0, 1, 0, kNaN}, {"b", "new"}});
   fresh.set({"x", {data.table.at("x").values[1], 0, kNaN, 0}});
   using testing::IsNan;
-  EXPECT_THAT(predict(index, fresh), testing::ElementsAre(predict(index, data.table)[1], IsNan(), IsNan(), IsNan()));
+  EXPECT_THAT(predict(index, fresh),
+              testing::ElementsAre(predict(index, data.table)[1], IsNan(), IsNan(), IsNan()));
 }
 
 }  // namespace

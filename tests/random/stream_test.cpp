@@ -27,9 +27,11 @@ void expect_shares(const std::vector<float>& values, const std::vector<double>& 
   const float* begin = values.data();
   for (const double cut : cuts) {
     std::size_t below = 0;
-    for (const float *value = begin, *end = begin + values.size(); value != end; ++value) below += *value < cut;
+    for (const float *value = begin, *end = begin + values.size(); value != end; ++value)
+      below += *value < cut;
     const double p = distribution(cut);
-    EXPECT_NEAR(static_cast<double>(below), n * p, kMostStandardErrors * std::sqrt(n * p * (1 - p))) << "below " << cut;
+    EXPECT_NEAR(static_cast<double>(below), n * p, kMostStandardErrors * std::sqrt(n * p * (1 - p)))
+        << "below " << cut;
   }
 }
 
@@ -67,7 +69,9 @@ TEST(BlockStream, TransformsMatchPlainFormulasWithTheSameBitsOnEveryTarget) {
   const Key key(3);
   std::vector<std::uint32_t> words(2 * kCount);
   BlockStream(key).bits(words);
-  const auto unit = [&](std::size_t i) { return static_cast<double>(static_cast<float>(((words[i] >> 1) + 0.5) * 0x1p-31)); };
+  const auto unit = [&](std::size_t i) {
+    return static_cast<double>(static_cast<float>(((words[i] >> 1) + 0.5) * 0x1p-31));
+  };
   const std::vector<float> best = normals(key, kCount);
   on_each_target([&] {
     std::vector<float> uniform(kCount), exponential(kCount), normal(kCount), coin(kCount), coins(kCount);

@@ -16,7 +16,8 @@ namespace {
 template <class Real>
 std::vector<Real> scattered(std::size_t count, double phase) {
   std::vector<Real> values(count);
-  for (std::size_t i = 0; i < count; ++i) values[i] = static_cast<Real>(std::sin(phase + 0.7 * static_cast<double>(i * i)));
+  for (std::size_t i = 0; i < count; ++i)
+    values[i] = static_cast<Real>(std::sin(phase + 0.7 * static_cast<double>(i * i)));
   return values;
 }
 
@@ -115,7 +116,8 @@ TEST(Cubics, MatchAPlainSearchForAnyNumberOfPieces) {
 template <class Real>
 void check_logistic() {
   constexpr std::size_t kRows = 101;
-  std::vector<Real> eta = scattered<Real>(kRows, 7), y = scattered<Real>(kRows, 8), w = scattered<Real>(kRows, 9);
+  std::vector<Real> eta = scattered<Real>(kRows, 7), y = scattered<Real>(kRows, 8),
+                    w = scattered<Real>(kRows, 9);
   std::vector<double> plain(2 * kRows + 1);
   for (std::size_t i = 0; i < kRows; ++i) {
     eta[i] *= i < 4 ? 800 : 6;
@@ -157,7 +159,8 @@ TEST(Sums, MatchPlainLoopsAtEveryLength) {
         all[k] += terms[k];
         zeros[k] += (1 - group[i]) * terms[k];
       }
-      basic = {basic[0] + g[i], basic[1] + wide_g[i] * y[i], std::min(basic[2], wide_g[i]), std::max(basic[3], wide_g[i])};
+      basic = {basic[0] + g[i], basic[1] + wide_g[i] * y[i], std::min(basic[2], wide_g[i]),
+               std::max(basic[3], wide_g[i])};
     }
     const auto listed = [](const PairSums& s) { return std::vector{s.count, s.g, s.y, s.gg, s.yy, s.gy}; };
     expect_matches(all, 1e-5, [&] {
