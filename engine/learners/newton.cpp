@@ -68,7 +68,7 @@ void iterate(const Passes& passes, RegressionFit& fit) {
 // Takes whole steps until one is shorter than `tolerance`; false if they do not shorten readily.
 bool approach(const Passes& passes, Kind kind, double tolerance, RegressionFit& fit, int& steps) {
   double last_decrement = kInfinity;
-  for (const int most = steps + 8; ++steps <= most; move_to(fit.coefficients, passes, kind, fit)) {
+  for (const int most = steps + 10; ++steps <= most; move_to(fit.coefficients, passes, kind, fit)) {
     const NewtonStep step = kind == Kind::rough ? fit.stepper.smooth_and_step(fit.total, fit.last_point)
                                                 : fit.stepper.step(fit.total, fit.last_point);
     if (!(step.decrement < last_decrement)) return false;
@@ -83,7 +83,8 @@ bool approach(const Passes& passes, Kind kind, double tolerance, RegressionFit& 
 std::optional<RegressionFit> fit_logistic_quickly(const Regression& regression) {
   const bool thin = regression.outcome.size() >= kFewestRowsToThin;
   const Passes all(regression), first(regression, {}, thin ? kThinning : 1);
-  RegressionFit fit = begin_at(regression, first, Kind::rough, first.logistic_start());
+  // At zero the curvature is at its largest, so the first steps fall short and need no halving.
+  RegressionFit fit = begin_at(regression, first, Kind::rough, VectorXd::Zero(regression.size));
   const auto is_safe = [&] {
     return std::ranges::count(fit.stepper.aliased(), true) == 0 &&
            fit.stepper.least_pivot(fit.total, fit.total) > kLeastSafePivot;
@@ -94,10 +95,12 @@ std::optional<RegressionFit> fit_logistic_quickly(const Regression& regression) 
     if (!approach(first, Kind::rough, 10, fit, steps)) return std::nullopt;
     move_to(fit.coefficients, all, Kind::rough, fit);
   }
-  if (!approach(all, Kind::rough, 0.05, fit, steps) || !is_safe()) return std::nullopt;
+  if (!approach(all, Kind::rough, 0.01, fit, steps) || !is_safe()) return std::nullopt;
   // Only the gradient decides where the optimum lies, so only it needs double precision.
   move_to(fit.coefficients, all, Kind::gradient, fit);
-  if (!approach(all, Kind::gradient, kConverged, fit, steps)) return std::nullopt;
+  // The old Hessian makes the last step less exact, which shows only where coefficients are reported.
+  const double tolerance = fit.stepper.is_penalised() ? kConverged : square(kConverged);
+  if (!approach(all, Kind::gradient, tolerance, fit, steps)) return std::nullopt;
   if (is_separated(all, fit.coefficients - fit.last_point, steps)) return std::nullopt;
   return fit;
 }

@@ -91,14 +91,14 @@ Eigen::VectorXd Passes::logistic_start() const {
 }
 
 double Passes::reach(const Eigen::VectorXd& change) const {
-  const TileBuffer<double> rows_buffer(regression_.matrix.columns()), scratch(1);
-  double most = 0;
+  const TileBuffer<float> scratch(1);
+  const Eigen::VectorXf rounded = change.cast<float>();
+  float most = 0;
   for (const Pieces& pieces : groups_) {
     for (const Regression::Piece* piece : pieces) {
-      const simd::Tile<double> x = regression_.exact(*piece, rows_buffer).slice(0, regression_.size);
-      simd::multiply(x, change.data(), scratch.tile(x.rows));
-      const simd::Range range = simd::range(scratch.tile(x.rows).column(0));
-      most = std::max({most, -range.min, range.max});
+      const simd::Tile<float> x = Regression::rounded(*piece).slice(0, regression_.size);
+      simd::multiply(x, rounded.data(), scratch.tile(x.rows));
+      most = std::max(most, Eigen::VectorXf::Map(scratch.tile().data, x.rows).cwiseAbs().maxCoeff());
     }
   }
   return most;

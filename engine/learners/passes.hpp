@@ -27,7 +27,7 @@ class Passes {
   // The coefficients of a constant risk near the observed one.
   Eigen::VectorXd logistic_start() const;
 
-  // The most that a step changes any row's linear predictor.
+  // The most that a step changes any row's log odds.
   double reach(const Eigen::VectorXd& change) const;
 
  private:

@@ -74,61 +74,81 @@ void cubics_by_transposing(const Cubics<double>& cubics, std::span<const double>
 template <class T>
 using Index = Vec<hwy::MakeSigned<T>>;
 
-// table[index] for indices below kSize, by permuting registers: gathering from memory is far slower.
+// Up to kSize entries held in registers and looked up by permuting them: gathering from memory is far slower.
+template <std::size_t kSize, class T, bool kSplit = (kSize > kLanes<T>)>
+struct Table {
+  HWY_INLINE explicit Table(const T* entries) : low(entries), high(entries + kLanes<T>) {}
+
+  // x86 permutes ignore the index's upper bits.
+  HWY_INLINE Vec<T> operator[](Index<T> index) const {
+    const auto upper = index > splat(static_cast<hwy::MakeSigned<T>>(kLanes<T> - 1));
+    return hn::IfThenElse(hn::RebindMask(Tag<T>(), upper), high[index], low[index]);
+  }
+
+  Table<kLanes<T>, T> low;
+  Table<kSize - kLanes<T>, T> high;
+};
+
 template <std::size_t kSize, class T>
-HWY_INLINE Vec<T> look_up(const T* table, Index<T> index) {
-  if constexpr (kSize > kLanes<T>) {
-    // x86 permutes ignore the index's upper bits.
-    const auto upper =
-        hn::RebindMask(Tag<T>(), index > splat(static_cast<hwy::MakeSigned<T>>(kLanes<T> - 1)));
-    return hn::IfThenElse(upper, look_up<kSize - kLanes<T>>(table + kLanes<T>, index),
-                          look_up<kLanes<T>>(table, index));
-  } else {
+struct Table<kSize, T, false> {
+  // In AVX2 a permute within each half of the register takes half as long.
+  static constexpr bool kByHalves = HWY_TARGET == HWY_AVX2 && kSize <= 4;
+
+  HWY_INLINE explicit Table(const T* entries)
+      : held(kByHalves ? hn::LoadDup128(Tag<T>(), entries) : load(entries)) {}
+
+  HWY_INLINE Vec<T> operator[](Index<T> index) const {
 #if HWY_TARGET == HWY_AVX3
-    return hn::TableLookupLanes(load(table), hn::Indices512<T>{index.raw});
+    return hn::TableLookupLanes(held, hn::Indices512<T>{index.raw});
 #elif HWY_TARGET == HWY_AVX2
-    // A permute within each half of the register takes half as long.
-    if constexpr (kSize <= 4)
-      return Vec<T>{_mm256_permutevar_ps(hn::LoadDup128(Tag<T>(), table).raw, index.raw)};
-    return hn::TableLookupLanes(load(table), hn::Indices256<T>{index.raw});
+    if constexpr (kByHalves) return Vec<T>{_mm256_permutevar_ps(held.raw, index.raw)};
+    return hn::TableLookupLanes(held, hn::Indices256<T>{index.raw});
 #else
-    return hn::GatherIndex(Tag<T>(), table, index);
+    return hn::TableLookupLanes(held, hn::IndicesFromVec(Tag<T>(), index));
 #endif
   }
-}
 
+  Vec<T> held;
+};
+
+// Each value's piece, as an integer's bits, and its distance from the piece's origin.
 template <std::size_t kSize, class T>
-HWY_INLINE Index<T> find_piece(const T* search, Vec<T> x) {
+HWY_INLINE void locate(const Cubics<T>& cubics, const T* x, std::size_t count, T* pieces, T* distances) {
   using I = hwy::MakeSigned<T>;
-  const auto deeper = [=](Index<T> piece, Vec<T> middle) SIMRUN_INLINE {
-    return piece + piece - bits_as<I>(hn::VecFromMask(Tag<T>(), x >= middle));
-  };
-  Index<T> piece = splat(I{0});
-  if constexpr (kSize > 8) piece = deeper(piece, splat(search[0]));
-  piece = deeper(piece, kSize > 8 ? look_up<2>(search + kFewPieces, piece) : splat(search[kFewPieces]));
-  piece = deeper(piece, look_up<4>(search + 2 * kFewPieces, piece));
-  return deeper(piece, look_up<kSize / 2>(search + 3 * kFewPieces, piece));
+  const T* search = cubics.search.data();
+  const Vec<T> first = splat(search[kSize > 8 ? 0 : kFewPieces]);
+  const Table<2, T> second(search + kFewPieces);
+  const Table<4, T> third(search + 2 * kFewPieces);
+  const Table<kSize / 2, T> fourth(search + 3 * kFewPieces);
+  transform(pieces, count, [&](auto at) SIMRUN_INLINE {
+    const auto deeper = [value = at.get(x)](Index<T> piece, Vec<T> middle) SIMRUN_INLINE {
+      return piece + piece - bits_as<I>(hn::VecFromMask(Tag<T>(), value >= middle));
+    };
+    Index<T> piece = deeper(splat(I{0}), first);
+    if constexpr (kSize > 8) piece = deeper(piece, second[piece]);
+    piece = deeper(piece, third[piece]);
+    return bits_as<T>(deeper(piece, fourth[piece]));
+  });
+  const Table<kSize, T> origins(cubics.origins.data());
+  transform(distances, count,
+            [&](auto at) SIMRUN_INLINE { return at.get(x) - origins[bits_as<I>(at.get(pieces))]; });
 }
 
-// The search and the polynomials are separate loops, each short enough for the processor to overlap.
+// Several short loops, since each must keep its tables in registers.
 template <std::size_t kSize, class T>
-void cubics_by_look_up(const Cubics<T>& cubics, std::span<const T> all, T* out, std::size_t stride) {
+void cubics_by_look_up(const Cubics<T>& cubics, std::span<const T> x, T* out, std::size_t stride) {
   constexpr std::size_t kRun = 256;
-  HWY_ALIGN_MAX T pieces[kRun];  // integers' bits
-  const T *search = cubics.search.data(), *origins = cubics.origins.data();
-  for (std::size_t first = 0; first < all.size(); first += kRun) {
-    const std::size_t count = std::min(kRun, all.size() - first);
-    const T* x = &all[first];
-    transform(pieces, count,
-              [=](auto at) SIMRUN_INLINE { return bits_as<T>(find_piece<kSize>(search, at.get(x))); });
+  HWY_ALIGN_MAX T pieces[kRun], distances[kRun];
+  for (std::size_t first = 0; first < x.size(); first += kRun) {
+    const std::size_t count = std::min(kRun, x.size() - first);
+    locate<kSize>(cubics, &x[first], count, pieces, distances);
     for (std::size_t j = 0; j < cubics.functions; ++j) {
       const T* c = &cubics.by_power[j * 4 * kFewPieces];
+      const Table<kSize, T> c0(c), c1(c + kFewPieces), c2(c + 2 * kFewPieces), c3(c + 3 * kFewPieces);
       transform<2>(out + j * stride + first, count, [&](auto at) SIMRUN_INLINE {
         const Index<T> piece = bits_as<hwy::MakeSigned<T>>(at.get(pieces));
-        const Vec<T> t = at.get(x) - look_up<kSize>(origins, piece);
-        const auto term = [=](std::size_t power)
-                              SIMRUN_INLINE { return look_up<kSize>(c + power * kFewPieces, piece); };
-        return Fma(Fma(Fma(term(3), t, term(2)), t, term(1)), t, term(0));
+        const Vec<T> t = at.get(distances);
+        return Fma(Fma(Fma(c3[piece], t, c2[piece]), t, c1[piece]), t, c0[piece]);
       });
     }
   }
