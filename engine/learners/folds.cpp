@@ -99,7 +99,11 @@ void next_step(Fold& fold) {
   }
   fold.coefficients += step.change;
   if (smoothing_moved) fold.smoothing_final = step.decrement < kSettled;
-  if (fold.smoothing_final && step.decrement < kConverged) fold.state = Fold::State::converged;
+  // What an old Hessian leaves undone is about as large, next to this step, as this was next to the last.
+  const double left = step.decrement * step.decrement / fold.last_decrement;
+  if (fold.smoothing_final && step.decrement < kConverged && (fresh || !(left > 0.01 * kConverged))) {
+    fold.state = Fold::State::converged;
+  }
   const bool slow = !fresh && step.decrement > 0.1 * fold.last_decrement;
   fold.wants_hessian = slow || (!fold.smoothing_final && step.decrement < kNear);
   fold.last_decrement = step.decrement;
