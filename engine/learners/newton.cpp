@@ -95,12 +95,14 @@ std::optional<RegressionFit> fit_logistic_quickly(const Regression& regression) 
     if (!approach(first, Kind::rough, 10, fit, steps)) return std::nullopt;
     move_to(fit.coefficients, all, Kind::rough, fit);
   }
-  if (!approach(all, Kind::rough, 0.01, fit, steps) || !is_safe()) return std::nullopt;
-  // Only the gradient decides where the optimum lies, so only it needs double precision.
-  move_to(fit.coefficients, all, Kind::gradient, fit);
-  // The old Hessian makes the last step less exact, which shows only where coefficients are reported.
-  const double tolerance = fit.stepper.is_penalised() ? kConverged : square(kConverged);
-  if (!approach(all, Kind::gradient, tolerance, fit, steps)) return std::nullopt;
+  // A smooth is known less exactly than single precision, for its smoothing is an estimate. Other models
+  // report coefficients, and finish on gradients in double precision, which alone decide the optimum.
+  const bool polish = !fit.stepper.is_penalised();
+  if (!approach(all, Kind::rough, polish ? 0.01 : kConverged, fit, steps) || !is_safe()) return std::nullopt;
+  if (polish) {
+    move_to(fit.coefficients, all, Kind::gradient, fit);
+    if (!approach(all, Kind::gradient, square(kConverged), fit, steps)) return std::nullopt;
+  }
   if (is_separated(all, fit.coefficients - fit.last_point, steps)) return std::nullopt;
   return fit;
 }

@@ -47,13 +47,15 @@ void Passes::add_exact(const Pieces& pieces, const Eigen::VectorXd& coefficients
     const std::span<double> eta = scratch.column(0), residuals = scratch.column(1),
                             curvature = scratch.column(2);
     simd::multiply(x, coefficients.data(), scratch.slice(0, 1));
-    if (regression_.family == Family::binomial) {
+    const bool logistic = regression_.family == Family::binomial;
+    if (logistic && with_hessian) {
       sum.deviance += simd::logistic_terms(eta, {outcome, weights, residuals.data(), curvature.data()});
       weights = curvature.data();
     } else {
+      if (logistic) simd::apply(simd::Unary::expit, eta.data(), eta);
       simd::apply(simd::Binary::subtract, outcome, eta.data(), eta);
       simd::apply(simd::Binary::multiply, weights, eta.data(), residuals);
-      sum.deviance += simd::dot(residuals, eta.data());
+      if (!logistic) sum.deviance += simd::dot(residuals, eta.data());
     }
     simd::add_cross(x, scratch.slice(1, 1), sum.gradient.data());
     if (with_hessian) simd::add_gram(x, weights, sum.hessian.data());

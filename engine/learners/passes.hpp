@@ -15,7 +15,7 @@ class Passes {
   enum class Kind {
     exact,     // everything, in double precision
     rough,     // the gradient and the Hessian, in single precision; logistic only
-    gradient,  // the gradient and the deviance in double precision; the Hessian stays as it was
+    gradient,  // the gradient, and a linear deviance, in double precision; the Hessian stays
   };
 
   explicit Passes(const Regression& regression, std::optional<std::size_t> left_out = {},
