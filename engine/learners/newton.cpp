@@ -65,14 +65,12 @@ void iterate(const Passes& passes, RegressionFit& fit) {
   fit.cause = "not_converged";
 }
 
-// Takes whole steps until one is shorter than `tolerance`; false if they do not shorten readily.
+// Takes whole steps until one is shorter than `tolerance`; false if a few do not get there.
 bool approach(const Passes& passes, Kind kind, double tolerance, RegressionFit& fit, int& steps) {
-  double last_decrement = kInfinity;
   for (const int most = steps + 10; ++steps <= most; move_to(fit.coefficients, passes, kind, fit)) {
     const NewtonStep step = kind == Kind::rough ? fit.stepper.smooth_and_step(fit.total, fit.last_point)
                                                 : fit.stepper.step(fit.total, fit.last_point);
-    if (!(step.decrement < last_decrement)) return false;
-    last_decrement = step.decrement;
+    if (!std::isfinite(step.decrement)) return false;
     fit.coefficients = fit.last_point + step.change;
     if (step.decrement < tolerance) return true;
   }
