@@ -110,8 +110,9 @@ def _nested_loops(summary: Summary, indices: Sequence[str], series: Sequence[Ser
     for axes, index in zip(grid, indices):
         for each in series:
             curve = [each.read(cell, index) for cell in cells]
-            axes.stairs([point.value for point in curve], baseline=None, linewidth=0.8, **each.look.line())
             closed = [*curve, curve[-1]]
+            axes.step(edges, [point.value for point in closed], where="post", linewidth=0.8,
+                      **each.look.line())
             axes.fill_between(edges, [point.value - 1.96 * point.mcse for point in closed],
                               [point.value + 1.96 * point.mcse for point in closed], step="post",
                               color=each.look.colour, alpha=0.12, linewidth=0)

@@ -38,7 +38,8 @@ def _add_intervals(page: Page, summary: Summary, replicates: Replicates) -> None
     _add_measure(page, summary, "coverage", Scale("Coverage", summary.level, share=True),
                  "The share of defined intervals that cover the true ρ. The horizontal line is the nominal "
                  f"{level_text(summary.level)}.")
-    _add_measure(page, summary, "median_width", Scale("Median width"), "The median width of the intervals.")
+    _add_measure(page, summary, "median_width", Scale("Median width", logarithmic=True),
+                 "The median width of the intervals.")
     tables.add_measures(page, summary, "Intervals", tables.INTERVALS)
     for index, number in _drawn_indices(page, summary.indices, summary):
         add_zip_plots(page, summary, replicates, index, f"zip-{number}")

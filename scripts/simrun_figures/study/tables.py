@@ -41,7 +41,8 @@ def add_design(page: Page, summary: Summary) -> None:
         ("Level", level_text(summary.level)),
         *((key.capitalize(), ", ".join(f"{name} {value if isinstance(value, str) else settings(value)}"
                                        for name, value in config[key].items()))
-          for key in ("effects", "truth", "precision") if key in config)])
+          for key in ("effects", "truth", "precision")
+          if key in config and (key != "truth" or summary.fitted))])
     page.table("Cells", ["Cell", *(factor.name for factor in summary.factors), "Done", "Planned"],
                [[cell.number, *(cell.levels[factor.name] for factor in summary.factors),
                  cell.done, cell.planned] for cell in summary.cells], labels=1 + len(summary.factors))

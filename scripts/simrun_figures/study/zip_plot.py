@@ -17,7 +17,7 @@ _NOMINAL = {"color": INK, "linewidth": 0.6, "linestyle": (0, (3, 2))}
 _MOST_CELLS = 6
 _MOST_METHODS = 6
 _MOST_INTERVALS = 400
-_FAR = 2.5  # an unbounded limit is drawn to here
+_FAR = 2.5  # beyond any axis; an unbounded limit is drawn to here
 
 
 def ranked_intervals(lower: Numbers, upper: Numbers, truth: Numbers) -> tuple[Numbers, Numbers]:
@@ -30,7 +30,8 @@ def ranked_intervals(lower: Numbers, upper: Numbers, truth: Numbers) -> tuple[Nu
     return low[order], high[order]
 
 
-def _draw(axes: Axes, low: Numbers, high: Numbers) -> None:
+def _draw(axes: Axes, low: Numbers, high: Numbers, level: float, coverage: float) -> None:
+    axes.grid(False)
     if low.size == 0:
         say_empty(axes, "no intervals")
         return
@@ -39,6 +40,10 @@ def _draw(axes: Axes, low: Numbers, high: Numbers) -> None:
     centiles = 100 * (np.array(rows) + 0.5) / (rows[-1] + 1)
     axes.hlines(centiles, low, high, colors=np.where((low > 0) | (high < 0), _MISSES, _COVERS),
                 linewidth=min(2.0, max(0.4, 65 / len(rows))))
+    axes.axvline(0, color=INK, linewidth=0.5)
+    axes.axhline(100 * level, **_NOMINAL)
+    axes.text(0.99, 0.02, percent(coverage), fontsize=6.5, transform=axes.transAxes, ha="right", va="bottom",
+              bbox={"facecolor": "white", "edgecolor": "none", "pad": 0.5, "alpha": 0.85})
 
 
 def add_zip_plots(page: Page, summary: Summary, replicates: Replicates, index: str, name: str) -> None:
@@ -53,14 +58,9 @@ def add_zip_plots(page: Page, summary: Summary, replicates: Replicates, index: s
             for axes, method in zip(row, methods):
                 low, high = ranked_intervals(*replicates.read(cell.number, index, method,
                                                               "lower", "upper", "truth"))
-                _draw(axes, low, high)
-                reach = max(reach, float(np.percentile(np.maximum(-low, high), 90)) if low.size else 0)
-                axes.axvline(0, color=INK, linewidth=0.5)
-                axes.axhline(100 * summary.level, **_NOMINAL)
-                axes.text(0.99, 0.02, percent(cell.measure(index, method, "coverage").value), fontsize=6.5,
-                          transform=axes.transAxes, ha="right", va="bottom",
-                          bbox={"facecolor": "white", "edgecolor": "none", "pad": 0.5, "alpha": 0.85})
-                axes.grid(False)
+                _draw(axes, low, high, summary.level, cell.measure(index, method, "coverage").value)
+                if low.size:
+                    reach = min(2, max(reach, float(np.percentile(np.maximum(-low, high), 90))))
             row[0].set(xlim=(-1.1 * reach, 1.1 * reach), ylim=(0, 101), yticks=[0, 50, 100])
             row[0].locator_params(axis="x", nbins=3, symmetric=True)
             row_title(row[-1], "\n".join(plain(line) for line in summary.short_name(cell).split("\n")))
@@ -73,4 +73,5 @@ def add_zip_plots(page: Page, summary: Summary, replicates: Replicates, index: s
         page.figure(figure, name if parts == 1 else f"{name}-{part}",
                     f"Zip plot for the index {index}. The defined intervals are ranked by how far the truth "
                     "lies from their middle, in half-widths, so misses should begin at the dashed line. Each "
-                    "panel gives the coverage." + shown_note(len(cells), len(summary.started), "cells"))
+                    "panel gives the coverage; the longest intervals run off it."
+                    + shown_note(len(cells), len(summary.started), "cells"))
