@@ -33,12 +33,14 @@ simrun_check_layers()
 include(scripts/cmake/commit.cmake)
 include(scripts/cmake/examples.cmake)
 
-if(EXISTS ${PROJECT_SOURCE_DIR}/engine/cli/main.cpp)
-  add_executable(simrun engine/cli/main.cpp)
-  target_link_libraries(simrun PRIVATE simrun_cli)
-  # Where `simrun report` finds its scripts before it is installed.
-  file(CREATE_LINK ${PROJECT_SOURCE_DIR}/scripts ${PROJECT_BINARY_DIR}/figure-scripts RESULT linked SYMBOLIC)
-  include(scripts/cmake/install.cmake)
+add_executable(simrun engine/cli/main.cpp)
+target_link_libraries(simrun PRIVATE simrun_cli)
+# Where `simrun report` finds its scripts before it is installed.
+file(CREATE_LINK ${PROJECT_SOURCE_DIR}/scripts ${PROJECT_BINARY_DIR}/figure-scripts RESULT linked SYMBOLIC)
+include(scripts/cmake/install.cmake)
+
+if(SIMRUN_BENCHMARKS)
+  include(scripts/cmake/benchmarks.cmake)
 endif()
 
 if(SIMRUN_TESTS)
