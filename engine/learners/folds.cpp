@@ -18,9 +18,10 @@ namespace {
 constexpr std::size_t kFoldsAtOnce = 32;
 constexpr int kMostFoldPasses = 12;
 // Step lengths as in kConverged. After a step under kNear a fold is close enough to its optimum to take
-// its own Hessian; its smoothing parameters are final when the step that they cause is under kSettled.
-constexpr double kNear = 1;
-constexpr double kSettled = 0.05;
+// its own Hessian. Its smoothing is final when the step with that Hessian is under kSettled, and being
+// an exact Newton step, such a step leaves less than kConverged undone.
+constexpr double kNear = 15;
+constexpr double kSettled = 0.02;
 
 struct Fold {
   enum class State { iterating, converged, strayed };
@@ -92,20 +93,18 @@ void next_step(Fold& fold) {
   const NewtonStep step = fresh ? fold.stepper.smooth_and_step(fold.local, fold.coefficients)
                                 : fold.stepper.step(fold.local, fold.coefficients);
   const bool smoothing_moved = fresh && fold.stepper.is_penalised();
-  if (!(step.decrement <
-        (smoothing_moved ? fold.last_decrement + 10 * kNear : fold.last_decrement + kConverged))) {
+  if (!(step.decrement < fold.last_decrement + (smoothing_moved ? kNear : kConverged))) {
     fold.state = Fold::State::strayed;
     return;
   }
   fold.coefficients += step.change;
   if (smoothing_moved) fold.smoothing_final = step.decrement < kSettled;
-  // What an old Hessian leaves undone is about as large, next to this step, as this was next to the last.
-  const double left = step.decrement * step.decrement / fold.last_decrement;
-  if (fold.smoothing_final && step.decrement < kConverged && (fresh || !(left > 0.01 * kConverged))) {
-    fold.state = Fold::State::converged;
-  }
-  const bool slow = !fresh && step.decrement > 0.1 * fold.last_decrement;
-  fold.wants_hessian = slow || (!fold.smoothing_final && step.decrement < kNear);
+  // Steps shrink by about the same factor each time; under separation, hardly at all.
+  const double shrinkage = step.decrement / fold.last_decrement;
+  const bool done = fresh ? step.decrement < (shrinkage < 0.01 ? kSettled : kConverged)
+                          : step.decrement < kConverged && !(step.decrement * shrinkage > 0.01 * kConverged);
+  if (done && fold.smoothing_final) fold.state = Fold::State::converged;
+  fold.wants_hessian = (!fresh && shrinkage > 0.1) || (!fold.smoothing_final && step.decrement < kNear);
   fold.last_decrement = step.decrement;
 }
 

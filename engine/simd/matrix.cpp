@@ -77,8 +77,9 @@ template <class T>
 void gram(Tile<T> x, const T* weights, double* sums) {
   constexpr std::size_t kStride = kBlock + kGroup<T>;  // an even power of two would crowd the cache's sets
   HWY_ALIGN_MAX T weighted[kTall * kStride];
-  for (std::size_t i = 0; i < x.columns; i += kTall) {
-    Tile<T> panel = x.slice(i, std::min(kTall, x.columns - i));
+  // The narrow panel, which is slow, comes first, where the triangle is short.
+  for (std::size_t i = 0, size = (x.columns - 1) % kTall + 1; i < x.columns; i += size, size = kTall) {
+    Tile<T> panel = x.slice(i, size);
     if (weights) {
       for (std::size_t j = 0; j < panel.columns; ++j) {
         const T* column = panel.data + j * panel.stride;
