@@ -1,0 +1,43 @@
+"""The little arithmetic that the figure scripts do themselves."""
+import math
+import sys
+import unittest
+
+import numpy as np
+
+from harness import ROOT
+
+sys.path.insert(0, str(ROOT / "scripts"))
+from simrun_figures.appendix.smoother import smooth_curve  # noqa: E402
+from simrun_figures.study.zip_plot import ranked_intervals  # noqa: E402
+from simrun_figures.values import spread_out, with_error  # noqa: E402
+
+
+class DrawingTest(unittest.TestCase):
+    def test_the_smoother_is_weighted_least_squares_at_each_point(self):
+        random = np.random.default_rng(1)
+        x = random.exponential(size=300)
+        y = np.sin(x) + random.normal(size=300)
+        grid, curve = smooth_curve(x, y, 0.15)
+        for point, value in zip(grid, curve):
+            root_weight = np.exp(-0.25 * ((x - point) / (0.15 * np.ptp(grid))) ** 2)
+            self.assertAlmostEqual(value, np.polyfit(x - point, y, 1, w=root_weight)[1], places=9)
+
+    def test_a_zip_plot_puts_every_miss_above_every_cover(self):
+        lower = np.array([0.6, -np.inf, 0.1, 0.5, -np.inf, 0.4, 1.0])
+        upper = np.array([0.9, np.inf, 0.4, 0.9, 0.2, 0.7, 1.0])
+        low, high = ranked_intervals(lower, upper, np.full(7, 0.5))
+        self.assertEqual(list((low <= 0) & (0 <= high)), [True] * 3 + [False] * 4)
+
+    def test_a_value_is_rounded_to_its_error(self):
+        self.assertEqual(with_error(-0.91234, 0.01289), "−0.912 (0.013)")
+        self.assertEqual(with_error(1234.5, 250), "1234 (250)")
+        self.assertEqual(with_error(0.5, 1e-9), "0.50000 (<0.00001)")
+        self.assertEqual(with_error(math.nan, math.nan), "–")
+
+    def test_thinning_keeps_both_ends(self):
+        self.assertEqual(spread_out(range(101), 5), [0, 25, 50, 75, 100])
+
+
+if __name__ == "__main__":
+    unittest.main()
