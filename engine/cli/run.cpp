@@ -132,9 +132,10 @@ std::size_t compute_missing(const RunRequest& request, std::vector<study::Job> j
 void announce(const RunRequest& request, const io::Collection& stored, std::size_t jobs) {
   const study::Shard shard = request.header.shard;
   const std::size_t done = study::total(stored.progress()).done;
-  log_info(fmt::format("{}{}: {}, {} to run{} on {} ({})", request.study().name,
+  log_info(fmt::format("{}{}: {}, {}{} to run{} on {} ({})", request.study().name,
                        shard.count > 1 ? fmt::format(", shard {}/{}", shard.index, shard.count) : "",
-                       counted(request.study().cells.size(), "cell"), counted(jobs, "replicate"),
+                       counted(request.study().cells.size(), "cell"),
+                       request.study().precision && jobs > 0 ? "at least " : "", counted(jobs, "replicate"),
                        done > 0 ? fmt::format(" besides {} stored,", done) : "",
                        counted(request.workforce.threads, "thread"), io::this_build().cpu_target));
   if (request.workforce.replicates_at_once < request.workforce.threads) {
