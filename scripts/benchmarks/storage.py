@@ -1,0 +1,136 @@
+#!/usr/bin/env python3
+"""Measures what storing results costs: the figures of docs/clusters.md.
+
+    merge     merges 1,000 shards of a million replicates and summarises them, and parts of that
+    commit    the share of a run that goes to storing, and its cost as the results grow
+    shard     what a replicate of the vaccine study costs, and what one more shard adds
+"""
+import argparse
+import json
+import os
+import re
+import shutil
+import subprocess
+import tempfile
+import time
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+SIMRUN = os.environ.get("SIMRUN", str(ROOT / "build" / "simrun"))
+VACCINE = ROOT / "configs" / "vaccine.json"
+SHARDS = 1000
+
+# Ten estimates in a replicate, as in the vaccine study, but next to nothing to compute.
+MILLION = {
+    "name": "million",
+    "replicates": 250_000,
+    "scenario": {"type": "proof-of-concept"},
+    "design": {"sd_direct": [0.05, 0.1], "trials": [6, 12], "trial_size": 40},
+    "indices": {"first": {"column": "S"}, "second": {"column": "S"}},
+    "effects": {"estimator": "means"},
+    "inference": {"methods": ["wald", "wald_pd", "percentile", "bc", "bca"], "bootstrap": 100},
+}
+
+
+@dataclass
+class Usage:
+    seconds: float
+    megabytes: float
+    log: str
+
+    def stage(self, name: str) -> float:
+        """Seconds, from the table of --profile."""
+        return float(re.findall(rf"^{name} +([\d.]+)", self.log, re.MULTILINE)[0])
+
+
+def simrun(*arguments: object) -> Usage:
+    began = time.perf_counter()
+    with tempfile.TemporaryFile("w+") as log:
+        process = subprocess.Popen([SIMRUN, *map(str, arguments)], stdout=subprocess.DEVNULL, stderr=log)
+        _, state, resources = os.wait4(process.pid, 0)
+        process.returncode = os.waitstatus_to_exitcode(state)
+        log.seek(0)
+        usage = Usage(time.perf_counter() - began, resources.ru_maxrss * 1024 / 1e6, log.read())
+    if process.returncode not in (0, 3):
+        raise SystemExit(usage.log)
+    return usage
+
+
+def million_shards(folder: Path) -> list[Path]:
+    """Runs those that the folder does not have yet."""
+    config = folder / "million.json"
+    config.write_text(json.dumps(MILLION))
+    files = [folder / "shards" / f"{shard}.h5" for shard in range(SHARDS)]
+
+    def run(shard: int) -> None:
+        if not files[shard].exists():
+            simrun(config, "--shard", f"{shard}/{SHARDS}", "--out", files[shard], "--threads", 1)
+
+    with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
+        list(pool.map(run, range(SHARDS)))
+    return files
+
+
+def measure_merge(folder: Path) -> None:
+    files = million_shards(folder)
+    print("shards  replicates  file MB  merge s  us/replicate  peak MB  summary s  us/replicate  peak MB")
+    for count in (SHARDS // 10, SHARDS // 4, SHARDS):
+        out = folder / f"merged-{count}.h5"
+        merge = simrun("merge", "--overwrite", "--out", out, *files[:count])
+        summary = simrun("summary", out, "--format", "csv")
+        replicates = int(re.findall(r"(\d+) replicates", merge.log)[0])
+        merging, summing = (
+            f"{step.seconds:9.1f}  {1e6 * step.seconds / replicates:12.1f}  {step.megabytes:7.0f}"
+            for step in (merge, summary))
+        print(f"{count:6}  {replicates:10}  {out.stat().st_size / 1e6:7.0f}{merging}  {summing}")
+
+
+def measure_commit(folder: Path) -> None:
+    run = simrun(VACCINE, "--replicates", 20, "--out", folder / "vaccine.h5", "--overwrite", "--profile")
+    print(f"vaccine study: storing takes {run.stage('store'):.3f} s of {run.stage('total'):.1f} s, "
+          f"{100 * run.stage('store') / run.stage('total'):.2f}%")
+
+    # Both files are too large to be rewritten at the time limit, so only the commits are timed.
+    files = million_shards(folder)
+    for count in (SHARDS // 20, SHARDS // 2):
+        out = folder / "growing.h5"
+        stored = int(re.findall(r"(\d+) replicates",
+                                simrun("merge", "--overwrite", "--out", out, *files[:count]).log)[0])
+        run = simrun(folder / "million.json", "--out", out, "--threads", 1, "--time-limit", 6, "--profile")
+        added = int(re.findall(r"with (\d+) replicates", run.log)[0]) - stored
+        print(f"with {stored} replicates stored: {1e6 * run.stage('store') / added:.1f} us for one more")
+
+
+def measure_shard(folder: Path) -> None:
+    replicates, shards, cells = 4, 12, 6
+    shutil.rmtree(folder / "split", ignore_errors=True)
+
+    def seconds(shard: str) -> float:
+        return simrun(VACCINE, "--replicates", replicates, "--threads", 1, "--shard", shard,
+                      "--out", folder / "split" / f"{shard.replace('/', '-')}.h5").seconds
+
+    whole = seconds("0/1")
+    overhead = (sum(seconds(f"{shard}/{shards}") for shard in range(shards)) - whole) / (shards - 1)
+    each = (whole - overhead) / (replicates * cells)
+    print(f"vaccine study: {each:.3f} s for a replicate, {overhead:.3f} s more for each shard")
+
+
+MEASURES = {"merge": measure_merge, "commit": measure_commit, "shard": measure_shard}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__,
+                                     formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("measure", choices=MEASURES)
+    parser.add_argument("--folder", type=Path, help="keep the shards here for the next run; they need 4 GB")
+    arguments = parser.parse_args()
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = arguments.folder or Path(scratch)
+        folder.mkdir(parents=True, exist_ok=True)
+        MEASURES[arguments.measure](folder)
+
+
+if __name__ == "__main__":
+    main()
