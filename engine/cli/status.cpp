@@ -1,12 +1,13 @@
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <utility>
 
 #include "cli/cell_table.hpp"
 #include "cli/commands.hpp"
 #include "cli/missing_shards.hpp"
 #include "cli/study_options.hpp"
-#include "cli/text_table.hpp"
+#include "cli/submission.hpp"
 #include "core/text.hpp"
 #include "io/json.hpp"
 #include "io/store/merge.hpp"
@@ -114,35 +115,44 @@ Exit file_status(const io::Results& results, const Arguments& arguments) {
   return report_status(status, arguments);
 }
 
-Exit shards_status(const std::vector<fs::path>& files, const Arguments& arguments) {
-  const io::ShardSurvey survey = io::survey_shards(files);
-  StudyStatus status{survey.collection.study(), survey.collection.progress(),
-                     reached_precision(survey.collection)};
+Exit shards_status(const io::ShardSurvey& survey, const Arguments& arguments) {
+  const io::Collection& found = survey.collection;
+  StudyStatus status{found.study(), found.progress(), reached_precision(found)};
   status.split = arguments.integer("--shards", 1, kMaxShards).value_or(survey.split);
-  status.missing_shards = missing_shards(survey.collection, status.split);
+  if (status.split > 1) status.missing_shards = missing_shards(found, status.split);
   status.running = survey.running > 0;
+  status.done = found.complete();
   const study::CellProgress sum = study::total(status.progress);
-  status.done = sum.done == sum.planned;
-  status.verdict = fmt::format(
-      "{} of {} replicates in {}, {}", sum.done, sum.planned, counted(files.size(), "file"),
-      status.done ? "ready to merge" : fmt::format("{} running; a partial study", survey.running));
+  status.verdict =
+      status.done ? fmt::format("all {} are in the shards, ready to merge", counted(sum.done, "replicate"))
+                  : fmt::format("partial study: {} of {} replicates, with {} running", sum.done, sum.planned,
+                                counted(survey.running, "shard"));
   return report_status(status, arguments);
 }
 
 Exit show_status(const Arguments& arguments) {
   const std::vector<std::string>& names = arguments.all("FILE.h5");
-  if (names.size() > 1 || fs::is_directory(names.front()))
-    return shards_status(io::results_files(names), arguments);
+  if (names.size() > 1 || fs::is_directory(names.front())) {
+    return shards_status(io::survey_shards(io::results_files(names)), arguments);
+  }
 
-  // Until they are merged, the replicates of a submitted study are in its folder of shards.
+  // Until they are merged, the replicates of a submitted study or of its extension are in its folder of
+  // shards.
   const fs::path file = names.front();
   std::vector<fs::path> shards = io::results_files_in(shard_folder(file));
-  if (shards.empty() || fs::exists(file)) {
+  std::optional<fs::path> submitted = submitted_config(file);
+  if (!fs::exists(*submitted)) submitted.reset();
+  if (shards.empty() && !submitted) return file_status(io::Results(file), arguments);
+  if (fs::exists(file)) {
     const io::Results results(file);
-    if (shards.empty() || results.complete()) return file_status(results, arguments);
+    const auto is_newer = [&](const fs::path& other) {
+      return fs::last_write_time(other) > fs::last_write_time(file);
+    };
+    const bool overtaken = std::ranges::any_of(shards, is_newer) || (submitted && is_newer(*submitted));
+    if (results.complete() && !overtaken) return file_status(results, arguments);
     shards.push_back(file);
   }
-  return shards_status(shards, arguments);
+  return shards_status(io::survey_shards(shards, submitted), arguments);
 }
 
 }  // namespace

@@ -37,6 +37,10 @@ bool has_same_config(const Submission& submission) {
 
 }  // namespace
 
+std::filesystem::path submitted_config(const std::filesystem::path& out) {
+  return shard_folder(out) / "config.json";
+}
+
 std::filesystem::path Submission::folder() const { return shard_folder(out); }
 
 std::string Submission::shard_script() const {

@@ -10,6 +10,9 @@
 
 namespace simrun::cli {
 
+// Where the jobs that write this results file find their config.
+std::filesystem::path submitted_config(const std::filesystem::path& out);
+
 // A study on Slurm. Its folder of shards also holds its config as submitted, its scripts, its logs and the
 // numbers of its jobs.
 struct Submission {
@@ -20,7 +23,7 @@ struct Submission {
   std::vector<std::string> run_options = {};  // further options of `simrun run`
 
   std::filesystem::path folder() const;
-  std::filesystem::path config_file() const { return folder() / "config.json"; }
+  std::filesystem::path config_file() const { return submitted_config(out); }
   std::filesystem::path job_list() const { return folder() / "jobs.txt"; }
 
   // Its argument is the shard of array task 0.

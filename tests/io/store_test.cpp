@@ -97,8 +97,8 @@ TEST_F(Store, AJournalCutAnywhereKeepsItsWholeRecords) {
   commit(0, 1, false);
   const std::string whole = bytes_of(journal_path(file_));
   const std::size_t first_ends = whole.size() - journal_record(invented_replicate(0, 0)).size();
-  for (std::size_t size = 0; size <= whole.size(); ++size) {
-    rewrite(journal_path(file_), whole.substr(0, size));
+  for (std::size_t size = whole.size() + 1; size-- > 0;) {
+    fs::resize_file(journal_path(file_), size);
     const std::size_t expected = (size >= first_ends ? 1 : 0) + (size == whole.size() ? 1 : 0);
     ASSERT_EQ(Journal(PosixFile(journal_path(file_), O_RDONLY)).jobs().size(), expected) << size;
   }
@@ -124,7 +124,7 @@ TEST_F(Store, AFlippedByteIsRefusedOrHarmless) {
   for (std::size_t place = 0; place < whole.size(); place += 149) {
     std::string damaged = whole;
     damaged[place] ^= 0x10;
-    rewrite(file_, damaged);
+    PosixFile(file_, O_WRONLY).write(0, damaged);
     try {
       EXPECT_EQ(count_intact(), 20U) << place;
     } catch (const InputError& error) {

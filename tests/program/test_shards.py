@@ -6,6 +6,8 @@ import shutil
 import subprocess
 import unittest
 
+import h5py
+
 from stored_study import CELLS, StoredStudyTest, computed, study
 
 
@@ -63,8 +65,11 @@ class ShardTest(StoredStudyTest):
                       self.simrun("merge", "--out", "0-foreign.h5", "3-0.h5", status=2).stderr)
 
         whole = (self.folder / "3-1.h5").read_bytes()
-        middle = 3 * len(whole) // 4
-        for damaged in (b"", whole[:middle], whole[:middle] + bytes(4096) + whole[middle + 4096:]):
+        with h5py.File(self.folder / "3-1.h5") as shard:
+            places = [shard[name].id.get_chunk_info(0).byte_offset + 10
+                      for name in ("trials/beta", "estimates/method")]
+        flipped = [whole[:place] + bytes([whole[place] ^ 1]) + whole[place + 1:] for place in places]
+        for damaged in (b"", whole[:len(whole) // 2], *flipped):
             (self.folder / "3-1.h5").write_bytes(damaged)
             self.assertIn("3-1.h5", self.merge(*self.files("3-*"), status=2).stderr)
         self.assertIn("absent.h5", self.merge("3-0.h5", "absent.h5", status=2).stderr)
@@ -112,6 +117,7 @@ class SubmitTest(StoredStudyTest):
             return subprocess.run(["sh", "-c", script, "sh", "0"], cwd=self.folder, capture_output=True,
                                   env={**os.environ, "SLURM_ARRAY_TASK_ID": str(task)}).returncode
 
+        self.assertEqual(self.status(self.OUT)["done"], 0)
         self.assertEqual(run_script(shard_script, 1), 0)
         self.assertEqual(self.status(self.OUT)["missing_shards"], [0, 2])
         self.assertIn("--array=0,2", self.commands(self.dry_run("--shards", 3))[0])
@@ -122,6 +128,10 @@ class SubmitTest(StoredStudyTest):
         self.assertEqual(self.export(self.OUT), self.unbroken_export())
         self.assertEqual(list(self.folder.rglob("x")), [])
         self.dry_run("--shards", 3, "--seed", 12, status=2)
+
+        self.status(self.OUT, status=0)
+        self.write(shards / "config.json", study(replicates=30))
+        self.assertEqual(self.status(self.OUT)["missing_shards"], [0, 1, 2])
 
     def test_without_slurm_it_says_so(self):
         failed = self.simrun("submit", "study.json", "--shards", 2, status=1, env={"PATH": str(self.folder)})

@@ -81,6 +81,16 @@ void write_attribute(const File& file, const char* name, hid_t type, const void*
   file.check(H5Awrite(attribute, type, value));
 }
 
+std::vector<std::string> member_names(const File& file, hid_t group) {
+  std::vector<std::string> names;
+  const auto keep = [](hid_t, const char* name, const H5L_info_t*, void* kept) {
+    static_cast<std::vector<std::string>*>(kept)->emplace_back(name);
+    return herr_t{0};
+  };
+  file.check(H5Literate(group, H5_INDEX_NAME, H5_ITER_NATIVE, nullptr, keep, &names));
+  return names;
+}
+
 // R's integers have 31 bits and a sign.
 std::size_t text_checksum(std::string_view text) { return checksum(text) & 0x7FFFFFFFU; }
 
@@ -171,6 +181,22 @@ void File::set_text(const std::string& name, const std::string& value) const {
   set_attribute((name + "_checksum").c_str(), text_checksum(value));
 }
 
+void File::verify() const {
+  for (const std::string& table : member_names(*this, handle_)) {
+    const Handle group(check(H5Oopen(handle_, table.c_str(), H5P_DEFAULT)));
+    if (H5Iget_type(group) != H5I_GROUP) continue;
+    for (const std::string& name : member_names(*this, group)) {
+      const Handle dataset(check(H5Dopen2(group, name.c_str(), H5P_DEFAULT)));
+      const H5T_class_t kind = H5Tget_class(Handle(H5Dget_type(dataset)));
+      Column(*this, table,
+             kind == H5T_STRING    ? texts(name)
+             : kind == H5T_INTEGER ? integers(name)
+                                   : numbers(name))
+          .verify();
+    }
+  }
+}
+
 void File::close() { check(H5Fclose(handle_.release())); }
 
 Column::Column(const File& file, std::int64_t group, const Field& field, std::size_t rows)
@@ -189,6 +215,10 @@ Column::Column(const File& file, const std::string& group, const Field& field)
       type_(memory_type(field.type, width_)),
       rows_(stored_rows(file, dataset_)),
       chunk_rows_(rows_in_chunk(width_, rows_)) {}
+
+void Column::verify() {
+  for (std::size_t row = 0; row < rows_; row += chunk_rows_) load(row);
+}
 
 void Column::put(std::string_view value) {
   char* place = &chunk_[held_ * width_];

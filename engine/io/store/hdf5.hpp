@@ -43,6 +43,9 @@ class File {
   std::string text(const std::string& name) const;
   void set_text(const std::string& name, const std::string& value) const;
 
+  // Reads every column of every table, for its checksums.
+  void verify() const;
+
   // Reports a failure to write what was still in memory. Its tables must be gone by then.
   void close();
 
@@ -84,6 +87,9 @@ class Column {
   Column(const File& file, const std::string& group, const Field& field);
 
   std::size_t rows() const { return rows_; }
+
+  // Reads all of it.
+  void verify();
 
   // Appends a value. The last row writes the last chunk.
   void put(std::size_t value) { put_plain(static_cast<std::int32_t>(value)); }

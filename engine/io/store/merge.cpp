@@ -98,6 +98,7 @@ class Spool {
 
   void copy(Source& source) {
     const Translation translation(source, *header_.config);
+    if (detail_ == Detail::with_trials) source.verify();
     header_.builds.insert(source.header().builds.begin(), source.header().builds.end());
     for (std::size_t position = 0; position < source.jobs().size(); ++position) {
       throw_if_interrupted();
@@ -144,9 +145,11 @@ std::size_t merge_shards(std::vector<fs::path> shards, const fs::path& out, cons
   return commonest_split(groups);
 }
 
-ShardSurvey survey_shards(std::vector<fs::path> shards) {
+ShardSurvey survey_shards(std::vector<fs::path> shards, const std::optional<fs::path>& submitted) {
   shards = in_fixed_order(std::move(shards));
-  const std::vector<ShardGroup> groups = group_shards(shards);
+  std::vector<ShardGroup> groups = group_shards(shards);
+  if (submitted)
+    groups.push_back({std::make_shared<const StudyConfig>(load_study(*submitted)), 1, *submitted});
   const ShardGroup& leader = leading_group(groups);
   Spool spool(fs::temp_directory_path() / fmt::format("simrun-{:08x}.spool", std::random_device()()),
               leader.config, leader.example.string(),

@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <filesystem>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -27,8 +28,10 @@ struct ShardSurvey {
   std::size_t running;
 };
 
-// What a merge would find, with nothing written beside the shards.
-ShardSurvey survey_shards(std::vector<std::filesystem::path> shards);
+// What a merge would find, with nothing written beside the shards. `submitted` is a config whose shards may
+// not have started yet; without it there must be a shard.
+ShardSurvey survey_shards(std::vector<std::filesystem::path> shards,
+                          const std::optional<std::filesystem::path>& submitted = {});
 
 // These files, with each folder among them replaced by the results files in it.
 std::vector<std::filesystem::path> results_files(const std::vector<std::string>& names);

@@ -100,6 +100,8 @@ class ResultsFile final : public Source {
     return replicate;
   }
 
+  void verify() const override { file_.verify(); }
+
  private:
   struct CellStart {
     std::size_t position = 0;

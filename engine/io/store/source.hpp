@@ -26,6 +26,8 @@ class Source {
   // What it holds, by position.
   const std::vector<study::Job>& jobs() const { return jobs_; }
   virtual study::Replicate read(std::size_t position, Detail detail) = 0;
+  // Also checks the parts that reading does not need. An InputError names a damaged file.
+  virtual void verify() const {}
 
  protected:
   explicit Source(std::filesystem::path path) : path_(std::move(path)) {}
