@@ -4,6 +4,7 @@
     merge     merges 1,000 shards of a million replicates and summarises them, and parts of that
     commit    the share of a run that goes to storing, and its cost as the results grow
     shard     what a replicate of the vaccine study costs, and what one more shard adds
+    memory    the peak of a run that stores millions of trial effects, and of one a tenth its size
 """
 import argparse
 import json
@@ -16,6 +17,7 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 ROOT = Path(__file__).resolve().parents[2]
 SIMRUN = os.environ.get("SIMRUN", str(ROOT / "build" / "simrun"))
@@ -23,7 +25,7 @@ VACCINE = ROOT / "configs" / "vaccine.json"
 SHARDS = 1000
 
 # Ten estimates in a replicate, as in the vaccine study, but next to nothing to compute.
-MILLION = {
+MILLION: dict[str, Any] = {
     "name": "million",
     "replicates": 250_000,
     "scenario": {"type": "proof-of-concept"},
@@ -36,7 +38,8 @@ MILLION = {
 
 @dataclass
 class Usage:
-    seconds: float
+    seconds: float  # of CPU, user and system, which other work on the machine disturbs least
+    elapsed: float
     megabytes: float
     log: str
 
@@ -52,7 +55,8 @@ def simrun(*arguments: object) -> Usage:
         _, state, resources = os.wait4(process.pid, 0)
         process.returncode = os.waitstatus_to_exitcode(state)
         log.seek(0)
-        usage = Usage(time.perf_counter() - began, resources.ru_maxrss * 1024 / 1e6, log.read())
+        usage = Usage(resources.ru_utime + resources.ru_stime, time.perf_counter() - began,
+                      resources.ru_maxrss * 1024 / 1e6, log.read())
     if process.returncode not in (0, 3):
         raise SystemExit(usage.log)
     return usage
@@ -75,16 +79,15 @@ def million_shards(folder: Path) -> list[Path]:
 
 def measure_merge(folder: Path) -> None:
     files = million_shards(folder)
-    print("shards  replicates  file MB  merge s  us/replicate  peak MB  summary s  us/replicate  peak MB")
+    print("shards  replicates  file MB  step     CPU s  elapsed s  CPU us/replicate  peak MB")
     for count in (SHARDS // 10, SHARDS // 4, SHARDS):
         out = folder / f"merged-{count}.h5"
         merge = simrun("merge", "--overwrite", "--out", out, *files[:count])
         summary = simrun("summary", out, "--format", "csv")
         replicates = int(re.findall(r"(\d+) replicates", merge.log)[0])
-        merging, summing = (
-            f"{step.seconds:9.1f}  {1e6 * step.seconds / replicates:12.1f}  {step.megabytes:7.0f}"
-            for step in (merge, summary))
-        print(f"{count:6}  {replicates:10}  {out.stat().st_size / 1e6:7.0f}{merging}  {summing}")
+        for name, step in (("merge", merge), ("summary", summary)):
+            print(f"{count:6}  {replicates:10}  {out.stat().st_size / 1e6:7.0f}  {name:7}{step.seconds:7.1f}"
+                  f"{step.elapsed:11.1f}{1e6 * step.seconds / replicates:18.1f}{step.megabytes:9.0f}")
 
 
 def measure_commit(folder: Path) -> None:
@@ -114,17 +117,28 @@ def measure_shard(folder: Path) -> None:
     whole = seconds("0/1")
     overhead = (sum(seconds(f"{shard}/{shards}") for shard in range(shards)) - whole) / (shards - 1)
     each = (whole - overhead) / (replicates * cells)
-    print(f"vaccine study: {each:.3f} s for a replicate, {overhead:.3f} s more for each shard")
+    print(f"vaccine study: {each:.3f} CPU s for a replicate, {overhead:.3f} s more for each shard")
 
 
-MEASURES = {"merge": measure_merge, "commit": measure_commit, "shard": measure_shard}
+def measure_memory(folder: Path) -> None:
+    config = folder / "wide.json"
+    config.write_text(json.dumps({**MILLION, "design": {"trials": 5000, "trial_size": 10},
+                                  "inference": {"methods": ["wald"]}}))
+    for replicates in (45, 450):
+        run = simrun(config, "--replicates", replicates, "--threads", 2, "--out", folder / "wide.h5",
+                     "--overwrite")
+        print(f"{replicates * 5000 * len(MILLION['indices'])} trial effects: peak {run.megabytes:.0f} MB")
+
+
+MEASURES = {"merge": measure_merge, "commit": measure_commit, "shard": measure_shard,
+            "memory": measure_memory}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__,
                                      formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("measure", choices=MEASURES)
-    parser.add_argument("--folder", type=Path, help="keep the shards here for the next run; they need 4 GB")
+    parser.add_argument("--folder", type=Path, help="keep the shards here for the next run; they need 8 GB")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         folder = arguments.folder or Path(scratch)
