@@ -38,10 +38,14 @@ struct Fold {
   bool smoothing_final = false;
 };
 
+bool is_sound(const Fold& fold, const Quadratic& whole) {
+  return fold.stepper.least_pivot(fold.local, whole) > kLeastSafePivot;
+}
+
 Fold first_step(const Regression& regression, const RegressionFit& whole, std::size_t group) {
   Fold fold{group, whole.stepper, whole.total, whole.last_point};
   fold.local.add(whole.by_group[group], -1);
-  if (!whole.cause.empty() || !(fold.stepper.least_pivot(fold.local, whole.total) > kLeastSafePivot)) {
+  if (!whole.cause.empty() || !is_sound(fold, whole.total)) {
     fold.state = Fold::State::strayed;
     return fold;
   }
@@ -88,12 +92,13 @@ void shared_pass(const Regression& regression, std::span<Fold* const> folds) {
   for (std::size_t k = 0; k < folds.size(); ++k) folds[k]->local.gradient = gradients.col(k);
 }
 
-void next_step(Fold& fold) {
+void next_step(Fold& fold, const Quadratic& whole) {
   const bool fresh = fold.wants_hessian;
   const NewtonStep step = fresh ? fold.stepper.smooth_and_step(fold.local, fold.coefficients)
                                 : fold.stepper.step(fold.local, fold.coefficients);
   const bool smoothing_moved = fresh && fold.stepper.is_penalised();
-  if (!(step.decrement < fold.last_decrement + (smoothing_moved ? kNear : kConverged))) {
+  if (!(step.decrement < fold.last_decrement + (smoothing_moved ? kNear : kConverged)) ||
+      (fresh && !is_sound(fold, whole))) {
     fold.state = Fold::State::strayed;
     return;
   }
@@ -108,7 +113,7 @@ void next_step(Fold& fold) {
   fold.last_decrement = step.decrement;
 }
 
-void iterate_together(const Regression& regression, std::vector<Fold>& folds) {
+void iterate_together(const Regression& regression, const Quadratic& whole, std::vector<Fold>& folds) {
   for (int pass = 0; pass < kMostFoldPasses; ++pass) {
     std::vector<Fold*> open;
     for (Fold& fold : folds) {
@@ -116,7 +121,7 @@ void iterate_together(const Regression& regression, std::vector<Fold>& folds) {
     }
     if (open.empty()) return;
     shared_pass(regression, open);
-    for (Fold* fold : open) next_step(*fold);
+    for (Fold* fold : open) next_step(*fold, whole);
   }
 }
 
@@ -151,7 +156,7 @@ HeldOut cross_validate(const Regression& regression, const RegressionFit& whole)
          ++group) {
       folds.push_back(first_step(regression, whole, group));
     }
-    iterate_together(regression, folds);
+    iterate_together(regression, whole.total, folds);
     for (Fold& fold : folds) {
       if (fold.state != Fold::State::converged) {
         RegressionFit refit = fit_plainly(regression, fold.group);

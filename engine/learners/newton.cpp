@@ -83,9 +83,12 @@ std::optional<RegressionFit> fit_logistic_quickly(const Regression& regression) 
   const Passes all(regression), first(regression, {}, thin ? kThinning : 1);
   // At zero the curvature is at its largest, so the first steps fall short and need no halving.
   RegressionFit fit = begin_at(regression, first, Kind::rough, VectorXd::Zero(regression.size));
+  // A step that overshoots can saturate every risk. The Hessian then vanishes, and the steps with it,
+  // so a short step proves convergence only while the Hessian is sound next to that at zero.
+  const Quadratic at_zero = fit.total;
   const auto is_safe = [&] {
     return std::ranges::count(fit.stepper.aliased(), true) == 0 &&
-           fit.stepper.least_pivot(fit.total, fit.total) > kLeastSafePivot;
+           fit.stepper.least_pivot(fit.total, at_zero) > kLeastSafePivot;
   };
   int steps = 0;
   if (!is_safe()) return std::nullopt;

@@ -181,7 +181,8 @@ double Stepper::least_pivot(const Quadratic& part, const Quadratic& whole) const
   const Cholesky factor = factorise(part, penalty);
   double least = 1;
   for (Index j = 0; j < size_; ++j) {
-    if (!aliased_[j]) least = std::min(least, factor.pivot(j) / (whole.hessian(j, j) + penalty(j)));
+    const double share = factor.pivot(j) / (whole.hessian(j, j) + penalty(j));
+    if (!aliased_[j]) least = std::isnan(share) ? 0 : std::min(least, share);
   }
   return least;
 }

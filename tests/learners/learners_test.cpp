@@ -121,6 +121,22 @@ TEST(Glm, SolvesTheScoreEquationsAndDropsAliasedColumns) {
   }
 }
 
+// As in a file sorted by trial and arm, the rows on which the first steps are taken are unlike the rest.
+TEST(Glm, RecoversFromAMisleadingStart) {
+  for (const double slope : {2.0, 5.0, 12.0}) {
+    Pooled data(Family::binomial, 20);
+    random::Stream stream(random::Key(12));
+    const std::vector<double>& x = data.table.at("x").values;
+    for (std::size_t i = 0; i < x.size(); ++i) {
+      if (i / 512 % 7 == 0) data.outcome[i] = stream.uniform() < 1 / (1 + std::exp(4 + slope * x[i]));
+    }
+    const std::vector<double> risk = predict(data.fitted(data.model("x + u")), data.table);
+    double score = 0;
+    for (std::size_t i = 0; i < x.size(); ++i) score += data.weights[i] * (data.outcome[i] - risk[i]) * x[i];
+    EXPECT_NEAR(score, 0, 1e-3) << slope;
+  }
+}
+
 TEST(Glm, ReportsSeparationAndStillPredicts) {
   Pooled data(Family::binomial);
   const std::vector<double>&site = data.table.at("site").values, &x = data.table.at("x").values;
