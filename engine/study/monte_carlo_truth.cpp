@@ -19,6 +19,7 @@ namespace {
 // One thread draws this many trials from one set of streams.
 constexpr std::size_t kBatchTrials = 100;
 constexpr std::size_t kFirstFixedTrials = 5000;
+constexpr std::size_t kMostUndefinedTrials = 80'000;
 constexpr std::size_t kMostFixedTrials = 2'000'000;
 
 // Generates, predicts and sums one block at a time, so that no participant leaves the first cache.
@@ -126,7 +127,8 @@ Truth monte_carlo_truth_within(const TruthRequest& request, double error) {
     add_trials(simulator, done, goal, effects);
     done = goal;
     const Truth truth = estimate(effects);
-    if (truth.error < error || done == kMostFixedTrials) return truth;
+    if (truth.error < error || done >= (std::isnan(truth.error) ? kMostUndefinedTrials : kMostFixedTrials))
+      return truth;
     // An undefined estimate may only lack trials. Else aim a tenth beyond what the error suggests.
     const double growth = std::isnan(truth.error) ? 4 : std::min(1.1 * square(truth.error / error), 16.0);
     goal = std::min(round_up(static_cast<std::size_t>(growth * static_cast<double>(done)), kBatchTrials),
