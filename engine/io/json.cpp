@@ -36,9 +36,9 @@ Json Json::object(std::vector<std::pair<std::string, Json>> members) {
   json.kind_ = Kind::object;
   json.keys_.reserve(members.size());
   json.items_.reserve(members.size());
-  for (auto& [key, value] : members) {
-    json.keys_.push_back(std::move(key));
-    json.items_.push_back(std::move(value));
+  for (std::pair<std::string, Json>& member : members) {
+    json.keys_.push_back(std::move(member.first));
+    json.items_.push_back(std::move(member.second));
   }
   return json;
 }

@@ -107,7 +107,7 @@ double median_inside(std::span<const WeightedCorrelation> points, double total) 
 
 Inference small_sample(std::span<const TrialEffect> trials, double level) {
   const Moments moments = estimate_moments(trials);
-  const Inference uninformative{.estimate = 0, .lower = -1, .upper = 1};
+  Inference uninformative{.estimate = 0, .lower = -1, .upper = 1};
   if (!(moments.observed.var_alpha > 0 && moments.observed.var_beta > 0)) return uninformative;
   const ConfidenceDistribution distribution =
       confidence_distribution(moments.observed, moments.sampling, static_cast<double>(trials.size() - 1));

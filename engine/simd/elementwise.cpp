@@ -107,7 +107,8 @@ void binary(Operand<T> left, Binary operation, Operand<T> right, T* out, std::si
     transform(out, count, [=](auto at) SIMRUN_INLINE { return f(read_left(at), read_right(at)); });
   };
   const auto keeping_nan = [=](auto f) SIMRUN_INLINE {
-    map([=](V a, V b) SIMRUN_INLINE { return hn::IfThenElse(hn::And(a == a, b == b), f(a, b), a + b); });
+    map([=](V a, V b)
+            SIMRUN_INLINE { return hn::IfThenElse(hn::Or(hn::IsNaN(a), hn::IsNaN(b)), a + b, f(a, b)); });
   };
   const auto compare = [=](auto f) SIMRUN_INLINE {
     keeping_nan([=](V a, V b) SIMRUN_INLINE { return hn::IfThenElseZero(f(a, b), splat(T{1})); });
@@ -157,7 +158,7 @@ void fused(Operand<T> a, Operand<T> b, Operand<T> c, T* out, std::size_t count) 
 template <class T>
 void choose(Operand<T> condition, Operand<T> yes, Operand<T> no, T* out, std::size_t count) {
   ternary(condition, yes, no, out, count, [](Vec<T> test, Vec<T> a, Vec<T> b) SIMRUN_INLINE {
-    return hn::IfThenElse(test == test, hn::IfThenElse(test == splat(T{0}), b, a), test);
+    return hn::IfThenElse(hn::IsNaN(test), test, hn::IfThenElse(test == splat(T{0}), b, a));
   });
 }
 

@@ -17,7 +17,8 @@ def replicates(changes: dict[str, Any], *options: object, count: int = REPLICATE
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "study.json")
         path.write_text(json.dumps(config))
-        return measure(SIMRUN, "run", path, "--quiet", "--replicates", count, "--out", Path(folder, "out.h5"), *options)
+        out = Path(folder, "out.h5")
+        return measure(SIMRUN, "run", path, "--quiet", "--replicates", count, "--out", out, *options)
 
 
 def has_avx512() -> bool:
@@ -51,8 +52,8 @@ def main() -> None:
         row(name, f"{ours:.2f}", f"{limit:.2f}", f"{limit / ours:.0%}")
 
     print(f"\nOpenBLAS core: {report['context']['openblas_core']}")
-    print(f"SuperLearner from N = 24 to 240: {fit[24]:.3f} s to {fit[240]:.2f} s, {fit[240] / fit[24]:.0f} times; "
-          f"its folds' rows grow {240 * 239 / (24 * 23):.0f} times")
+    print(f"SuperLearner from N = 24 to 240: {fit[24]:.3f} s to {fit[240]:.2f} s, "
+          f"{fit[240] / fit[24]:.0f} times; its folds' rows grow {240 * 239 / (24 * 23):.0f} times")
     alone, two = (replicates({}, "--threads", threads, count=2 * REPLICATES) for threads in (1, 2))
     print(f"Two threads against one: {alone.wall_seconds / two.wall_seconds:.2f} times as fast")
     if has_avx512():

@@ -33,7 +33,8 @@ class LearnersTest(ProgramTest):
     def analyse(self, outcome, indices, effects):
         config = {"data": {"file": "data.csv", "trial": "trial", "treatment": "Z", "outcome": outcome},
                   "indices": indices, "effects": effects, "inference": {"methods": ["wald"]}}
-        return json.loads(self.simrun("analyze", self.write("a.json", config), "--format", "json").stdout)["indices"]
+        done = self.simrun("analyze", self.write("a.json", config), "--format", "json")
+        return json.loads(done.stdout)["indices"]
 
     def test_agree_with_r(self):
         data = self.write("data.csv", participants())
@@ -48,7 +49,8 @@ class LearnersTest(ProgramTest):
         }, {"estimator": "ancova", "adjust": "group + bs(X, df = 6)"})
         ours = {}
         for index, result in results.items():
-            ours |= {(index, term): value for term, value in (result["fit"].get("coefficients") or {}).items()}
+            coefficients = result["fit"].get("coefficients") or {}
+            ours |= {(index, term): value for term, value in coefficients.items()}
             ours |= {(index, f"{row['trial']} {key}"): row[key] for row in result["trials"] for key in row}
         stack = results["stack"]["fit"]
         ours |= {("stack", name): risk for name, risk in stack["cv_risk"].items()}
@@ -61,8 +63,9 @@ class LearnersTest(ProgramTest):
         tolerances = {"logistic_gam": 1e-3, "linear_gam": 1e-4, "stack": 1e-5}
         for index, quantity, value in (line.split("\t") for line in lines.splitlines()):
             with self.subTest(index=index, quantity=quantity):
-                scale = 1e-2 if quantity.endswith(("var_alpha", "var_beta", "cov")) else max(1, abs(float(value)))
-                self.assertAlmostEqual(ours[index, quantity], float(value), delta=scale * tolerances.get(index, 1e-6))
+                is_variance = quantity.endswith(("var_alpha", "var_beta", "cov"))
+                allowed = (1e-2 if is_variance else max(1, abs(float(value)))) * tolerances.get(index, 1e-6)
+                self.assertAlmostEqual(ours[index, quantity], float(value), delta=allowed)
 
 
 if __name__ == "__main__":

@@ -88,7 +88,8 @@ void Collection::list_new_replicates() {
   }
   for (std::vector<Address>& addresses : cells_) {
     std::ranges::stable_sort(addresses, {}, &Address::number);
-    addresses.erase(std::ranges::unique(addresses, {}, &Address::number).begin(), addresses.end());
+    const auto same = [](const Address& a, const Address& b) { return a.number == b.number; };
+    addresses.erase(std::unique(addresses.begin(), addresses.end(), same), addresses.end());
   }
 }
 

@@ -28,7 +28,7 @@ struct ShardGroup {
 // user's.
 std::vector<fs::path> in_fixed_order(std::vector<fs::path> shards) {
   std::ranges::sort(shards);
-  shards.erase(std::ranges::unique(shards).begin(), shards.end());
+  shards.erase(std::unique(shards.begin(), shards.end()), shards.end());
   return shards;
 }
 
