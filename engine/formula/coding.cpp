@@ -16,10 +16,9 @@ namespace {
 
 constexpr std::size_t kMostLevels = 1000;
 
-// R treats TRUE and FALSE as a factor, and names its one column so.
+// R treats TRUE and FALSE as a factor.
 bool is_logical(const Expression& e) {
   if (e.kind != Expression::Kind::call) return false;
-  if (e.text == "I" || e.text == "(") return e.arguments.size() == 1 && is_logical(e.arguments[0]);
   constexpr std::array kLogical = {"<", "<=", ">", ">=", "==", "!=", "&", "&&", "|", "||", "!", "is.na"};
   return std::find(kLogical.begin(), kLogical.end(), e.text) != kLogical.end();
 }
@@ -41,6 +40,9 @@ Coding::Coding(const Variable& variable, const Rows& rows) : variable_(&variable
   const Column* text = column && column->is_factor() ? column : nullptr;
   if (variable.kind == Variable::Kind::factor || (text && variable.kind == Variable::Kind::plain)) {
     find_levels(text);
+  } else if (variable.kind == Variable::Kind::plain && is_logical(argument)) {
+    level_codes_ = {0, 1};
+    level_names_ = {"0", "1"};
   } else if (text) {
     throw InputError(fmt::format("{} needs numbers, but the column {} holds text; use it without a spline",
                                  quote(variable.label), quote(text->name)));
@@ -77,7 +79,7 @@ std::string Coding::name(std::size_t column, bool all_levels) const {
   }
   if (is_factor()) return label + level_names_[column + !all_levels];
   if (basis_) return basis_->size() == 1 ? label : label + std::to_string(column + 1);
-  return is_logical(variable_->argument) ? label + "TRUE" : label;
+  return label;
 }
 
 void Coding::fill(std::size_t first, std::size_t count, bool all_levels, double* out,

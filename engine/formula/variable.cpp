@@ -107,6 +107,9 @@ Variable read_variable(const Expression& expression) {
     check_functions(expression, std::vector<std::string>{"ns", "bs", "s", "factor"});
     variable.argument = expression;
   }
+  for (Expression& e = variable.argument; (e.text == "I" || e.text == "(") && e.arguments.size() == 1;) {
+    e = Expression(e.arguments[0]);
+  }
   variable.argument.argument_name.clear();
   check_functions(variable.argument);
   if (variables_of(variable.argument).empty()) {

@@ -30,6 +30,7 @@ TEST(Design, NamesAndCodesColumnsAsRDoes) {
            {"~ a:x", "(Intercept)|ap:x|aq:x|ar:x"},
            {"0+a+b", "ap|aq|ar|bv"},
            {"a+b-1", "ap|aq|ar|bv"},
+           {"I(a)+z:I(x>0)", "(Intercept)|I(a)q|I(a)r|z:I(x > 0)FALSE|z:I(x > 0)TRUE"},
            {"a:b", "(Intercept)|ap:bu|aq:bu|ar:bu|ap:bv|aq:bv|ar:bv"},
            {"x+a:b+a", "(Intercept)|x|aq|ar|ap:bv|aq:bv|ar:bv"},
            {"(x+z+b)^2-x:z", "(Intercept)|x|z|bv|x:bv|z:bv"},
