@@ -108,7 +108,8 @@ void next_step(Fold& fold, const Quadratic& whole) {
   const double shrinkage = step.decrement / fold.last_decrement;
   const bool done = fresh ? step.decrement < (shrinkage < 0.01 ? kSettled : kConverged)
                           : step.decrement < kConverged && !(step.decrement * shrinkage > 0.01 * kConverged);
-  if (done && fold.smoothing_final) fold.state = Fold::State::converged;
+  const bool crawling = !smoothing_moved && shrinkage > 0.1 && step.decrement > 1e-3 * kConverged;
+  if (done && fold.smoothing_final) fold.state = crawling ? Fold::State::strayed : Fold::State::converged;
   fold.wants_hessian = (!fresh && shrinkage > 0.1) || (!fold.smoothing_final && step.decrement < kNear);
   fold.last_decrement = step.decrement;
 }

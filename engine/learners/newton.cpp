@@ -44,8 +44,8 @@ void descend(VectorXd change, const Passes& passes, RegressionFit& fit) {
 }
 
 // Under separation the gain shrinks by only a factor of e a step, while the steps stay long.
-bool is_separated(const Passes& passes, const VectorXd& last_change, int steps) {
-  return steps > 8 && passes.reach(last_change) > 0.3;
+bool is_separated(const Passes& passes, const VectorXd& last_change) {
+  return passes.reach(last_change) > 0.3;
 }
 
 void iterate(const Passes& passes, RegressionFit& fit) {
@@ -56,7 +56,7 @@ void iterate(const Passes& passes, RegressionFit& fit) {
     if (!std::isfinite(step.decrement)) break;
     if (step.decrement < kConverged) {
       fit.coefficients = fit.last_point + step.change;
-      if (is_separated(passes, step.change, steps)) fit.cause = "separation";
+      if (is_separated(passes, step.change)) fit.cause = "separation";
       return;
     }
     descend(step.change, passes, fit);
@@ -66,8 +66,8 @@ void iterate(const Passes& passes, RegressionFit& fit) {
 }
 
 // Takes whole steps until one is shorter than `tolerance`; false if a few do not get there.
-bool approach(const Passes& passes, Kind kind, double tolerance, RegressionFit& fit, int& steps) {
-  for (const int most = steps + 10; ++steps <= most; move_to(fit.coefficients, passes, kind, fit)) {
+bool approach(const Passes& passes, Kind kind, double tolerance, RegressionFit& fit) {
+  for (int steps = 0; ++steps <= 10; move_to(fit.coefficients, passes, kind, fit)) {
     const NewtonStep step = kind == Kind::rough ? fit.stepper.smooth_and_step(fit.total, fit.last_point)
                                                 : fit.stepper.step(fit.total, fit.last_point);
     if (!std::isfinite(step.decrement)) return false;
@@ -90,21 +90,20 @@ std::optional<RegressionFit> fit_logistic_quickly(const Regression& regression) 
     return std::ranges::count(fit.stepper.aliased(), true) == 0 &&
            fit.stepper.least_pivot(fit.total, at_zero) > kLeastSafePivot;
   };
-  int steps = 0;
   if (!is_safe()) return std::nullopt;
   if (thin) {
-    if (!approach(first, Kind::rough, 10, fit, steps)) return std::nullopt;
+    if (!approach(first, Kind::rough, 10, fit)) return std::nullopt;
     move_to(fit.coefficients, all, Kind::rough, fit);
   }
   // A smooth is known less exactly than single precision, for its smoothing is an estimate. Other models
   // report coefficients, and finish on gradients in double precision, which alone decide the optimum.
   const bool polish = !fit.stepper.is_penalised();
-  if (!approach(all, Kind::rough, polish ? 0.01 : kConverged, fit, steps) || !is_safe()) return std::nullopt;
+  if (!approach(all, Kind::rough, polish ? 0.01 : kConverged, fit) || !is_safe()) return std::nullopt;
   if (polish) {
     move_to(fit.coefficients, all, Kind::gradient, fit);
-    if (!approach(all, Kind::gradient, square(kConverged), fit, steps)) return std::nullopt;
+    if (!approach(all, Kind::gradient, square(kConverged), fit)) return std::nullopt;
   }
-  if (is_separated(all, fit.coefficients - fit.last_point, steps)) return std::nullopt;
+  if (is_separated(all, fit.coefficients - fit.last_point)) return std::nullopt;
   return fit;
 }
 

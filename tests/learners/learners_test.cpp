@@ -99,6 +99,21 @@ TEST(Folds, NeverSeeTheHeldOutOutcomes) {
   }
 }
 
+TEST(Folds, ReportSeparationThatOnlyAFoldHas) {
+  Pooled data(Family::binomial);
+  Column lone{"lone", std::vector<double>(data.outcome.size())};
+  for (const std::size_t trial : {0, 1}) {
+    lone.values[data.starts[trial]] = 1;
+    data.outcome[data.starts[trial]] = static_cast<double>(trial);
+  }
+  data.table.set(lone);
+  LearnerSpec spec = data.model("x + lone");
+  EXPECT_THAT(data.fitted(spec).causes, testing::IsEmpty());
+  spec.library = {spec};
+  spec.type = LearnerType::superlearner;
+  EXPECT_THAT(data.fitted(spec).causes, testing::ElementsAre("separation"));
+}
+
 TEST(Gam, ChoosesItsSmoothingFromTheData) {
   const Pooled data(Family::binomial);
   const Model model = data.fitted(data.model("s(x) + s(u) + u")).models[0];
