@@ -155,7 +155,15 @@ std::vector<effects::TrialEffect> unlabelled(std::span<const LabelledEffect> tri
 void meta_analyse(IndexResult& result, const meta::InferenceSpec& inference, random::Key key) {
   const StageTimer timer(Stage::intervals);
   if (result.trials.size() >= meta::kFewestTrials) {
-    result.rho = meta::infer(unlabelled(result.trials), inference, key);
+    std::vector<effects::TrialEffect> trials = unlabelled(result.trials);
+    // One exact effect in all trials must have a variance of exactly zero, and rho ignores its level.
+    const auto is_first = [first = trials[0].alpha](const effects::TrialEffect& trial) {
+      return trial.var_alpha == 0 && std::abs(trial.alpha - first) <= kRounding * std::abs(first);
+    };
+    if (std::ranges::all_of(trials, is_first)) {
+      for (effects::TrialEffect& trial : trials) trial.alpha = 0;
+    }
+    result.rho = meta::infer(trials, inference, key);
     return;
   }
   if (result.fit_failure.empty()) add_cause(result, "too_few_trials");

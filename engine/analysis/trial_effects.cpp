@@ -52,6 +52,23 @@ std::string why_not_finite(const Trials& cohort, std::size_t trial, const ReadyI
              : "effect_not_finite";
 }
 
+// An index that the adjustment and the treatment explain in full leaves only rounding error, which the
+// meta-analysis would take for signal.
+effects::TrialEffect without_rounding(effects::TrialEffect effect, std::span<const double> g,
+                                      effects::Contrast contrast) {
+  double scale = contrast == effects::Contrast::log_ratio;
+  for (std::size_t i = 0, seen = 0; contrast == effects::Contrast::difference && i < g.size() && seen < 32;
+       ++i) {
+    seen += std::abs(g[i]) > 0;
+    scale = std::fmax(scale, std::abs(g[i]));
+  }
+  if (!(effect.var_alpha < square(kRounding * scale))) return effect;
+  effect.var_alpha = 0;
+  if (std::isfinite(effect.cov)) effect.cov = 0;
+  if (std::abs(effect.alpha) < kRounding * scale) effect.alpha = 0;
+  return effect;
+}
+
 void estimate_standardized(const Trials& cohort, std::size_t trial, std::span<const ReadyIndex> indices,
                            const EffectsSpec& spec, random::Key key, std::span<LabelledEffect> results) {
   const Rows rows = cohort.rows(trial);
@@ -74,7 +91,7 @@ void estimate_standardized(const Trials& cohort, std::size_t trial, std::span<co
       sampled, outcome, rows[cohort.treatment], formula::Design(spec.adjust, rows), spec.bootstrap,
       key.child("resample").child(cohort.labels[trial]));
   for (std::size_t i = 0; i < indices.size(); ++i) {
-    results[i].effect = estimates[i].effect;
+    results[i].effect = without_rounding(estimates[i].effect, values[i].values(), indices[i].spec->contrast);
     results[i].sampled = estimates[i].sampled;
     results[i].draws_left_out = estimates[i].draws_left_out;
   }
@@ -92,6 +109,7 @@ void estimate_in_closed_form(const Trials& cohort, std::size_t trial, std::span<
     results[i].effect =
         adjust ? effects::ancova_effect(g.values(), y, treated, *adjust)
                : effects::means_effect(g.values(), y, treated, {indices[i].spec->contrast, spec.contrast});
+    results[i].effect = without_rounding(results[i].effect, g.values(), indices[i].spec->contrast);
   }
 }
 

@@ -8,6 +8,9 @@
 
 namespace simrun::analysis {
 
+// Relative to the values that they come from, smaller numbers are rounding error.
+inline constexpr double kRounding = 1e-11;
+
 struct ReadyIndex {
   const IndexSpec* spec;
   const learners::FittedIndex* fit;  // null for a fixed column

@@ -111,6 +111,20 @@ TEST(Pipeline, HeldOutOutcomesDoNotReachTheFitAndMayBeAbsent) {
   EXPECT_TRUE(held.causes.empty());
 }
 
+TEST(Pipeline, AnEffectThatIsTheSameInAllTrialsGivesNoCorrelation) {
+  EffectsSpec effects;
+  effects.estimator = Estimator::ancova;
+  effects.adjust = formula::parse_formula("S");
+  for (const char* source : {"S", "S + Z"}) {
+    IndexSpec index;
+    index.learner.emplace().formula = formula::parse_formula(source);
+    IndexResult result = estimate_effects(five_trials(), index, effects, kKey);
+    meta_analyse(result, {{"wald", "reml"}}, kKey);
+    ASSERT_EQ(result.trials.size(), 5U);
+    for (const meta::Inference& rho : result.rho) EXPECT_TRUE(std::isnan(rho.estimate)) << source;
+  }
+}
+
 TEST(Pipeline, TooFewTrialsAreAResult) {
   Trials trials = five_trials();
   trials.min_arm_size = kTrialSize;
