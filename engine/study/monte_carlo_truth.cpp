@@ -18,6 +18,7 @@ namespace {
 
 // One thread draws this many trials from one set of streams.
 constexpr std::size_t kBatchTrials = 100;
+constexpr std::size_t kRiskOversampling = 20;
 constexpr std::size_t kFirstFixedTrials = 5000;
 constexpr std::size_t kMostUndefinedTrials = 80'000;
 constexpr std::size_t kMostFixedTrials = 2'000'000;
@@ -37,14 +38,14 @@ class TrialSimulator {
   }
 
   void run_batch(std::size_t batch, std::span<effects::TrialEffect> out) const {
-    const std::unique_ptr<Sampler> sampler = seeded(wanted_, batch);
-    // A twin on the same streams runs one trial ahead, to learn that trial's control risk.
-    const std::unique_ptr<Sampler> scout = reads_control_risk_ ? seeded(wanted_, batch) : nullptr;
+    const std::unique_ptr<Sampler> sampler = request_.scenario.truth_sampler(wanted_);
+    sampler->seed(request_.key.child(batch));
     alignas(64) std::array<float, simd::kBlock> g, control_risk_logit;
     std::vector<const float*> columns;
     for (effects::TrialEffect& effect : out) {
       throw_if_interrupted();
-      if (scout) control_risk_logit.fill(next_control_risk_logit(*scout));
+      const ArmSizes sizes = sampler->next_trial(request_.trial_size);
+      if (reads_control_risk_) control_risk_logit.fill(true_control_risk_logit(*sampler, sizes.control));
       std::array<simd::PairSums, 2> arms;
       const auto add = [&](bool treated, std::span<const float* const> block, std::size_t count) {
         columns.assign(block.begin(), block.end());
@@ -55,7 +56,7 @@ class TrialSimulator {
         if (sums.count == 0) sums = {g[0], block[outcome_][0]};
         simd::add_pairs(std::span(g).first(count), block[outcome_], sums);
       };
-      for_each_block(*sampler, sampler->next_trial(request_.trial_size), add);
+      for_each_block(*sampler, sizes, add);
       effect = effects::contrast_arms(effects::arm_means(arms[1]), effects::arm_means(arms[0]),
                                       request_.contrasts);
     }
@@ -69,18 +70,13 @@ class TrialSimulator {
     return inputs;
   }
 
-  std::unique_ptr<Sampler> seeded(std::span<const std::string> columns, std::size_t batch) const {
-    std::unique_ptr<Sampler> sampler = request_.scenario.truth_sampler(columns);
-    sampler->seed(request_.key.child(batch));
-    return sampler;
-  }
-
-  float next_control_risk_logit(Sampler& scout) const {
+  // From other participants than the trial's own, whose noise would be shared with the clinical effect
+  // unseen by the sampling covariance; and from many more, so that little noise is left.
+  float true_control_risk_logit(Sampler& sampler, std::size_t controls) const {
     simd::PairSums control;
-    for_each_block(scout, scout.next_trial(request_.trial_size),
-                   [&](bool treated, std::span<const float* const> block, std::size_t count) {
-                     if (!treated)
-                       simd::add_pairs(std::span(block[outcome_], count), block[outcome_], control);
+    for_each_block(sampler, {0, kRiskOversampling * controls},
+                   [&](bool, std::span<const float* const> block, std::size_t count) {
+                     simd::add_pairs(std::span(block[outcome_], count), block[outcome_], control);
                    });
     return static_cast<float>(std::log(control.y / (control.count - control.y)));
   }

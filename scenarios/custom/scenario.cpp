@@ -1,5 +1,7 @@
 #include "scenarios/custom/scenario.hpp"
 
+#include <algorithm>
+
 #include "scenarios/custom/model.hpp"
 #include "scenarios/custom/sampler.hpp"
 
@@ -11,7 +13,10 @@ class CustomScenario final : public study::Scenario {
   CustomScenario(const Spec& spec, const study::Parameters& parameters)
       : model_(std::make_shared<const Model>(build_model(spec, parameters))),
         outcome_(spec.outcome),
-        has_sampling_(spec.sampling.has_value()) {}
+        has_sampling_(spec.sampling.has_value()) {
+    // Times are in single precision: follow-up that ends at a horizon of 0.7 must still reach it.
+    outcome_.horizon = std::min<double>(outcome_.horizon, static_cast<float>(outcome_.horizon));
+  }
 
   std::vector<std::string> columns() const override { return model_->columns; }
   analysis::Outcome outcome() const override { return outcome_; }

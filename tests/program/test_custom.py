@@ -38,6 +38,29 @@ def case_cohort_truth():
 
 
 class CustomScenarios(ProgramTest):
+    def test_control_risk_and_a_horizon_that_single_precision_rounds_down(self):
+        learner = {"type": "glm", "family": "binomial", "formula": "S + control_risk_logit"}
+        config = {
+            "replicates": 1, "design": {"trials": 20, "trial_size": 4000},
+            "scenario": {
+                "type": "custom",
+                "trial": ["boost ~ normal(1, 0.5)", "direct ~ normal(0, 0.2)", "base ~ uniform(0.02, 0.05)"],
+                "participant": ["S ~ normal(boost * Z, 1)",
+                                "onset ~ exponential(base * exp(direct * Z - 0.8 * S))",
+                                "time = min(onset, 0.7)", "event = onset <= 0.7"],
+                "outcome": {"time": "time", "event": "event", "horizon": 0.7, "uncensored_time": "onset"}},
+            "indices": {"g": {"learner": learner}}, "inference": {"methods": ["wald"]},
+            "effects": {"estimator": "standardized", "contrast": "difference", "bootstrap": 100}}
+        truths = []
+        for size in (3000, 15000):
+            config["truth"] = {"method": "monte_carlo", "trials": 1000, "trial_size": size}
+            self.simrun(self.write("risk.json", config), "--out", f"{size}.h5")
+            row = next(csv.DictReader(io.StringIO(self.simrun("export", f"{size}.h5").stdout)))
+            self.assertEqual(row["status"], "ok")
+            truths.append((float(row["truth"]), float(row["truth_mcse"])))
+        (small, small_error), (large, large_error) = truths
+        self.assertAlmostEqual(small, large, delta=4 * math.hypot(small_error, large_error))
+
     def table(self, *arguments):
         return list(csv.DictReader(io.StringIO(self.simrun(*arguments).stdout)))
 
