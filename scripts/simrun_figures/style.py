@@ -94,6 +94,10 @@ def key(**look: Any) -> Line2D:
     return Line2D([], [], **look)
 
 
+def nominal_entry(level: float) -> tuple[str, Line2D]:
+    return f"Nominal {100 * level:g}%", key(color=GREY, linewidth=0.8)
+
+
 def error_bar_entry() -> tuple[str, Line2D]:
     return "±1.96 Monte Carlo SE", key(color=INK, linestyle="none", marker="|", markersize=9)
 

@@ -5,7 +5,7 @@ from ..labels import TRIALS, method_label
 from ..panels import label_edges, panel_letter, row_title
 from ..study.curves import Scale, draw_curves
 from ..study.histograms import draw_z
-from ..style import error_bar_entry, key, legend_below, new_figure, pen
+from ..style import error_bar_entry, key, legend_below, new_figure, nominal_entry, pen
 from .settings import Study
 
 
@@ -41,5 +41,5 @@ def growth_figure(study: Study) -> Figure:
     label_edges(panels, f"{TRIALS} (log scale)", "Coverage")
     entries = [(f"{sizes.setting(size)} per trial", key(**pen(position).joined()))
                for position, size in enumerate(sizes.levels)]
-    legend_below(figure, [*entries, error_bar_entry()], 3)
+    legend_below(figure, [*entries, error_bar_entry(), nominal_entry(summary.level)])
     return figure

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from ..labels import TRIALS, method_label
 from ..panels import panel_letter
 from ..study.curves import Scale, draw_curves
-from ..style import Pen, error_bar_entry, key, legend_below, new_figure, pen
+from ..style import Pen, error_bar_entry, key, legend_below, new_figure, nominal_entry, pen
 from .settings import Setting
 
 _INDICES = {"Raw surrogate": replace(pen(1), dashes="-"), "Fitted index": pen(0)}
@@ -24,7 +24,8 @@ def _corrected(look: Pen) -> Pen:
     return replace(look, dashes=(0, (2, 1.5)), hollow=True)
 
 
-def _grid_figure(settings: Sequence[Setting], rows: Sequence[_Row], height: float) -> Figure:
+def _grid_figure(settings: Sequence[Setting], rows: Sequence[_Row], height: float,
+                 *more_entries: tuple[str, object]) -> Figure:
     figure = new_figure(0.6 + height * len(rows))
     grid = figure.subplots(len(rows), len(settings), sharex=True, sharey="row")
     for panels, row, letter in zip(grid, rows, ascii_lowercase):
@@ -45,7 +46,7 @@ def _grid_figure(settings: Sequence[Setting], rows: Sequence[_Row], height: floa
         bottom.set_xlabel(TRIALS)
     entries = [entry for name, look in _INDICES.items()
                for entry in ((name, key(**look.joined())), (f"{name}, PD", key(**_corrected(look).joined())))]
-    legend_below(figure, [*entries, error_bar_entry()])
+    legend_below(figure, [*entries, error_bar_entry(), *more_entries])
     return figure
 
 
@@ -59,7 +60,7 @@ def coverage_figure(settings: Sequence[Setting]) -> Figure:
     methods = [method for method in ("wald", "bca", "bayes", "small_sample") if method in summary.methods]
     figure = _grid_figure(settings, [
         _Row("coverage", method, Scale(f"Coverage, {method_label(method)}", summary.level, share=True))
-        for method in methods], 1.6)
+        for method in methods], 1.6, nominal_entry(summary.level))
     # One scale for all methods, so that their rows can be compared.
     lows, highs = zip(*(axes.get_ylim() for axes in figure.axes))
     for axes in figure.axes:
