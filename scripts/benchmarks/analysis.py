@@ -42,7 +42,10 @@ def measure(*command: object) -> Run:
 
 def analyze(simrun: Path, folder: Path, scale: int) -> Run:
     measure(simrun, "example", folder, "--scale", scale, "--quiet")
-    run = measure(simrun, "analyze", folder / "analysis.json", "--format", "json", "--threads", 1, "--quiet")
+    config = folder / "analysis.json"
+    # R's steps do not include leave-one-trial-out prediction, which repeats them all for each trial.
+    config.write_text(json.dumps({**json.loads(config.read_text()), "leave_one_out": False}))
+    run = measure(simrun, "analyze", config, "--format", "json", "--threads", 1, "--quiet")
     rows = json.loads(run.output)["input"]["rows"]
     print(f"simrun, {rows:,} rows: {run.seconds:.1f} s, {run.megabytes:.0f} MB")
     return run
@@ -76,7 +79,7 @@ def beats_r(run: Run, folder: Path, draws: int) -> bool:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--simrun", type=Path, default=HERE.parents[1] / "build" / "simrun")
-    parser.add_argument("--draws", type=int, default=20, help="R's bootstrap draws per trial (default: 20)")
+    parser.add_argument("--draws", type=int, default=10, help="R's bootstrap draws per trial (default: 10)")
     parser.add_argument("--only", choices=["r", "rows"], help="make one of the two comparisons")
     options = parser.parse_args()
     if options.draws < 2:

@@ -83,6 +83,7 @@ TEST(TableText, AmbiguityNamesLineColumnAndRemedy) {
   refuses("x,y\n\"a\r\nb\",1\n\nc,<LOD\n", {"line 5, column 'y'", "'<LOD'", "\"floor\"", "\"missing\""});
   refuses("x,y\nhigh,1\n2,1\n", {"line 2, column 'x'", "line 3", "\"factors\""});
   refuses("x,y\na,2\nb,yes\n", {"line 3, column 'y'"});
+  refuses("x,y\na,(1.5)\n", {"line 2, column 'y'", "minus in front"});
   refuses("x,y\na,Inf\n", {"line 2, column 'y'", "finite"});
   refuses("x,y\nÉlan,1\nélan,1\n", {"line 3, column 'x'", "(line 2)", "letter case"});
   refuses("x,y\n\x1B[31ma,1\n", {"line 2, column 'x'", "\\x1b"});

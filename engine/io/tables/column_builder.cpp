@@ -33,6 +33,14 @@ bool is_whole_in_disguise(std::string_view text, double number) {
          number == std::round(number) && std::abs(number) < 1e15;
 }
 
+// (1.5) or 1.5-
+bool is_accounting_negative(std::string_view text) {
+  const bool bracketed = text.starts_with('(') && text.ends_with(')');
+  if (!bracketed && !text.ends_with('-')) return false;
+  text.remove_suffix(1);
+  return parse_decimal(text.substr(bracketed ? 1 : 0)).has_value();
+}
+
 }  // namespace
 
 ColumnBuilder::ColumnBuilder(const ColumnRequest& request, const TableFormat& format, FileTable& out)
@@ -216,6 +224,8 @@ void ColumnBuilder::fail_not_a_number(const Sighting& word) const {
   if (first_number_) problem += fmt::format(", but {} has one", out_->line_name(*first_number_));
   if (word.text.starts_with('<') || word.text.starts_with("≤")) {
     problem += "; if it means below a detection limit, list it under \"codes\" in a \"floor\" step";
+  } else if (is_accounting_negative(word.text)) {
+    problem += "; write a negative number with a minus in front";
   } else if (kind_ == CellKind::any) {
     problem += "; if the column holds categories, list the column under \"factors\"";
   } else {
