@@ -61,6 +61,9 @@ class ExampleTest(ProgramTest):
         for index in result["indices"].values():
             self.assertEqual((index["trial_count"], len(index["holdout"])), (6, 2))
             self.assertEqual(index["pseudo_real"]["clone"]["trial_count"], 24)
+        # With under 2% of cases, even a constant prediction has a mean loss below 0.1.
+        for marker in ("spike", "id50", "adjusted_id50"):
+            self.assertLess(max(result["indices"][marker + "_superlearner"]["fit"]["cv_risk"].values()), 0.1)
         # The simulated risk depends on the adjusted titer.
         rho = {name: index["rho"]["bayes"]["estimate"] for name, index in result["indices"].items()}
         self.assertGreater(rho["adjusted_id50_cox"], rho["id50_cox"])
