@@ -7,12 +7,11 @@ import argparse
 import csv
 import json
 import math
-import os
-import subprocess
 import sys
 import tempfile
-from dataclasses import dataclass
 from pathlib import Path
+
+from timing import SIMRUN, Run, measure
 
 HERE = Path(__file__).resolve().parent
 LEAST_SPEED_UP = 50
@@ -23,31 +22,12 @@ MOST_GROWTH = 13
 EFFECT_TOLERANCE = {"column": 1e-6, "cox": 1e-5, "superlearner": 0.02, "superlearner held out": math.inf}
 
 
-@dataclass
-class Run:
-    output: str
-    seconds: float
-    megabytes: float
-
-
-def measure(*command: object) -> Run:
-    environment = {**os.environ, "OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
-    words = [str(word) for word in command]
-    with subprocess.Popen(words, stdout=subprocess.PIPE, text=True, env=environment) as process:
-        assert process.stdout is not None
-        output = process.stdout.read()
-        _, status, usage = os.wait4(process.pid, 0)
-    if status != 0:
-        sys.exit(f"failed: {' '.join(words)}")
-    return Run(output, usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024 / 1e6)
-
-
-def analyze(simrun: Path, folder: Path, scale: int) -> Run:
-    measure(simrun, "example", folder, "--scale", scale, "--quiet")
+def analyze(folder: Path, scale: int) -> Run:
+    measure(SIMRUN, "example", folder, "--scale", scale, "--quiet")
     config = folder / "analysis.json"
     # R's steps do not include leave-one-trial-out prediction, which repeats them all for each trial.
     config.write_text(json.dumps({**json.loads(config.read_text()), "leave_one_out": False}))
-    run = measure(simrun, "analyze", config, "--format", "json", "--threads", 1, "--quiet")
+    run = measure(SIMRUN, "analyze", config, "--format", "json", "--threads", 1, "--quiet")
     rows = json.loads(run.output)["input"]["rows"]
     print(f"simrun, {rows:,} rows: {run.seconds:.1f} s, {run.megabytes:.0f} MB")
     return run
@@ -82,7 +62,6 @@ def beats_r(run: Run, folder: Path, draws: int) -> bool:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--simrun", type=Path, default=HERE.parents[1] / "build" / "simrun")
     parser.add_argument("--draws", type=int, default=10, help="R's bootstrap draws per trial (default: 10)")
     parser.add_argument("--only", choices=["r", "rows"], help="make one of the two comparisons")
     options = parser.parse_args()
@@ -90,12 +69,12 @@ def main() -> int:
         parser.error("--draws must be at least 2")
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch) / "example"
-        run = analyze(options.simrun, folder, 1)
+        run = analyze(folder, 1)
         met = [run.megabytes < MOST_MEGABYTES]
         if options.only != "rows":
             met.append(beats_r(run, folder, options.draws))
         if options.only != "r":
-            growth = analyze(options.simrun, Path(scratch) / "large", 10).seconds / run.seconds
+            growth = analyze(Path(scratch) / "large", 10).seconds / run.seconds
             print(f"ten times the rows take {growth:.1f} times as long (at most {MOST_GROWTH})")
             met.append(growth <= MOST_GROWTH)
     print("all targets met" if all(met) else "a target was missed")

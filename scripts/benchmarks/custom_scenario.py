@@ -5,24 +5,16 @@ Both run whole on one thread. The custom one also pays once for the Monte Carlo 
 column, so a short run overstates the ratio of a full study.
 """
 import argparse
-import os
-import resource
-import subprocess
 import tempfile
 from pathlib import Path
 
-ROOT = Path(__file__).resolve().parents[2]
-SIMRUN = os.environ.get("SIMRUN", str(ROOT / "build" / "simrun"))
+from timing import ROOT, SIMRUN, measure
 
 
 def cpu_seconds(study: str, replicates: int) -> float:
-    before = resource.getrusage(resource.RUSAGE_CHILDREN)
     with tempfile.TemporaryDirectory() as folder:
-        subprocess.run([SIMRUN, "run", str(ROOT / "configs" / f"{study}.json"), "--quiet", "--threads", "1",
-                        "--replicates", str(replicates), "--out", str(Path(folder) / "results.h5")],
-                       stdout=subprocess.DEVNULL, check=True)
-    after = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
+        return measure(SIMRUN, "run", ROOT / "configs" / f"{study}.json", "--threads", 1,
+                       "--replicates", replicates, "--out", Path(folder, "results.h5")).seconds
 
 
 def main() -> None:

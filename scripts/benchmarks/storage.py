@@ -11,16 +11,13 @@ import json
 import os
 import re
 import shutil
-import subprocess
 import tempfile
-import time
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-ROOT = Path(__file__).resolve().parents[2]
-SIMRUN = os.environ.get("SIMRUN", str(ROOT / "build" / "simrun"))
+from timing import ROOT, SIMRUN, Run, measure
+
 VACCINE = ROOT / "configs" / "vaccine.json"
 SHARDS = 1000
 
@@ -36,30 +33,14 @@ MILLION: dict[str, Any] = {
 }
 
 
-@dataclass
-class Usage:
-    seconds: float  # of CPU, user and system, which other work on the machine disturbs least
-    elapsed: float
-    megabytes: float
-    log: str
-
-    def stage(self, name: str) -> float:
-        """Seconds, from the table of --profile."""
-        return float(re.findall(rf"^{name} +([\d.]+)", self.log, re.MULTILINE)[0])
+def simrun(*arguments: object) -> Run:
+    """Partial results, exit code 3, are wanted here."""
+    return measure(SIMRUN, *arguments, accepted=(0, 3))
 
 
-def simrun(*arguments: object) -> Usage:
-    began = time.perf_counter()
-    with tempfile.TemporaryFile("w+") as log:
-        process = subprocess.Popen([SIMRUN, *map(str, arguments)], stdout=subprocess.DEVNULL, stderr=log)
-        _, state, resources = os.wait4(process.pid, 0)
-        process.returncode = os.waitstatus_to_exitcode(state)
-        log.seek(0)
-        usage = Usage(resources.ru_utime + resources.ru_stime, time.perf_counter() - began,
-                      resources.ru_maxrss * 1024 / 1e6, log.read())
-    if process.returncode not in (0, 3):
-        raise SystemExit(usage.log)
-    return usage
+def stage(run: Run, name: str) -> float:
+    """Seconds, from the table of --profile."""
+    return float(re.findall(rf"^{name} +([\d.]+)", run.log, re.MULTILINE)[0])
 
 
 def million_shards(folder: Path) -> list[Path]:
@@ -87,13 +68,13 @@ def measure_merge(folder: Path) -> None:
         replicates = int(re.findall(r"(\d+) replicates", merge.log)[0])
         for name, step in (("merge", merge), ("summary", summary)):
             print(f"{count:6}  {replicates:10}  {out.stat().st_size / 1e6:7.0f}  {name:7}{step.seconds:7.1f}"
-                  f"{step.elapsed:11.1f}{1e6 * step.seconds / replicates:18.1f}{step.megabytes:9.0f}")
+                  f"{step.wall_seconds:11.1f}{1e6 * step.seconds / replicates:18.1f}{step.megabytes:9.0f}")
 
 
 def measure_commit(folder: Path) -> None:
     run = simrun(VACCINE, "--replicates", 20, "--out", folder / "vaccine.h5", "--overwrite", "--profile")
-    print(f"vaccine study: storing takes {run.stage('store'):.3f} s of {run.stage('total'):.1f} s, "
-          f"{100 * run.stage('store') / run.stage('total'):.2f}%")
+    print(f"vaccine study: storing takes {stage(run, 'store'):.3f} s of {stage(run, 'total'):.1f} s, "
+          f"{100 * stage(run, 'store') / stage(run, 'total'):.2f}%")
 
     # Both files are too large to be rewritten at the time limit, so only the commits are timed.
     files = million_shards(folder)
@@ -103,7 +84,7 @@ def measure_commit(folder: Path) -> None:
                                 simrun("merge", "--overwrite", "--out", out, *files[:count]).log)[0])
         run = simrun(folder / "million.json", "--out", out, "--threads", 1, "--time-limit", 6, "--profile")
         added = int(re.findall(r"with (\d+) replicates", run.log)[0]) - stored
-        print(f"with {stored} replicates stored: {1e6 * run.stage('store') / added:.1f} us for one more")
+        print(f"with {stored} replicates stored: {1e6 * stage(run, 'store') / added:.1f} us for one more")
 
 
 def measure_shard(folder: Path) -> None:
