@@ -10,7 +10,7 @@ from .evidence import MANY, METHOD, PAPER, STRESS, TARGETS, Row, select
 
 _PENS = {"wald": pen(2), "bayes": pen(1), METHOD: pen(0)}
 _OFFSETS = {"wald": 0.22, "bayes": 0.0, METHOD: -0.22}
-_LEFT_EDGE = 80
+_LEFT_EDGE = 78
 
 
 def _settings(rows: Sequence[Row], group: str) -> list[str]:
