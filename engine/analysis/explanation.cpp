@@ -93,8 +93,7 @@ std::string what_to_use(const IndexAnalysis& index, const meta::InferenceSpec& i
   const meta::Inference* const reml = answer_of(index, inference, "reml");
   std::string text =
       "Use bayes or reml, which keep rho within [-1, 1] and give imprecise trials less weight, at the price "
-      "of "
-      "assuming normal effects.";
+      "of assuming normal effects. With few trials, take the interval from small_sample.";
   if (bayes == nullptr || reml == nullptr) {
     text += fmt::format(" Add {} to inference.methods.", bayes != nullptr  ? "reml"
                                                          : reml != nullptr ? "bayes"
@@ -173,9 +172,9 @@ std::vector<std::string> explain(const IndexAnalysis& index, const meta::Inferen
     return name.starts_with("wald") || name.starts_with("bc") || name.starts_with("percentile");
   });
   if (in_range && large_sample_method && index.result.trials.size() < 20) {
-    paragraphs.push_back(
-        fmt::format("With {} trials, Wald and bootstrap intervals tend to be too narrow. Prefer {}.",
-                    index.result.trials.size(), worst > 0.5 ? "bayes" : "bayes or small_sample"));
+    paragraphs.push_back(fmt::format(
+        "With {} trials, Wald and bootstrap intervals tend to be too narrow. Prefer small_sample or bayes.",
+        index.result.trials.size()));
   }
   return paragraphs;
 }

@@ -10,6 +10,7 @@
 #include "core/machine.hpp"
 #include "core/text.hpp"
 #include "io/store/results_file.hpp"
+#include "simd/targets.hpp"
 #include "study/simulator.hpp"
 
 namespace simrun::cli {
@@ -42,6 +43,13 @@ MemoryNeed memory_need(const study::Study& study) {
   return need;
 }
 
+// The costs are for AVX2. These ratios are those of the vaccine study.
+double time_against_avx2() {
+  const std::string target = simd::current_target();
+  if (target == "avx512") return 0.55;
+  return target == "scalar" ? 35 : 1;
+}
+
 }  // namespace
 
 study::Workforce affordable_workforce(const study::Study& study, std::size_t threads) {
@@ -65,7 +73,8 @@ study::Workforce affordable_workforce(const study::Study& study, std::size_t thr
 void print_dry_run(const io::Collection& stored, study::Workforce workforce) {
   const study::Study& study = stored.study();
   const study::Shard shard = stored.header().shard;
-  const std::vector<double> seconds = study::cell_seconds(study);
+  std::vector<double> seconds = study::cell_seconds(study);
+  for (double& each : seconds) each *= time_against_avx2();
   std::vector<std::size_t> missing(study.cells.size());
   stored.for_each_missing(
       shard.count, [&](study::Job job, std::size_t owner) { missing[job.cell] += owner == shard.index; });

@@ -227,13 +227,13 @@ analysis::PipelineSpec read_pipeline(const ConfigNode& root, const PipelineConte
   for (const ConfigNode& index : named_members(root.at("indices"), "indices", kMaxIndices)) {
     pipeline.indices.push_back(read_index(index, pipeline.effects, context));
   }
-  pipeline.inference = read_inference(root, context);
+  pipeline.inference = read_inference(root);
   return pipeline;
 }
 
-meta::InferenceSpec read_inference(const ConfigNode& root, const PipelineContext& context) {
+meta::InferenceSpec read_inference(const ConfigNode& root) {
   meta::InferenceSpec inference;
-  inference.methods = context.default_methods;
+  inference.methods = {"wald", "bca", "bayes", "reml", "small_sample"};
   const auto node = root.find("inference");
   if (!node) return inference;
 

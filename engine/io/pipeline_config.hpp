@@ -14,8 +14,6 @@ namespace simrun::io {
 // What differs between the two kinds of config.
 struct PipelineContext {
   bool time_to_event = false;  // allows cox, and makes standardized the only estimator
-  // Where inference.methods is absent.
-  std::vector<std::string> default_methods = {"wald", "bca", "bayes", "reml"};
   // The columns that indices and formulas may read, where they are known before the data.
   std::optional<std::vector<std::string>> columns = {};
   // Reads the value of an index's key "saved". Without it that key is unknown.
@@ -28,7 +26,7 @@ struct PipelineContext {
 
 // Both take the config's root. `effects` and `inference` may be absent.
 analysis::PipelineSpec read_pipeline(const ConfigNode& root, const PipelineContext& context);
-meta::InferenceSpec read_inference(const ConfigNode& root, const PipelineContext& context);
+meta::InferenceSpec read_inference(const ConfigNode& root);
 
 // Sets those three keys of `root`, with all defaults filled in. A saved index is written as "saved": true.
 void write_pipeline(const analysis::PipelineSpec& pipeline, Json& root);

@@ -37,7 +37,7 @@ class EstimatesTest(ProgramTest):
 
     def test_defaults_influence_and_pseudo_real_analyses(self):
         index = self.run_on(estimates(), pseudo_real={"clone": 4, "divide_variances": 4})
-        self.assertLessEqual({"wald", "bca", "bayes", "reml"}, set(index["rho"]))
+        self.assertLessEqual({"wald", "bca", "bayes", "reml", "small_sample"}, set(index["rho"]))
         for found, expected in (
                 (index["rho"]["wald"]["estimate"], moment_rho(ALPHA, BETA)),
                 (index["r_squared"]["wald"]["estimate"], moment_rho(ALPHA, BETA) ** 2),

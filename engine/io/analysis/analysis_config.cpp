@@ -210,7 +210,7 @@ void load_trial_estimates(const ConfigNode& root, const AnalysisOverrides& overr
   if (overrides.apply_index)
     node.fail("--apply-index needs participants' data; list new trials in holdout instead");
   analysis::PipelineSpec& pipeline = input.plan.pipeline;
-  pipeline.inference = read_inference(root, {});
+  pipeline.inference = read_inference(root);
   input.file = input.loaded.emplace<LoadedEstimates>(load_estimates(node, overrides.data)).file;
 
   if (const auto contrast = node.find("contrast")) {
