@@ -6,7 +6,7 @@ from typing import Any
 
 from timing import ROOT, SIMRUN, Run, measure
 
-REPLICATES = 30
+REPLICATES = 200
 
 
 def replicates(changes: dict[str, Any], *options: object, count: int = REPLICATES) -> Run:
@@ -54,7 +54,7 @@ def main() -> None:
     print(f"\nOpenBLAS core: {report['context']['openblas_core']}")
     print(f"SuperLearner from N = 24 to 240: {fit[24]:.3f} s to {fit[240]:.2f} s, "
           f"{fit[240] / fit[24]:.0f} times; its folds' rows grow {240 * 239 / (24 * 23):.0f} times")
-    alone, two = (replicates({}, "--threads", threads, count=2 * REPLICATES) for threads in (1, 2))
+    alone, two = (replicates({}, "--threads", threads) for threads in (1, 2))
     print(f"Two threads against one: {alone.wall_seconds / two.wall_seconds:.2f} times as fast")
     if has_avx512():
         held = replicates({}, "--threads", 1, "--simd", "avx2")
