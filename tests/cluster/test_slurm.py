@@ -63,6 +63,7 @@ class SlurmTest(StoredStudyTest):
         self.await_work(2)
         self.slurm("scontrol", "requeue", f"{array}_2")
         wait_until(lambda: self.slurm.queue().get(f"{array}_2") == "PENDING", "the requeue")
+        time.sleep(2)  # slurmd refuses a start within the second in which it revoked the last one
         self.slurm("scontrol", "update", f"JobId={array}_2", "StartTime=now")
         self.submit("--seed", 12, status=2)
         self.slurm.drain()
