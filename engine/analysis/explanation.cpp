@@ -93,7 +93,7 @@ std::string what_to_use(const IndexAnalysis& index, const meta::InferenceSpec& i
   const meta::Inference* const reml = answer_of(index, inference, "reml");
   std::string text =
       "Use bayes or reml, which keep rho within [-1, 1] and give imprecise trials less weight, at the price "
-      "of assuming normal effects. With few trials, take the interval from small_sample.";
+      "of assuming normal effects. Compare small_sample, and where the intervals differ trust the wider.";
   if (bayes == nullptr || reml == nullptr) {
     text += fmt::format(" Add {} to inference.methods.", bayes != nullptr  ? "reml"
                                                          : reml != nullptr ? "bayes"

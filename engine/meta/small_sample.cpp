@@ -13,8 +13,9 @@ using effects::TrialEffect;
 
 // Normal theory counts for this many trials against the empirical variance. Few trials usually
 // understate a fourth moment, so a high one is believed much sooner than a low one.
-constexpr double kPriorTrialsIfHigher = 5;
+constexpr double kPriorTrialsIfHigher = 15;
 constexpr double kPriorTrialsIfLower = 100;
+constexpr double kLeastInside = 0.05;
 
 // The score for a value of rho is linear in a covariance matrix, and zero at those of that correlation.
 // With the effects scaled to equal between-trial variances it is 2 cov - rho (var_alpha + var_beta).
@@ -94,13 +95,35 @@ class VarianceInflation {
   double unequal_determinant_ = 0;
 };
 
-double median_inside(std::span<const WeightedCorrelation> points, double total) {
-  double sum = 0;
-  for (const WeightedCorrelation& point : points) {
-    sum += point.weight;
-    if (sum >= total / 2) return point.rho;
+double mass_inside(const ConfidenceDistribution& distribution) {
+  return 1 - distribution.below - distribution.above;
+}
+
+// Trials that agree better than their sampling errors allow would reject every rho, or all but a sliver.
+// They are given back as much of the missing sampling error as brings kLeastInside within (-1, 1).
+ConfidenceDistribution plausible_distribution(const Moments& moments, double degrees_of_freedom) {
+  const auto with_added = [&](double share) {
+    return confidence_distribution(moments.observed + share * moments.sampling, moments.sampling,
+                                   degrees_of_freedom);
+  };
+  ConfidenceDistribution distribution = with_added(0);
+  if (mass_inside(distribution) >= kLeastInside) return distribution;
+  double too_little = 0;
+  double enough = 1;
+  for (int halving = 0; halving < 10; ++halving) {
+    const double share = (too_little + enough) / 2;
+    (mass_inside(with_added(share)) < kLeastInside ? too_little : enough) = share;
   }
-  return points.back().rho;
+  return with_added(enough);
+}
+
+double median_inside(const ConfidenceDistribution& distribution) {
+  double sum = 0;
+  for (const WeightedCorrelation& point : distribution.inside) {
+    sum += point.weight;
+    if (sum >= mass_inside(distribution) / 2) return point.rho;
+  }
+  return distribution.inside.back().rho;
 }
 
 }  // namespace
@@ -110,12 +133,9 @@ Inference small_sample(std::span<const TrialEffect> trials, double level) {
   Inference uninformative{.estimate = 0, .lower = -1, .upper = 1};
   if (!(moments.observed.var_alpha > 0 && moments.observed.var_beta > 0)) return uninformative;
   const ConfidenceDistribution distribution =
-      confidence_distribution(moments.observed, moments.sampling, static_cast<double>(trials.size() - 1));
-  double inside = 0;
-  for (const WeightedCorrelation& point : distribution.inside) inside += point.weight;
-  // The trials agree better than their sampling errors allow, so no covariance matrix explains them.
-  if (!(inside > 0)) return uninformative;
-  const double estimate = median_inside(distribution.inside, inside);
+      plausible_distribution(moments, static_cast<double>(trials.size() - 1));
+  if (distribution.inside.empty()) return uninformative;
+  const double estimate = median_inside(distribution);
 
   const VarianceInflation inflation(trials, moments);
   const double z = normal_multiplier(level);

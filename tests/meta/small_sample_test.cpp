@@ -65,6 +65,17 @@ TEST(SmallSample, FindsAPerfectLine) {
   EXPECT_GT(small_sample(simulated_trials(stream, 5, 1, 0), 0.95).lower, 0.999999);
 }
 
+TEST(SmallSample, StaysNearOneWhenTrialsAgreeBetterThanTheirErrorsAllow) {
+  random::Stream stream(random::Key(2));
+  for (const int count : {6, 24, 60}) {
+    const Inference rho =
+        small_sample(with_sampling(simulated_trials(stream, count, 1, 0), {0.05, 0.05, 0}), 0.95);
+    EXPECT_GT(rho.lower, 0.8) << count;
+    EXPECT_LT(rho.lower, 0.999) << count;
+    EXPECT_EQ(rho.upper, 1) << count;
+  }
+}
+
 TEST(SmallSample, CoversWithSixTrials) {
   random::Stream stream(random::Key(3));
   constexpr int kRounds = 2000;
