@@ -103,6 +103,12 @@ void print_dry_run(const io::Collection& stored, study::Workforce workforce) {
   fmt::print("estimated time:    {} on {} ({} of one core)\n",
              duration_text(core_seconds / workforce.threads), counted(workforce.threads, "thread"),
              duration_text(core_seconds));
+  const auto is_column = [](const analysis::IndexSpec& index) { return index.column.has_value(); };
+  if (!study.cells.front().scenario->has_quadrature() &&
+      std::ranges::any_of(study.pipeline.indices, is_column)) {
+    fmt::print(
+        "not counted:       each column's truth, often some seconds a setting in every run or shard\n");
+  }
   if (study.precision) {
     fmt::print("at the cap:        {}\n", duration_text(core_seconds_at_cap / workforce.threads));
   }

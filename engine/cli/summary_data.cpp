@@ -31,6 +31,9 @@ std::vector<study::Measure> failure_shares(const std::vector<study::FailureCount
 
 Json with_statistic(Json row, const study::Statistic& statistic) {
   row.set("value", statistic.value).set("mcse", statistic.mcse).set("count", statistic.count);
+  // JSON has no infinity, and null alone would read as undefined.
+  if (std::isinf(statistic.value)) row.set("infinite_value", statistic.value > 0 ? "Inf" : "-Inf");
+  if (std::isinf(statistic.mcse)) row.set("infinite_mcse", "Inf");
   return row;
 }
 
@@ -122,7 +125,8 @@ Json summary_cell_json(const SummaryRequest& request, std::size_t cell) {
     failures.push(Json::object({{"index", failure.index},
                                 {"method", failure.method.empty() ? Json() : Json(failure.method)},
                                 {"cause", failure.cause},
-                                {"count", failure.count}}));
+                                {"count", failure.count},
+                                {"advice", std::string(study::advice_for(failure.cause))}}));
   }
   return Json::object({{"cell", cell},
                        {"levels", levels},

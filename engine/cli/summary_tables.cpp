@@ -5,6 +5,7 @@
 #include <cmath>
 #include <iostream>
 #include <map>
+#include <set>
 
 #include "cli/summary.hpp"
 #include "core/text.hpp"
@@ -23,6 +24,13 @@ std::string statistic_text(const study::Statistic& statistic) {
   if (statistic.mcse >= 1e-6 && statistic.mcse < 1e-4) decimals = statistic.mcse < 1e-5 ? 6 : 5;
   return fmt::format("{} ({})", rounded_text(statistic.value, decimals),
                      rounded_text(statistic.mcse, decimals));
+}
+
+void print_advice(const std::set<std::string>& causes, Markup markup, std::ostream& out) {
+  for (const std::string& cause : causes) {
+    const std::string_view advice = study::advice_for(cause);
+    if (!advice.empty()) out << '\n' << render_paragraph(fmt::format("{}: {}", cause, advice), markup);
+  }
 }
 
 // A table whose rows start with the levels of the factors that vary among the cells shown.
@@ -133,6 +141,7 @@ void write_summary_tables(const SummaryRequest& request, Markup markup, std::ost
                  : each_with_count(request.measures));
   CellTable weights(request, "SuperLearner weights", {"index", "candidate"}, {"mean_weight", "count"});
   CellTable failures(request, "Failures", {"index", "method", "cause"}, {"replicates"});
+  std::set<std::string> met;
 
   for (const std::size_t cell : request.cells) {
     const study::CellPerformance performance = request.performance(cell);
@@ -151,7 +160,9 @@ void write_summary_tables(const SummaryRequest& request, Markup markup, std::ost
       differences.add_measures(cell, request.names(pair), performance.differences(pair));
     }
     for (const study::FailureCount& failure : performance.failures()) {
-      if (!everything || !request.wants(failure)) continue;
+      if (!request.wants(failure)) continue;
+      met.insert(failure.cause);
+      if (!everything) continue;
       failures.add_row(cell, {failure.index, failure.method.empty() ? "(all)" : failure.method, failure.cause,
                               std::to_string(failure.count)});
     }
@@ -162,6 +173,7 @@ void write_summary_tables(const SummaryRequest& request, Markup markup, std::ost
   truths.print(markup, out);
   for (const CellTable& table : by_procedure) table.print(markup, out);
   for (const CellTable* table : {&differences, &weights, &failures}) table->print(markup, out);
+  print_advice(met, markup, out);
 }
 
 void print_short_summary(const io::Results& results) {
@@ -195,10 +207,13 @@ void print_short_summary(const io::Results& results) {
     std::cout << fmt::format("... and {}, which 'simrun summary' shows\n",
                              counted(study.cells.size() - shown, "more cell"));
   TextTable failures{"Failures, over all cells", {"index", "method", "cause", "replicates"}, 3};
+  std::set<std::string> met;
   for (const auto& [names, count] : causes) {
+    met.insert(names[2]);
     failures.rows.push_back({names[0], names[1], names[2], std::to_string(count)});
   }
   if (!causes.empty()) std::cout << '\n' << render(failures);
+  print_advice(met, Markup::plain, std::cout);
   if (imprecise > 0 && results.complete()) {
     std::cout << '\n'
               << wrap_words(

@@ -17,9 +17,10 @@ constexpr std::size_t kMaxFactors = 32;
 constexpr std::size_t kMaxCellValues = 2'000'000;
 
 // The columns that summary and export put beside the factors.
-const std::set<std::string> kOutputColumns = {"cell",  "replicate", "index", "method",     "measure",
-                                              "value", "mcse",      "count", "estimate",   "se",
-                                              "lower", "upper",     "truth", "truth_mcse", "status"};
+const std::set<std::string> kOutputColumns = {
+    "cell",   "replicate", "index", "method", "measure",   "value",    "mcse",
+    "count",  "estimate",  "se",    "lower",  "upper",     "truth",    "truth_mcse",
+    "status", "trial",     "alpha", "beta",   "var_alpha", "var_beta", "cov"};
 
 struct DesignLevel {
   std::string label;

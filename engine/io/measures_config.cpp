@@ -65,6 +65,9 @@ study::PrecisionSpec read_precision(const ConfigNode& node, const study::Study& 
   node.allow_keys({"measure", "mcse", "index", "method", "block"});
   study::PrecisionSpec precision;
   const std::vector<std::string> measures = study::measure_names(study.thresholds);
+  if (study.thresholds.empty() && node.at("measure").text().starts_with("lower_above")) {
+    node.at("measure").fail(R"(needs its threshold, as in "planning": {"thresholds": [0.5]})");
+  }
   precision.measure = measures[node.at("measure").choice("measure", measures)];
   precision.mcse = node.at("mcse").positive();
   precision.block = node.integer_or("block", precision.block, 2, kMaxReplicates);

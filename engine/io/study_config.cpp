@@ -31,6 +31,7 @@ PipelineContext pipeline_context(const study::Scenario& scenario) {
   context.time_to_event = outcome.time.has_value();
   context.outcome_columns = {outcome.value};
   if (outcome.time) context.outcome_columns.push_back(*outcome.time);
+  if (const auto time = scenario.uncensored_time()) context.outcome_columns.push_back(*time);
   return context;
 }
 

@@ -22,6 +22,10 @@ constexpr std::size_t kRiskOversampling = 20;
 constexpr std::size_t kFirstFixedTrials = 5000;
 constexpr std::size_t kMostUndefinedTrials = 80'000;
 constexpr std::size_t kMostFixedTrials = 2'000'000;
+constexpr std::size_t kMostEnlargement = 256;
+// Limits on a log ratio's mean sampling variance, which is about the sum over arms of 1 / events.
+constexpr double kVarianceWanted = 0.08;
+constexpr double kVarianceTolerated = 0.2;
 
 // Generates, predicts and sums one block at a time, so that no participant leaves the first cache.
 class TrialSimulator {
@@ -102,10 +106,34 @@ void add_trials(const TrialSimulator& simulator, std::size_t first, std::size_t 
   std::erase_if(effects, [](const effects::TrialEffect& effect) { return !effect.finite(); });
 }
 
-Truth estimate(std::span<const effects::TrialEffect> effects) {
-  if (effects.size() < meta::kFewestTrials) return {};
-  const meta::Inference rho = meta::moment_correlation(effects);
-  return {rho.estimate, rho.se};
+// With few events, trials that have none drop out and the others' sampling variance is misjudged.
+bool has_few_events(std::span<const effects::TrialEffect> finite, std::size_t drawn,
+                    effects::Contrasts contrasts, double most_variance) {
+  if (contrasts.outcome != effects::Contrast::log_ratio) return false;
+  double variances = 0;
+  for (const effects::TrialEffect& effect : finite) variances += effect.var_beta;
+  return 100 * finite.size() < 99 * drawn || variances > most_variance * static_cast<double>(finite.size());
+}
+
+Truth estimate(std::span<const effects::TrialEffect> finite, std::size_t drawn,
+               effects::Contrasts contrasts) {
+  const bool few_events = has_few_events(finite, drawn, contrasts, kVarianceTolerated);
+  if (finite.size() < meta::kFewestTrials) return {.few_events = few_events};
+  const meta::Inference rho = meta::moment_correlation(finite);
+  return {rho.estimate, rho.se, few_events};
+}
+
+TruthRequest with_enough_events(const TruthRequest& request) {
+  constexpr std::size_t kPilotTrials = 2 * kBatchTrials;
+  TruthRequest larger = request;
+  while (request.contrasts.outcome == effects::Contrast::log_ratio &&
+         larger.trial_size < kMostEnlargement * request.trial_size) {
+    std::vector<effects::TrialEffect> pilot;
+    add_trials(TrialSimulator(larger), 0, kPilotTrials, pilot);
+    if (!has_few_events(pilot, kPilotTrials, request.contrasts, kVarianceWanted)) break;
+    larger.trial_size *= 2;
+  }
+  return larger;
 }
 
 }  // namespace
@@ -113,22 +141,29 @@ Truth estimate(std::span<const effects::TrialEffect> effects) {
 Truth monte_carlo_truth(const TruthRequest& request, std::size_t trials) {
   std::vector<effects::TrialEffect> effects;
   add_trials(TrialSimulator(request), 0, trials, effects);
-  return estimate(effects);
+  return estimate(effects, trials, request.contrasts);
 }
 
 Truth monte_carlo_truth_within(const TruthRequest& request, double error) {
-  const TrialSimulator simulator(request);
+  const TruthRequest larger = with_enough_events(request);
+  // Larger trials are fewer, which bounds the work.
+  const auto most = [&](std::size_t trials) {
+    return std::max(kFirstFixedTrials,
+                    round_up(trials * request.trial_size / larger.trial_size, kBatchTrials));
+  };
+  const TrialSimulator simulator(larger);
   std::vector<effects::TrialEffect> effects;
   for (std::size_t done = 0, goal = kFirstFixedTrials;;) {
     add_trials(simulator, done, goal, effects);
     done = goal;
-    const Truth truth = estimate(effects);
-    if (truth.error < error || done >= (std::isnan(truth.error) ? kMostUndefinedTrials : kMostFixedTrials))
+    const Truth truth = estimate(effects, done, request.contrasts);
+    if (truth.error < error ||
+        done >= most(std::isnan(truth.error) ? kMostUndefinedTrials : kMostFixedTrials))
       return truth;
     // An undefined estimate may only lack trials. Else aim a tenth beyond what the error suggests.
     const double growth = std::isnan(truth.error) ? 4 : std::min(1.1 * square(truth.error / error), 16.0);
     goal = std::min(round_up(static_cast<std::size_t>(growth * static_cast<double>(done)), kBatchTrials),
-                    kMostFixedTrials);
+                    most(kMostFixedTrials));
   }
 }
 

@@ -20,6 +20,7 @@ struct TruthRequest {
 Truth monte_carlo_truth(const TruthRequest& request, std::size_t trials);
 
 // The same, with as many trials as it takes to bring the standard error below `error`, up to a limit.
+// Where the outcome is too rare for a log ratio, the trials are made larger than asked.
 Truth monte_carlo_truth_within(const TruthRequest& request, double error);
 
 }  // namespace simrun::study

@@ -91,4 +91,20 @@ double CellPerformance::precision(const PrecisionSpec& target) {
   return largest;
 }
 
+std::string_view advice_for(std::string_view cause) {
+  if (cause == "truth_few_events") {
+    return "The truth's trials have too few events for a log ratio, so the true rho is biased, and with it "
+           "bias and coverage. Raise truth.trial_size until each arm has dozens of events.";
+  }
+  if (cause == "truth_imprecise") {
+    return "The true rho of a column did not reach truth.fixed_mcse. If the treatment affects that column "
+           "alike in all trials, rho does not exist; else raise truth.trial_size.";
+  }
+  if (cause == "short_follow_up") {
+    return "Some arms have nobody followed up to the horizon, so their risk is that of an earlier time than "
+           "the truth's. Choose an earlier horizon, or follow up for longer.";
+  }
+  return {};
+}
+
 }  // namespace simrun::study

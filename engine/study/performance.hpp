@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <map>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "study/measures.hpp"
@@ -18,6 +19,9 @@ struct FailureCount {
   std::string cause;
   std::size_t count = 0;
 };
+
+// What to change in the design, for the causes that leave the measures misleading; else empty.
+std::string_view advice_for(std::string_view cause);
 
 // Gathers one cell's replicates, at 32 bytes for each index and method. Add them in order of number,
 // so that sums round the same way every time. The study must outlive it.

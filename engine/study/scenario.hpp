@@ -25,6 +25,8 @@ using Parameters = std::map<std::string, double>;
 struct Truth {
   double rho = kNaN;
   double error = kNaN;
+  // Its trials had too few events for a log ratio, so it is biased beyond its error. Stored as a cause.
+  bool few_events = false;
 };
 
 struct ArmSizes {
@@ -57,6 +59,8 @@ class Scenario {
   // The participants' variables, kTreatment and the outcome among them.
   virtual std::vector<std::string> columns() const = 0;
   virtual analysis::Outcome outcome() const { return {"Y"}; }
+  // The column of event times before censoring, which no index may read.
+  virtual std::optional<std::string> uncensored_time() const { return std::nullopt; }
 
   virtual std::unique_ptr<Sampler> sampler(std::span<const std::string> wanted_columns) const = 0;
 

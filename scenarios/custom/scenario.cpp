@@ -13,6 +13,7 @@ class CustomScenario final : public study::Scenario {
   CustomScenario(const Spec& spec, const study::Parameters& parameters)
       : model_(std::make_shared<const Model>(build_model(spec, parameters))),
         outcome_(spec.outcome),
+        uncensored_time_(outcome_.time ? std::optional(spec.uncensored_time) : std::nullopt),
         has_sampling_(spec.sampling.has_value()) {
     // Times are in single precision: follow-up that ends at a horizon of 0.7 must still reach it.
     outcome_.horizon = std::min<double>(outcome_.horizon, static_cast<float>(outcome_.horizon));
@@ -20,6 +21,7 @@ class CustomScenario final : public study::Scenario {
 
   std::vector<std::string> columns() const override { return model_->columns; }
   analysis::Outcome outcome() const override { return outcome_; }
+  std::optional<std::string> uncensored_time() const override { return uncensored_time_; }
   bool has_missing_values() const override { return has_sampling_; }
 
   std::unique_ptr<study::Sampler> sampler(std::span<const std::string> wanted_columns) const override {
@@ -33,6 +35,7 @@ class CustomScenario final : public study::Scenario {
  private:
   std::shared_ptr<const Model> model_;
   analysis::Outcome outcome_;
+  std::optional<std::string> uncensored_time_;
   bool has_sampling_;
 };
 
