@@ -24,9 +24,10 @@ std::string reason_for(std::string_view cause) {
       {"no_outcome", "the trial has no outcomes"},
       {"no_control_risk",
        "control_risk_logit is undefined: the control arm's risk is 0 or 1, or the trial has no outcomes and "
-       "no "
-       "value in data.assumed_control_risk"},
-      {"index_unknown_in_arm", "the index is known for nobody in one arm"},
+       "no value in data.assumed_control_risk"},
+      {"index_unknown_in_arm",
+       "the index is known for nobody in one arm: its markers are missing, or its categories are coded "
+       "otherwise than in the fit"},
       {"index_unknown", "the index has no value for some rows, as with a category that the fit did not meet"},
       {"no_prediction",
        "the index has no value, as with a category that the fit did not meet, so the row does not inform "
@@ -41,6 +42,7 @@ std::string reason_for(std::string_view cause) {
       {"variance_alpha_not_positive", "the estimated between-trial variance of alpha is not positive"},
       {"variance_beta_not_positive", "the estimated between-trial variance of beta is not positive"},
       {"variances_not_positive", "neither estimated between-trial variance is positive"},
+      {"rho_out_of_range", "the estimate of rho lies outside [-1, 1]"},
       {"rho_undefined", "the moment estimate of rho is undefined with this trial or without it"},
       {"no_positive_eigenvalue", "the estimated between-trial covariance has no positive eigenvalue"},
       {"undefined_draws", "rho is undefined in too many bootstrap draws to place a limit"},

@@ -25,8 +25,8 @@ void check_prior(const IndexAnalysis& index, const meta::InferenceSpec& inferenc
         {"prior_scale", index.name,
          fmt::format(
              "The prior's scale for {0}, {1:g}, does not suit estimates with mean {2:.3g} and standard "
-             "deviation "
-             "{3:.3g}: it {4}. Set inference.prior_sd.{0} to the size of a large effect in these units, such "
+             "deviation {3:.3g}: it {4}. Set inference.prior_sd.{0} to the size of a large effect in these "
+             "units, such "
              "as {5:g}.",
              effect, prior, mean, sd,
              narrow ? "pulls the Bayesian fit towards smaller effects"
@@ -54,8 +54,7 @@ void check_inputs(const IndexAnalysis& index, const Plan& plan, Warnings& warnin
         "It can then match each trial's effect however poor the marker is, and will fail in a new trial.");
   check(plan.treatment_columns, "treatment",
         "It then carries an effect of treatment that does not pass through the marker, and that a new "
-        "treatment "
-        "need not share.");
+        "treatment need not share.");
   check(plan.outcome_columns, "outcome", "It then cannot stand in for that outcome in a new trial.");
 }
 
@@ -85,6 +84,24 @@ void check_draws(const IndexAnalysis& index, std::size_t draws, Warnings& warnin
                                   "out. With so few events or "
                                   "sampled rows, the sampling variance is only rough.",
                                   name_trials(labels), most, draws)});
+}
+
+void check_extrapolation(const IndexAnalysis& index, Warnings& warnings) {
+  if (index.result.trials.size() < meta::kFewestTrials) return;
+  const auto [least, most] = std::ranges::minmax(
+      index.result.trials, {}, [](const LabelledEffect& trial) { return trial.effect.alpha; });
+  const double low = least.effect.alpha, high = most.effect.alpha;
+  std::vector<std::string> labels;
+  for (const LabelledEffect& trial : index.result.holdout) {
+    if (std::max(low - trial.effect.alpha, trial.effect.alpha - high) > high - low)
+      labels.push_back(trial.trial);
+  }
+  if (labels.empty()) return;
+  warnings.push_back(
+      {"extrapolation", index.name,
+       fmt::format("In {}, alpha lies far outside the {:.3g} to {:.3g} of the trials that predict "
+                   "it. Check that the markers are in the same units and on the same scale.",
+                   name_trials(labels), low, high)});
 }
 
 void check_follow_up(const Description& description, double horizon, Warnings& warnings) {
@@ -136,10 +153,9 @@ void check_overlap(const Distribution& marker, Warnings& warnings) {
       {"little_overlap", "",
        fmt::format(
            "On {}, {} barely overlap{} with most other trials. A flexible index can then fit trials rather "
-           "than "
-           "the marker, which flatters rho, and predictions extrapolate. Check that the assays share a "
-           "scale, "
-           "keep a simple candidate in a SuperLearner, and look at the leave-one-trial-out predictions.",
+           "than the marker, which flatters rho, and predictions extrapolate. Check that the assays share a "
+           "scale, keep a simple candidate in a SuperLearner, and look at the leave-one-trial-out "
+           "predictions.",
            quote(marker.column), name_trials(labels), labels.size() == 1 ? "s" : "")});
 }
 
@@ -152,6 +168,7 @@ std::vector<Warning> find_warnings(const Analysis& analysis, const Plan& plan, d
     check_inputs(index, plan, warnings);
     check_fit(index, warnings);
     check_draws(index, plan.pipeline.effects.bootstrap, warnings);
+    check_extrapolation(index, warnings);
     check_prior(index, plan.inference(i), warnings);
   }
   if (!analysis.description) return warnings;

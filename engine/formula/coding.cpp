@@ -34,8 +34,12 @@ Coding::Coding(const Variable& variable, const Rows& rows) : variable_(&variable
 
   const simd::Range range = simd::range(values_);
   if (std::isnan(range.min)) {
-    throw NumericalError("covariate_not_finite",
-                         quote(deparse(argument)) + " is not a finite number in some rows; leave those out");
+    const auto count = std::ranges::count_if(values_, [](double value) { return !std::isfinite(value); });
+    throw NumericalError(
+        "covariate_not_finite",
+        fmt::format("{} is not a finite number in {} of {} rows; change the term, or floor or "
+                    "filter those rows under data.prepare",
+                    quote(deparse(argument)), count, values_.size()));
   }
   const Column* text = column && column->is_factor() ? column : nullptr;
   if (variable.kind == Variable::Kind::factor || (text && variable.kind == Variable::Kind::plain)) {

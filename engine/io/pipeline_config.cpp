@@ -153,7 +153,7 @@ analysis::IndexSpec read_index(const ConfigNode& node, const analysis::EffectsSp
   if (const auto saved = node.find("saved")) index.saved = context.read_saved(*saved);
   index.contrast =
       read_contrast(node, effects.estimator, index.column ? Contrast::difference : effects.contrast);
-  if (const auto weights = node.find("weights")) {
+  if (const auto weights = node.find("weights"); weights && !weights->is(Json::Kind::null)) {
     index.weights = read_column(*weights, context);
     if (effects.estimator != Estimator::standardized) {
       weights->fail(R"(sampling weights need "effects": {"estimator": "standardized"})");

@@ -28,6 +28,7 @@ double student_multiplier(double level, double degrees_of_freedom) {
 }
 
 Inference r_squared(const Inference& rho) {
+  if (std::abs(rho.estimate) > 1 + 1e-9) return {.cause = "rho_out_of_range"};
   Inference result{
       .estimate = square(rho.estimate), .se = 2 * std::abs(rho.estimate) * rho.se, .cause = rho.cause};
   if (std::isnan(rho.lower) || std::isnan(rho.upper)) return result;

@@ -71,6 +71,8 @@ TEST(TableText, LabelsOfDigitsKeepTheirSpellingAndSortAsNumbers) {
   EXPECT_EQ(read.table.at("site").levels, (Texts{"007", "9", "10"}));
   EXPECT_EQ(cells(read.table, "site"), (Texts{"10", "007", "9", "NA", "9"}));
   expect_refusal([&] { parse_table("site\n07\n7\n", "d", site); }, {"line 3", "'07'", "two ways"});
+  const FileTable long_ids = parse_table("site\n12345678901234567891\n12345678901234567892\n", "d", site);
+  EXPECT_EQ(long_ids.table.at("site").levels.size(), 2);
 }
 
 TEST(TableText, AmbiguityNamesLineColumnAndRemedy) {

@@ -149,6 +149,7 @@ TEST(Inference, RSquaredIsTheImageOfTheInterval) {
   const Inference negative = r_squared({.estimate = -0.5, .lower = -0.75, .upper = -0.25});
   EXPECT_EQ(negative.lower, 0.0625);
   EXPECT_EQ(negative.upper, 0.5625);
+  EXPECT_EQ(r_squared({.estimate = 1.2, .lower = 1.1, .upper = 1.3}).cause, "rho_out_of_range");
 }
 
 TEST(Bootstrap, DrawsEqualTheScalarDefinitionOnEveryTarget) {

@@ -127,6 +127,22 @@ class SurvivalTest(ProgramTest):
             self.assertAlmostEqual(line["efficacy"]["estimate"], 1 - math.exp(new["alpha"]), places=12)
             self.assertAlmostEqual(line["efficacy"]["lower"], 1 - math.exp(line["upper"]), places=12)
 
+    def test_a_saved_index_does_not_lose_its_weights_unasked(self):
+        self.analyze("--save-index", "index.json")
+        self.config["indices"] = {"cox": {"saved": "index.json"}}
+        self.assertIn("sampling weights 'weight'", self.refusal())
+        self.config["indices"]["cox"]["weights"] = None
+        self.assertEqual(self.analyze()["indices"]["cox"]["left_out"][0]["cause"], "missing_value")
+
+    def test_a_new_trial_in_other_units_gets_a_warning(self):
+        self.config["indices"] = {"marker": {"column": "titer", "weights": "weight"}}
+        self.analyze("--save-index", "index.json")
+        self.write_rows("new.csv", [row for row in self.rows if row[0] == "E"])
+        for factor, expected in ((1, False), (10, True)):
+            self.config["data"]["prepare"] = [{"derive": "titer", "as": f"{factor} * titer"}]
+            warnings = self.analyze("--apply-index", "index.json", "--data", "new.csv")["warnings"]
+            self.assertEqual("extrapolation" in [warning["code"] for warning in warnings], expected)
+
     def test_saved_indices_refuse_what_does_not_match(self):
         self.assertIn("is not a saved index", self.refusal("--apply-index", "a.json"))
         self.assertIn("data.csv", self.refusal("--save-index", "data.csv"))

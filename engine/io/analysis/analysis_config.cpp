@@ -62,6 +62,13 @@ void adopt_saved(SavedIndex saved, const ConfigNode& node, const analysis::Outco
   if (saved.horizon && outcome.time && *saved.horizon != outcome.horizon) {
     node.fail(fmt::format("was saved for the horizon {}; set data.outcome.horizon to that", *saved.horizon));
   }
+  // Without them only the sampled rows would count, and those are rich in cases.
+  if (saved.weights && !node.has("weights")) {
+    node.fail(
+        fmt::format(R"(was saved with the sampling weights {}; name this file's column under "weights", )"
+                    R"(or write "weights": null if its markers are measured in everyone)",
+                    quote(*saved.weights)));
+  }
   index.column.reset();
   index.learner.reset();
   index.saved = std::move(saved.fit);

@@ -107,6 +107,7 @@ SavedIndex read_saved_index(const ConfigNode& node) {
   index.contrasts = {contrast("alpha"), contrast("beta")};
   index.same_scale = node.at("same_scale").boolean();
   if (const auto horizon = node.find("horizon")) index.horizon = horizon->positive();
+  if (const auto weights = node.find("weights")) index.weights = weights->text();
   for (const ConfigNode& model : node.at("models").items()) index.fit.models.push_back(read_model(model));
   if (std::ranges::none_of(index.fit.models, [](const learners::Model& model) { return model.weight > 0; })) {
     node.at("models").fail("has no model of positive weight; save the index again");
@@ -139,6 +140,7 @@ Json saved_indices_json(const analysis::Analysis& analysis, const analysis::Plan
     Json json =
         Json::object({{"contrast", contrasts_json(index.contrasts)}, {"same_scale", index.same_scale}});
     if (outcome.time) json.set("horizon", outcome.horizon);
+    if (const auto& weights = plan.pipeline.indices[i].weights) json.set("weights", *weights);
     json.set("models", list_json(fit->models, model_json));
     json.set("trials", list_json(index.result.trials, effect_json));
     indices.set(index.name, std::move(json));

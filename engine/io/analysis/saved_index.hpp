@@ -17,6 +17,7 @@ struct SavedIndex {
   learners::FittedIndex fit;
   effects::Contrasts contrasts;
   std::optional<double> horizon;
+  std::optional<std::string> weights;  // the column of sampling weights that it was saved with
   bool same_scale = false;
   std::vector<analysis::LabelledEffect> trials;
 };

@@ -198,12 +198,18 @@ void ColumnBuilder::sort_levels(Column& column) {
   std::vector<double> position(order.size()), numbers;
   for (std::size_t i = 0; i < order.size(); ++i) {
     const Level& level = levels_[order[i]];
-    if (digits && i > 0 && spelled[order[i]] == spelled[order[i - 1]]) {
+    // Identifiers of more digits than a double holds can round to one number.
+    if (digits && i > 0 && spelled[order[i]] == spelled[order[i - 1]] && std::abs(spelled[order[i]]) < 1e15) {
       const Sighting& other = levels_[order[i - 1]].first;
       fail(level.first.row,
            fmt::format("{} and {} ({}) are one number spelt in two ways; spell them alike, or give them "
                        "names that differ",
                        quote(level.first.text), quote(other.text), out_->line_name(other.row)));
+    }
+    if (kind_ == CellKind::any && (label_key(level.first.text) == "n/a" || level.first.text == "#N/A")) {
+      out_->notes.push_back(
+          fmt::format("Column {} has the category {} ({}). If it means missing, list it under data.na.",
+                      quote(name_), quote(level.first.text), out_->line_name(level.first.row)));
     }
     position[order[i]] = static_cast<double>(i);
     column.levels.push_back(level.first.text);
