@@ -7,14 +7,16 @@ from typing import Iterable, Iterator, Sequence
 
 from matplotlib.figure import Figure
 
-from .style import save
+from .style import save, stamp_above
 
 _LONG_TABLE = 40  # rows; a longer one starts folded
 _LONG_LABEL = 32  # characters; a longer one may wrap
 
 
 class Page:
-    def __init__(self, title: str, folder: Path) -> None:
+    def __init__(self, title: str, folder: Path, stamp: str = "") -> None:
+        """`stamp` goes on every figure, since those are passed on without the page."""
+        self.stamp = stamp
         self.title = title
         self.folder = folder
         self._body: list[str] = []
@@ -67,6 +69,8 @@ class Page:
     def figure(self, figure: Figure, name: str, caption: str) -> None:
         """Embeds the figure, and leaves NAME.png and NAME.pdf beside the page. NAME is never users' text."""
         self._figures += 1
+        if self.stamp:
+            stamp_above(figure, self.stamp)
         png = base64.b64encode(save(figure, self.folder / name).read_bytes()).decode()
         self._body.append(
             f'<figure><img alt="{escape(caption.split(". ")[0])}" width="{125 * figure.get_figwidth():.0f}" '

@@ -120,6 +120,11 @@ def legend_below(figure: Figure, entries: Sequence[tuple[str, Any]], columns: in
         legend.remove()
 
 
+def stamp_above(figure: Figure, text: str) -> None:
+    figure.set_figheight(figure.get_figheight() + 0.2)
+    figure.suptitle(plain(text, 110, 1), x=0.005, ha="left", fontsize=7, color=GREY)
+
+
 def save(figure: Figure, stem: Path, dpi: int = 170) -> Path:
     """Writes STEM.png and STEM.pdf, and returns the former."""
     stem.parent.mkdir(parents=True, exist_ok=True)

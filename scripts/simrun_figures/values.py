@@ -1,6 +1,6 @@
 """Numbers from the engine's JSON, where null means undefined, and how they are printed."""
 import math
-from typing import Any, Optional, Sequence, TypeVar
+from typing import Any, Optional, Sequence, TypeVar, Union
 
 Json = dict[str, Any]
 Item = TypeVar("Item")
@@ -8,14 +8,16 @@ Item = TypeVar("Item")
 UNDEFINED = "–"
 
 
-def number(value: Optional[float]) -> float:
+def number(value: Union[float, str, None]) -> float:
     return math.nan if value is None else float(value)
 
 
 def decimals(value: Optional[float], places: int = 3) -> str:
     """Fixed notation where that shows the number well, else three significant digits."""
-    if value is None or not math.isfinite(value):
+    if value is None or math.isnan(value):
         return UNDEFINED
+    if math.isinf(value):
+        return "∞" if value > 0 else "−∞"
     readable = value == 0 or 10.0 ** -places <= abs(value) < 1e6
     return (f"{value + 0.0:.{places}f}" if readable else f"{value:.3g}").replace("-", "−")
 
@@ -35,6 +37,8 @@ def percent(value: Optional[float]) -> str:
 
 def with_error(value: float, mcse: float) -> str:
     """'0.912 (0.013)': the error to two significant digits, and the value to the same place."""
+    if math.isfinite(value) and math.isinf(mcse):
+        return f"{decimals(value)} (∞)"
     if not (math.isfinite(value) and math.isfinite(mcse) and mcse > 0 and abs(value) < 1e6):
         return decimals(value)
     places = min(5, max(0, 1 - math.floor(math.log10(mcse))))

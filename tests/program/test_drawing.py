@@ -34,6 +34,8 @@ class DrawingTest(unittest.TestCase):
         self.assertEqual(with_error(1234.5, 250), "1234 (250)")
         self.assertEqual(with_error(0.5, 1e-9), "0.50000 (<0.00001)")
         self.assertEqual(with_error(math.nan, math.nan), "–")
+        self.assertEqual(with_error(math.inf, math.inf), "∞")
+        self.assertEqual(with_error(5.87, math.inf), "5.870 (∞)")
 
     def test_thinning_keeps_both_ends(self):
         self.assertEqual(spread_out(range(101), 5), [0, 25, 50, 75, 100])

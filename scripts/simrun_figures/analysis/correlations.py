@@ -61,8 +61,7 @@ def add_intervals(page: Page, indices: Json, level: str) -> None:
                 axes.plot(rho.estimate, row, **look.points())
             else:
                 text = "undefined" if math.isnan(rho.estimate) else f"estimate {decimals(rho.estimate, 2)}"
-                axes.text(0, row, text, ha="center", va="center", color=GREY, fontsize=7,
-                          bbox={"facecolor": "white", "edgecolor": "none", "pad": 1})
+                axes.text(0, row - 0.05, text, ha="center", va="bottom", color=GREY, fontsize=6)
         for bound in (-1, 1):
             axes.axvline(bound, color=GREY, linewidth=0.6, zorder=1)
         axes.set(xlim=(-_EDGE, _EDGE), xticks=[-1, -0.5, 0, 0.5, 1])

@@ -110,6 +110,7 @@ def add_held_out(page: Page, indices: Json, level: str) -> None:
     labels = spread_out(every, 12)
     looks = dict(zip(["Estimated", *FORMS.values()], (pen(2), pen(0), pen(1), pen(3))))
     figure, panels = wrapped_panels(list(indices), height=0.6 + 0.5 * len(labels), share_y=True)
+    used: set[str] = set()
     for axes, index in zip(panels, indices.values()):
         drawn = []
         for trial in (trial for trial in index["holdout"] if trial["trial"] in labels):
@@ -119,6 +120,7 @@ def add_held_out(page: Page, indices: Json, level: str) -> None:
                 axes.plot([each.lower, each.upper], [y, y], color=look.colour)
                 axes.plot(each.estimate, y, **look.points())
             drawn += spans
+            used |= {name for name, each in zip(looks, spans) if math.isfinite(each.estimate)}
         low, high = view_of(value for each in drawn for value in each)
         if "efficacy" in outcome_scale(index) and low < -150:
             floor = min([-100.0, *(each.estimate for each in drawn if math.isfinite(each.estimate))])
@@ -127,8 +129,8 @@ def add_held_out(page: Page, indices: Json, level: str) -> None:
         axes.locator_params(axis="x", nbins=5)
         named_rows(axes, labels)
     label_edges(panels, outcome_scale(next(iter(indices.values()))).capitalize(), "")
-    legend_below(figure, [(name, key(**look.points())) for name, look in looks.items()])
+    legend_below(figure, [(name, key(**look.points())) for name, look in looks.items() if name in used])
     page.figure(figure, "held-out",
                 f"Predictions for the held-out trials, with {level} intervals. A trial's own estimate is "
-                "shown if it has outcomes, and the identity line where both effects are on one scale."
-                + _RUN_OFF + shown_note(len(labels), len(every), "held-out trials"))
+                "shown if it has outcomes, and the identity line where both effects are on one scale. Each "
+                "panel has its own axis." + _RUN_OFF + shown_note(len(labels), len(every), "held-out trials"))

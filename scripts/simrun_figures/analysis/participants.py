@@ -69,6 +69,7 @@ def _add_numeric(page: Page, columns: Sequence[Json], role: str) -> None:
         _draw_boxes(axes, column["groups"], trials)
         named_rows(axes, trials)
         axes.set_xlabel(plain(column["column"], 26))
+    figure.supylabel("Trial", fontsize="medium")
     _arm_legend(figure, lines=False)
     weighted = "".join(f" {column['column']} is weighted by {column['weights']}."
                        for column in shown if column.get("weights"))
@@ -90,7 +91,7 @@ def _draw_shares(axes: Axes, column: Json, trials: list[str]) -> None:
         end = position + 1 if position + 1 < len(levels) else None
         axes.barh(places, shares[:, position:end].sum(axis=1), 0.36, shares[:, :position].sum(axis=1),
                   color=colour, edgecolor="white", linewidth=0.3)
-    axes.set(xlim=(0, 100), xlabel="Participants (%)")
+    axes.set_xlim(0, 100)
     axes.legend([Patch(color=colour) for colour in colours], [" " + level for level in levels], ncol=2,
                 loc="lower center", bbox_to_anchor=(0.5, 1), handlelength=0.8, handletextpad=0.1,
                 columnspacing=0.8, borderaxespad=0, fontsize=7, title=plain(column["column"], 26))
@@ -103,17 +104,20 @@ def _add_categories(page: Page, columns: Sequence[Json]) -> None:
     for axes, column in zip(panels, shown):
         _draw_shares(axes, column, trials)
         named_rows(axes, trials)
+    label_edges(panels, "Participants (%)", "Trial")
     page.figure(figure, "categories", "Shares of each category by trial. The upper bar is the control arm, "
                 "and the lower the treated arm." + note + shown_note(len(shown), len(columns), "columns"))
 
 
 def _indicator_as_category(column: Json) -> Json:
-    """The quantiles of a column of zeros and ones say nothing, but its mean is a share."""
+    """The quantiles of a column coded 0 and 1, or 1 and 2, say nothing, but its mean gives a share."""
     groups = [group for group in column["groups"] if group.get("quantiles")]
-    if {value for group in groups for value in group["quantiles"]} != {0, 1}:
+    values = sorted({value for group in groups for value in group["quantiles"]})
+    if values not in ([0, 1], [1, 2]):
         return column
-    return {**column, "levels": ["0", "1"],
-            "groups": [{**group, "shares": [1 - group["mean"], group["mean"]]} for group in groups]}
+    low, high = values
+    return {**column, "levels": [f"{low:g}", f"{high:g}"],
+            "groups": [{**group, "shares": [high - group["mean"], group["mean"] - low]} for group in groups]}
 
 
 def add_distributions(page: Page, columns: Sequence[Json]) -> None:

@@ -81,7 +81,8 @@ def _add_participants(page: Page, analysis: Json, pens: TrialPens, level: str) -
 def write_report(analysis: Json, folder: Path) -> None:
     indices, level = analysis["indices"], level_text(analysis["level"])
     pens = TrialPens(indices)
-    page = Page(analysis.get("title") or "Trial-level surrogacy analysis", folder)
+    page = Page(analysis.get("title") or "Trial-level surrogacy analysis", folder,
+                stamp=analysis.get("title") or "")
     for warning in analysis.get("warnings", []):
         page.warning(f"Warning{' for ' + warning['index'] if warning.get('index') else ''}: "
                      f"{warning['message']}")

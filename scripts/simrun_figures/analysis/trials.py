@@ -1,4 +1,5 @@
 """What the figures of an analysis share: the trials' pens and their effects as intervals."""
+import math
 from dataclasses import replace
 from typing import Iterable, NamedTuple, Optional
 
@@ -20,7 +21,11 @@ class Span(NamedTuple):
 
 
 def span(interval: Optional[Json], scale: float = 1) -> Span:
-    return Span(*(scale * number((interval or {}).get(field)) for field in Span._fields))
+    given = interval or {}
+    # JSON has no infinity, so the cause tells what a null limit means.
+    ends = {"lower": -math.inf, "upper": math.inf} if given.get("cause") == "unbounded" else {}
+    return Span(*(scale * number(ends.get(field) if given.get(field) is None else given[field])
+                  for field in Span._fields))
 
 
 def effect(trial: Json, name: str) -> Span:

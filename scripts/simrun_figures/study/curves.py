@@ -6,6 +6,7 @@ from typing import Callable, Optional, Sequence
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
 
 from ..panels import dodge, label_edges, level_axis, say_empty, view_of, wrapped_panels
 from ..style import GREY, Pen, error_bars, key, legend_below, new_figure, plain, reference_line
@@ -38,6 +39,9 @@ class Scale:
         for axes in panels:
             if self.logarithmic and values and 0 < 10 * min(values) < max(values):
                 axes.set(yscale="log", ylim=(min(values) / 1.7, max(values) * 2))
+                if max(values) < 300 * min(values):
+                    axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+                    axes.yaxis.set_major_formatter("{x:g}")
             else:
                 axes.set_ylim((max(low, -0.02), min(high, 1.02)) if self.share else (low, high))
             for mark in marks:
@@ -137,5 +141,8 @@ def across_design(summary: Summary, indices: Sequence[str], series: Sequence[Ser
         samples = [key(**each.look.line()) for each in series]
         note = " Each step is one cell, and bands are ±1.96 Monte Carlo standard errors."
         note += f" The first {_MOST_LOOPS} indices are drawn." if indices[_MOST_LOOPS:] else ""
+    drawn = [each.read(cell, index) for each in series for cell in summary.cells for index in indices]
+    if any(math.isinf(each.value) or math.isinf(each.mcse) for each in drawn):
+        note += " Infinite values and errors are not drawn; the table has them."
     legend_below(figure, [(plain(each.label, 24, 1), sample) for each, sample in zip(series, samples)], 5)
     return figure, note

@@ -87,8 +87,10 @@ def _add_weights(page: Page, summary: Summary) -> None:
 
 
 def _add_results(page: Page, summary: Summary, replicates: Replicates) -> None:
+    corrected = any(method.endswith("_pd") for method in summary.methods)
     page.paragraph("Tables give each measure with its Monte Carlo standard error in brackets, and the count "
-                   "of replicates behind the first. PD is the correction to a positive definite covariance.")
+                   "of replicates behind the first."
+                   + (" PD is the correction to a positive definite covariance." if corrected else ""))
     _add_intervals(page, summary, replicates)
     if summary.thresholds:
         _add_planning(page, summary)
@@ -112,6 +114,9 @@ def write_report(summary: Summary, file: Path, source: str, folder: Path) -> Non
         page.warning(f"This is a partial study: {summary.done:,} of {summary.planned:,} replicates are done, "
                      f"and {sum(cell.done < cell.planned for cell in summary.cells)} of {len(summary.cells)} "
                      "cells are unfinished. Everything below rests on the replicates done so far.")
+    for advice in dict.fromkeys(failure["advice"] for cell in summary.cells for failure in cell.failures):
+        if advice:
+            page.warning(advice)
     page.section("Design")
     tables.add_design(page, summary)
     if summary.started:

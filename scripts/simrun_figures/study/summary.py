@@ -20,7 +20,8 @@ class Measure(NamedTuple):
 
 
 def read_measure(entry: Json) -> Measure:
-    return Measure(number(entry["value"]), number(entry["mcse"]), entry["count"])
+    return Measure(number(entry.get("infinite_value", entry["value"])),
+                   number(entry.get("infinite_mcse", entry["mcse"])), entry["count"])
 
 
 @dataclass(frozen=True)

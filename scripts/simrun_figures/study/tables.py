@@ -77,8 +77,11 @@ def add_comparisons(page: Page, summary: Summary) -> None:
             pairs.setdefault(title, {}).setdefault(cell, {})[name] = read_measure(row)
     for title, cells in pairs.items():
         names = list(next(iter(cells.values())))
-        _add_cell_table(page, summary, title, [], [measure_label(name) for name in names],
-                        [(cell, [_text(row[name]) for name in names]) for cell, row in cells.items()])
+        of_estimates = [name for name in names if name in ESTIMATION + _TRUTH]
+        for part, some in (("estimates", of_estimates),
+                           ("intervals", [name for name in names if name not in of_estimates])):
+            _add_cell_table(page, summary, f"{title}: {part}", [], [measure_label(name) for name in some],
+                            [(cell, [_text(row[name]) for name in some]) for cell, row in cells.items()])
 
 
 def add_weights(page: Page, summary: Summary, index: str, candidates: Sequence[str]) -> None:
