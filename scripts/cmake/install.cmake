@@ -6,7 +6,9 @@ install(DIRECTORY scripts/simrun_figures DESTINATION ${data}/scripts PATTERN __p
 install(DIRECTORY configs DESTINATION ${data} FILES_MATCHING PATTERN *.json PATTERN *.csv)
 install(FILES README.md DESTINATION share/doc/simrun)
 install(DIRECTORY docs DESTINATION share/doc/simrun)
-# The figures and summaries that those pages link to.
+# The configs, figures and summaries that those pages link to.
+file(CREATE_LINK ../../simrun/configs ${PROJECT_BINARY_DIR}/configs SYMBOLIC)
+install(FILES ${PROJECT_BINARY_DIR}/configs DESTINATION share/doc/simrun)
 install(DIRECTORY results DESTINATION share/doc/simrun OPTIONAL
   FILES_MATCHING PATTERN *.png PATTERN *.csv PATTERN *.md PATTERN *.h5.* EXCLUDE)
 
