@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <spawn.h>
+#include <sys/auxv.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -41,6 +42,11 @@ ProcessResult run_process(const std::vector<std::string>& words) {
   return result;
 }
 
-std::filesystem::path own_executable() { return std::filesystem::read_symlink("/proc/self/exe"); }
+std::filesystem::path own_executable() {
+  std::error_code no_proc;
+  const std::filesystem::path path = std::filesystem::read_symlink("/proc/self/exe", no_proc);
+  // NOLINTNEXTLINE(performance-no-int-to-ptr): the kernel hands over the name's address as an integer
+  return no_proc ? std::filesystem::canonical(reinterpret_cast<const char*>(getauxval(AT_EXECFN))) : path;
+}
 
 }  // namespace simrun::cli

@@ -35,7 +35,10 @@ class RunTest(StoredStudyTest):
         self.assertNotIn("ok", [row[-1] for row in undefined])
 
     def test_a_terminal_shows_the_time_left(self):
-        screen, terminal = pty.openpty()
+        try:
+            screen, terminal = pty.openpty()
+        except OSError:
+            self.skipTest("no pseudo-terminals here, as in a chroot without /dev/pts")
         self.addCleanup(os.close, screen)
         self.addCleanup(os.close, terminal)
         with subprocess.Popen([SIMRUN, "study.json", "--replicates", "200000", "--threads", "1"],
