@@ -64,5 +64,5 @@ def coverage_figure(settings: Sequence[Setting]) -> Figure:
     # One scale for all methods, so that their rows can be compared.
     lows, highs = zip(*(axes.get_ylim() for axes in figure.axes))
     for axes in figure.axes:
-        axes.set_ylim(min(lows), max(highs))
+        axes.set_ylim(min(lows), max(1.0, *highs))
     return figure

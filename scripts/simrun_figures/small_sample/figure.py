@@ -9,7 +9,7 @@ from ..style import GREY, PALE, Pen, key, legend_below, new_figure, pen
 from .evidence import MANY, METHOD, PAPER, STRESS, TARGETS, Row, select
 
 _PENS = {"wald": pen(2), "bayes": pen(1), METHOD: pen(0)}
-_OFFSETS = {"wald": 0.22, "bayes": 0.0, METHOD: -0.22}
+_OFFSETS = {"wald": 0.33, "bayes": 0.0, METHOD: -0.25}
 _LEFT_EDGE = 78
 
 
@@ -22,7 +22,7 @@ def _label_settings(axes: Axes, rows: Sequence[Row], group: str, named: bool) ->
     labels = [f"{name.replace('_', ' ')} (ρ = {round(truth, 2) + 0:.2f})".replace("= -", "= −")
               for name, truth in truths.items()]
     axes.set_yticks(range(len(labels)), labels if named else [])
-    axes.set_ylim(len(labels) - 0.5, -0.5)
+    axes.set_ylim(len(labels) - 0.4, -0.5)
 
 
 def _dots(axes: Axes, rows: Sequence[Row], places: Sequence[str], value: Callable[[Row], float],
@@ -63,7 +63,7 @@ def _levels_panel(axes: Axes, rows: Sequence[Row], group: str) -> None:
 
 
 def evidence_figure(rows: Sequence[Row]) -> Figure:
-    figure = new_figure(7.2)
+    figure = new_figure(8.2)
     heights = [len(_settings(rows, group)) for group in TARGETS]
     for line, group in zip(figure.subplots(3, 4, height_ratios=heights), TARGETS):
         counts = sorted({row.trials for row in select(rows, group)})

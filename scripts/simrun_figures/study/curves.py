@@ -38,7 +38,7 @@ class Scale:
         low, high = view_of(values + marks, ends)
         for axes in panels:
             if self.logarithmic and values and 0 < 10 * min(values) < max(values):
-                axes.set(yscale="log", ylim=(min(values) / 1.7, max(values) * 2))
+                axes.set(yscale="log", ylim=(min(values) / 1.7, max(values) * 2.4))
                 if max(values) < 300 * min(values):
                     axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
                     axes.yaxis.set_major_formatter("{x:g}")
