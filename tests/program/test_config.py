@@ -1,6 +1,7 @@
 """Study configs as people write them, and the command line."""
 import json
 import shutil
+import os
 import subprocess
 import unittest
 
@@ -198,6 +199,7 @@ class CommandLineTest(ProgramTest):
         self.assertEqual((self.folder / "quick.json").read_text(), "mine")
         self.assertIn("did you mean 'vaccine'?", self.simrun("init", "vacine", status=2).stderr)
 
+    @unittest.skipUnless(os.path.exists("/dev/fd/"), "bash needs /dev/fd, which a bare chroot lacks")
     def test_bash_completes_commands_options_values_and_files(self):
         self.write("completion.bash", self.simrun("completion", "bash").stdout)
         self.write("my study.json", STUDY)
