@@ -1,7 +1,7 @@
 """Study configs as people write them, and the command line."""
 import json
-import shutil
 import os
+import shutil
 import subprocess
 import unittest
 
