@@ -68,9 +68,12 @@ superlearner_index <- function(known) {
   models <- c("y ~ control_risk_logit + marker", paste("y ~ control_risk_logit +", covariates, "+", terms))
   predictions <- function(fitted_on, new) {
     sapply(models, function(model) {
-      learner <- if (grepl("s(Age", model, fixed = TRUE)) gam else glm
-      suppressWarnings(predict(learner(as.formula(model), binomial, fitted_on, weights = weight), new,
-                               type = "response"))
+      smooth <- grepl("s(Age", model, fixed = TRUE)
+      learner <- if (smooth) gam else glm
+      # REML is simrun's criterion; mgcv's default gives another curve where held-out trials extrapolate it.
+      method <- if (smooth) "REML" else "glm.fit"
+      suppressWarnings(predict(learner(as.formula(model), binomial, fitted_on, weights = weight, method = method),
+                               new, type = "response"))
     })
   }
   held_out <- matrix(NA, nrow(training), length(models))

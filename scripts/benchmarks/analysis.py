@@ -6,7 +6,6 @@ Needs R with survival and mgcv. Times are CPU seconds on one thread. Exits 1 if 
 import argparse
 import csv
 import json
-import math
 import sys
 import tempfile
 from pathlib import Path
@@ -17,9 +16,8 @@ HERE = Path(__file__).resolve().parent
 LEAST_SPEED_UP = 50
 MOST_MEGABYTES = 1000
 MOST_GROWTH = 13
-# The GAMs differ in basis and criterion; all other steps are the same to rounding. The SuperLearners
-# extrapolate in the held-out trials, so there their difference is only printed.
-EFFECT_TOLERANCE = {"column": 1e-6, "cox": 1e-5, "superlearner": 0.02, "superlearner held out": math.inf}
+# R and simrun reach the GAM's smoothing by different routes; all other steps are the same to rounding.
+EFFECT_TOLERANCE = {"column": 1e-6, "cox": 1e-5, "superlearner": 0.02}
 
 
 def analyze(folder: Path, scale: int) -> Run:
@@ -39,9 +37,7 @@ def effects_agree(run: Run, r_lines: list[list[str]]) -> bool:
     for _, name, label, alpha, beta in (line for line in r_lines if line[0] == "effect"):
         index = indices[name]
         trial = next(trial for trial in index["trials"] + index["holdout"] if trial["trial"] == label)
-        extrapolated = index["kind"] == "superlearner" and trial in index["holdout"]
-        kind = "superlearner held out" if extrapolated else index["kind"]
-        gaps[kind] += [abs(trial["alpha"] - float(alpha)), abs(trial["beta"] - float(beta))]
+        gaps[index["kind"]] += [abs(trial["alpha"] - float(alpha)), abs(trial["beta"] - float(beta))]
     largest = ", ".join(f"{kind} {max(gaps[kind]):.1e}" for kind in gaps)
     print(f"largest difference from R's effects: {largest}")
     return all(gap <= EFFECT_TOLERANCE[kind] for kind in gaps for gap in gaps[kind])
@@ -62,7 +58,7 @@ def beats_r(run: Run, folder: Path, draws: int) -> bool:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--draws", type=int, default=10, help="R's bootstrap draws per trial (default: 10)")
+    parser.add_argument("--draws", type=int, default=20, help="R's bootstrap draws per trial (default: 20)")
     parser.add_argument("--only", choices=["r", "rows"], help="make one of the two comparisons")
     options = parser.parse_args()
     if options.draws < 2:
