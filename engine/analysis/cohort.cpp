@@ -1,6 +1,7 @@
 #include "analysis/cohort.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <span>
 #include <utility>
@@ -108,6 +109,24 @@ bool is_held_out(const Trials& trials, std::size_t trial) {
 bool has_outcome(const Trials& trials, std::size_t trial) {
   return std::ranges::any_of(trials.rows(trial)[trials.outcome.value],
                              [](double value) { return !std::isnan(value); });
+}
+
+std::vector<std::string> trials_with_short_follow_up(const Trials& trials) {
+  std::vector<std::string> labels;
+  if (!trials.outcome.time) return labels;
+  for (std::size_t trial = 0; trial < trials.labels.size(); ++trial) {
+    if (!has_outcome(trials, trial)) continue;
+    const Rows rows = trials.rows(trial);
+    const auto time = rows[*trials.outcome.time], event = rows[trials.outcome.value],
+               treated = rows[trials.treatment];
+    using Ending = std::pair<double, bool>;  // the time, and whether it is censored
+    std::array<Ending, 2> last = {};
+    for (std::size_t i = 0; i < rows.count; ++i)
+      last[treated[i] == 1] = std::max(last[treated[i] == 1], {time[i], event[i] == 0});
+    const auto is_short = [&](const Ending& end) { return end.second && end.first < trials.outcome.horizon; };
+    if (std::ranges::any_of(last, is_short)) labels.push_back(trials.labels[trial]);
+  }
+  return labels;
 }
 
 Cohort::Cohort(const Trials& all, const std::vector<std::string>& required) : all_(all) {

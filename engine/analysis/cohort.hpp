@@ -30,6 +30,9 @@ std::vector<std::string> required_columns(const IndexSpec& index, const EffectsS
 bool is_held_out(const Trials& trials, std::size_t trial);
 bool has_outcome(const Trials& trials, std::size_t trial);
 
+// The labels of those in which an arm's last participant is censored before the horizon.
+std::vector<std::string> trials_with_short_follow_up(const Trials& trials);
+
 // The rows and trials that count. If that is all of them it only refers to `all`, which must outlive it.
 class Cohort {
  public:

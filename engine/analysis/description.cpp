@@ -219,6 +219,7 @@ Description describe(const Trials& trials, const Plan& plan) {
   const Cohort cohort(trials, plan.pipeline.effects.adjust.columns());
   const Trials& kept = cohort.trials();
   Description description;
+  description.short_follow_up = trials_with_short_follow_up(kept);
   description.arms = summarise_arms(kept);
   description.incidence = incidence_curves(kept, plan, description.arms);
   description.distributions = distributions(kept, plan);

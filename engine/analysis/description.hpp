@@ -62,6 +62,7 @@ struct Titer {
 };
 
 struct Description {
+  std::vector<std::string> short_follow_up;  // trials
   std::vector<ArmSummary> arms;
   std::vector<Incidence> incidence;
   std::vector<Distribution> distributions;

@@ -26,8 +26,7 @@ void check_prior(const IndexAnalysis& index, const meta::InferenceSpec& inferenc
          fmt::format(
              "The prior's scale for {0}, {1:g}, does not suit estimates with mean {2:.3g} and standard "
              "deviation {3:.3g}: it {4}. Set inference.prior_sd.{0} to the size of a large effect in these "
-             "units, such "
-             "as {5:g}.",
+             "units, such as {5:g}.",
              effect, prior, mean, sd,
              narrow ? "pulls the Bayesian fit towards smaller effects"
                     : "puts nearly all its weight on far larger effects",
@@ -105,12 +104,7 @@ void check_extrapolation(const IndexAnalysis& index, Warnings& warnings) {
 }
 
 void check_follow_up(const Description& description, double horizon, Warnings& warnings) {
-  std::vector<std::string> labels;
-  for (const ArmSummary& arm : description.arms) {
-    if (arm.follow_up < horizon && arm.outcome < 1 && (labels.empty() || labels.back() != arm.arm.trial)) {
-      labels.push_back(arm.arm.trial);
-    }
-  }
+  const std::vector<std::string>& labels = description.short_follow_up;
   if (labels.empty()) return;
   warnings.push_back(
       {"short_follow_up", "",

@@ -1,12 +1,12 @@
 #include "study/simulator.hpp"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <iterator>
 #include <map>
 #include <mutex>
 
+#include "analysis/cohort.hpp"
 #include "core/parallel.hpp"
 #include "core/profile.hpp"
 #include "core/text.hpp"
@@ -35,23 +35,6 @@ void move_onto(std::vector<T>& all, std::vector<T>& more) {
   all.insert(all.end(), std::make_move_iterator(more.begin()), std::make_move_iterator(more.end()));
 }
 
-// Whether the last person of some arm is censored before the horizon.
-bool has_short_follow_up(const analysis::Trials& trials) {
-  if (!trials.outcome.time) return false;
-  for (std::size_t trial = 0; trial < trials.labels.size(); ++trial) {
-    const Rows rows = trials.rows(trial);
-    const auto time = rows[*trials.outcome.time], event = rows[trials.outcome.value],
-               treated = rows[trials.treatment];
-    std::array<std::pair<double, bool>, 2> last = {};
-    for (std::size_t i = 0; i < rows.count; ++i)
-      last[treated[i] == 1] = std::max(last[treated[i] == 1], {time[i], event[i] == 0});
-    for (const auto& [end, censored] : last) {
-      if (censored && end < trials.outcome.horizon) return true;
-    }
-  }
-  return false;
-}
-
 std::vector<analysis::IndexResult> simulate_effects(const analysis::PipelineSpec& pipeline, const Cell& cell,
                                                     random::Key data_key, random::Key pipeline_key) {
   const std::vector<std::string> columns = columns_needed(pipeline, *cell.scenario);
@@ -62,7 +45,7 @@ std::vector<analysis::IndexResult> simulate_effects(const analysis::PipelineSpec
     const analysis::Trials trials =
         simulate_trials(cell, columns, data_key, first, std::min(at_once, cell.trials - first));
     batches[batch] = analysis::estimate_effects(trials, pipeline.indices, pipeline.effects, pipeline_key);
-    if (!has_short_follow_up(trials)) return;
+    if (analysis::trials_with_short_follow_up(trials).empty()) return;
     for (analysis::IndexResult& result : batches[batch]) result.causes.emplace_back("short_follow_up");
   });
   std::vector<analysis::IndexResult> results = std::move(batches[0]);
