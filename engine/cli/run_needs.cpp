@@ -74,7 +74,8 @@ void print_dry_run(const io::Collection& stored, study::Workforce workforce) {
   const study::Study& study = stored.study();
   const study::Shard shard = stored.header().shard;
   std::vector<double> seconds = study::cell_seconds(study);
-  for (double& each : seconds) each *= time_against_avx2();
+  const double slowness = time_against_avx2();
+  for (double& each : seconds) each *= slowness;
   std::vector<std::size_t> missing(study.cells.size());
   stored.for_each_missing(
       shard.count, [&](study::Job job, std::size_t owner) { missing[job.cell] += owner == shard.index; });

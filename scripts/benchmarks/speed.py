@@ -54,8 +54,8 @@ def main() -> None:
     print(f"\nOpenBLAS core: {report['context']['openblas_core']}")
     print(f"SuperLearner from N = 24 to 240: {fit[24]:.3f} s to {fit[240]:.2f} s, "
           f"{fit[240] / fit[24]:.0f} times; its folds' rows grow {240 * 239 / (24 * 23):.0f} times")
-    alone, two = (replicates({}, "--threads", threads) for threads in (1, 2))
-    print(f"Two threads against one: {alone.wall_seconds / two.wall_seconds:.2f} times as fast")
+    two = replicates({}, "--threads", 2)
+    print(f"Two threads against one: {one.wall_seconds / two.wall_seconds:.2f} times as fast")
     if has_avx512():
         held = replicates({}, "--threads", 1, "--simd", "avx2")
         print(f"Held to AVX2: {held.seconds / one.seconds:.2f} times as slow as with AVX-512")

@@ -12,6 +12,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from .values import level_text
+
 WIDTH = 7.2  # inches: two journal columns
 INK = "#222222"
 GREY = "#767676"
@@ -95,7 +97,7 @@ def key(**look: Any) -> Line2D:
 
 
 def nominal_entry(level: float) -> tuple[str, Line2D]:
-    return f"Nominal {100 * level:g}%", key(color=GREY, linewidth=0.8)
+    return f"Nominal {level_text(level)}", key(color=GREY, linewidth=0.8)
 
 
 def error_bar_entry() -> tuple[str, Line2D]:
