@@ -12,6 +12,7 @@ include(scripts/cmake/layers.cmake)
 
 # Each folder may include only the folders listed before it; the build checks that.
 simrun_layer(engine/core PUBLIC fmt::fmt PRIVATE TBB::tbb)
+simrun_layer(engine/text PRIVATE nlohmann_json::nlohmann_json ZLIB::ZLIB)
 simrun_layer(engine/simd PRIVATE hwy::hwy)
 # Sets without fused multiply-add would give other bits; those of scalable width cannot sit in arrays.
 target_compile_definitions(simrun_simd PRIVATE
@@ -26,7 +27,11 @@ simrun_layer(engine/meta PRIVATE Boost::headers)
 simrun_layer(engine/analysis)
 simrun_layer(engine/study PRIVATE TBB::tbb)
 simrun_layer(scenarios)
-simrun_layer(engine/io PUBLIC nlohmann_json::nlohmann_json PRIVATE HDF5::HDF5 ZLIB::ZLIB ReadStat::ReadStat)
+simrun_layer(engine/data PRIVATE ReadStat::ReadStat)
+simrun_layer(engine/config)
+simrun_layer(engine/store PRIVATE HDF5::HDF5 ZLIB::ZLIB)
+simrun_layer(engine/output)
+simrun_layer(engine/api)
 simrun_layer(engine/cli PRIVATE CLI11::CLI11 spdlog::spdlog)
 simrun_check_layers()
 

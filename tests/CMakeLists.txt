@@ -14,7 +14,7 @@ foreach(folder IN LISTS SIMRUN_LAYERS)
     add_test(NAME ${name} COMMAND test_${name})
   endif()
 endforeach()
-set_tests_properties(io PROPERTIES ENVIRONMENT LSAN_OPTIONS=suppressions=${CMAKE_CURRENT_SOURCE_DIR}/io/leaks.supp)
+set_tests_properties(store PROPERTIES ENVIRONMENT LSAN_OPTIONS=suppressions=${CMAKE_CURRENT_SOURCE_DIR}/store/leaks.supp)
 
 # Tests of the finished program, as a user runs it.
 include(${PROJECT_SOURCE_DIR}/scripts/cmake/python.cmake)

@@ -7,10 +7,9 @@
 
 #include "analysis/index.hpp"
 #include "analysis/trial_effects.hpp"
+#include "core/context.hpp"
 #include "core/error.hpp"
-#include "core/interrupt.hpp"
 #include "core/parallel.hpp"
-#include "core/profile.hpp"
 
 namespace simrun::analysis {
 namespace {

@@ -18,6 +18,17 @@ struct IndexOptions {
   std::vector<LabelledEffect> saved_trials = {};  // the meta-analysis stored with a saved index
 };
 
+// An index of an earlier analysis, with the trials' effects that predictions need.
+struct SavedIndex {
+  std::string name;
+  learners::FittedIndex fit;
+  effects::Contrasts contrasts;
+  std::optional<double> horizon;
+  std::optional<std::string> weights;  // the column of sampling weights that it was saved with
+  bool same_scale = false;
+  std::vector<analysis::LabelledEffect> trials;
+};
+
 // What to do with a user's own trials.
 struct Plan {
   PipelineSpec pipeline;

@@ -5,7 +5,7 @@
 #include "cli/command.hpp"
 #include "core/error.hpp"
 #include "core/text.hpp"
-#include "io/json.hpp"
+#include "text/json.hpp"
 
 namespace simrun::cli {
 namespace {
@@ -32,16 +32,18 @@ std::string Arguments::text(std::string_view name, std::string_view fallback) co
   return has(name) ? all(name).back() : std::string(fallback);
 }
 
+std::optional<std::filesystem::path> Arguments::path(std::string_view name) const {
+  if (!has(name)) return std::nullopt;
+  return text(name);
+}
+
 std::optional<std::uint64_t> Arguments::integer(std::string_view name, std::uint64_t min,
                                                 std::uint64_t max) const {
   if (!has(name)) return std::nullopt;
   const std::string word = text(name);
   std::optional<std::uint64_t> value = read_whole_word<std::uint64_t>(word);
-  if (!value) value = io::Json(read_whole_word<double>(word).value_or(-1)).whole();
-  if (!value || *value < min || *value > max) {
-    throw InputError(
-        fmt::format("{} must be a whole number from {} to {}, not {}", name, min, max, quote(word)));
-  }
+  if (!value) value = Json(read_whole_word<double>(word).value_or(-1)).whole();
+  if (!value || *value < min || *value > max) throw InputError(out_of_range(name, min, max, word));
   return value;
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <filesystem>
 #include <limits>
 #include <map>
 #include <optional>
@@ -8,10 +9,14 @@
 #include <string_view>
 #include <vector>
 
+#include "core/context.hpp"
+
 namespace simrun::cli {
 
 // An InputError that leaves a command gives bad_input, Interrupted incomplete, any other exception failure.
 enum class Exit { done = 0, failure = 1, bad_input = 2, incomplete = 3 };
+
+inline Exit exit_for(bool complete) { return complete ? Exit::done : Exit::incomplete; }
 
 // A word of the command line that is known by its position.
 struct Operand {
@@ -40,6 +45,7 @@ class Arguments {
   bool has(std::string_view name) const { return !all(name).empty(); }
   const std::vector<std::string>& all(std::string_view name) const;
   std::string text(std::string_view name, std::string_view fallback = {}) const;
+  std::optional<std::filesystem::path> path(std::string_view name) const;
   // Takes 5e3 as well as 5000.
   std::optional<std::uint64_t> integer(std::string_view name, std::uint64_t min = 0,
                                        std::uint64_t max = std::numeric_limits<std::uint64_t>::max()) const;
@@ -62,7 +68,7 @@ struct Command {
   std::vector<Option> options = {};
   std::string passes_on = {};              // what may follow "--", such as "SBATCH_OPTIONS"
   std::vector<std::string> examples = {};  // whole command lines
-  Exit (*run)(const Arguments&) = nullptr;
+  Exit (*run)(const Arguments&, Context&) = nullptr;
 };
 
 // All of them, in the order of `simrun --help`.

@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "cli/command_line.hpp"
-#include "cli/text_table.hpp"
 #include "core/text.hpp"
+#include "text/text_table.hpp"
 
 namespace simrun::cli {
 namespace {

@@ -8,15 +8,16 @@
 #include <iostream>
 
 #include "cli/command_line.hpp"
-#include "cli/log.hpp"
+#include "cli/terminal/log.hpp"
+#include "cli/terminal/progress_meter.hpp"
+#include "core/context.hpp"
 #include "core/error.hpp"
-#include "core/interrupt.hpp"
 #include "core/text.hpp"
 #include "core/version.hpp"
-#include "io/config_node.hpp"
-#include "io/encoding.hpp"
-#include "io/text_file.hpp"
 #include "simd/targets.hpp"
+#include "text/config_node.hpp"
+#include "text/encoding.hpp"
+#include "text/text_file.hpp"
 
 namespace simrun::cli {
 namespace {
@@ -97,9 +98,9 @@ void warn_of_legacy_encoding(const std::string& config) {
   std::error_code unreadable;
   if (!std::filesystem::is_regular_file(config, unreadable)) return;
   std::string bytes, text;
-  io::InputFile(config).append_rest(bytes, io::kMaxConfigBytes);
-  io::TextDecoder(config).decode(bytes, true, text);
-  if (io::is_utf8(text)) return;
+  InputFile(config).append_rest(bytes, kMaxConfigBytes);
+  TextDecoder(config).decode(bytes, true, text);
+  if (is_utf8(text)) return;
   log_warning(config +
               " is not UTF-8, so it is read as Windows-1252; if a name looks wrong, save it as UTF-8");
 }
@@ -128,7 +129,16 @@ Exit dispatch(Words words) {
   for (const Operand& operand : command->operands) {
     if (operand.name.ends_with(".json")) warn_of_legacy_encoding(arguments.text(operand.name));
   }
-  return command->run(arguments);
+  ProgressMeter meter;
+  const auto in_place_of_meter = [&](void (*log)(std::string_view)) {
+    return [&meter, log](std::string_view message) {
+      meter.clear();
+      log(message);
+    };
+  };
+  Context context({in_place_of_meter(log_info), in_place_of_meter(log_warning),
+                   [&](const WorkDone& work) { meter.update(work); }});
+  return command->run(arguments, context);
 }
 
 Exit run_program(int argc, char** argv) {

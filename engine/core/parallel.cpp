@@ -1,8 +1,13 @@
 #include "core/parallel.hpp"
 
 #include <oneapi/tbb/global_control.h>
+#include <oneapi/tbb/info.h>
 #include <oneapi/tbb/parallel_for.h>
 #include <oneapi/tbb/task_arena.h>
+
+#include <optional>
+
+#include "core/context.hpp"
 
 namespace simrun {
 
@@ -11,17 +16,30 @@ void parallel_for(std::size_t count, const std::function<void(std::size_t)>& bod
     for (std::size_t i = 0; i < count; ++i) body(i);
     return;
   }
-  // Isolation keeps a waiting thread from starting another replicate on top of its own. A context of
-  // its own keeps a failure elsewhere from cancelling this loop, which would return half its results.
+  Context& context = Context::current();
+  const auto item = [&](std::size_t i) {
+    const Context::Scope scope(context);
+    body(i);
+  };
+  // Isolation keeps a waiting thread from starting another replicate on top of its own. A group of its own
+  // keeps a failure elsewhere from cancelling this loop, which would return half its results.
   tbb::this_task_arena::isolate([&] {
-    tbb::task_group_context context(tbb::task_group_context::isolated);
-    tbb::parallel_for(std::size_t{0}, count, body, context);
+    tbb::task_group_context group(tbb::task_group_context::isolated);
+    tbb::parallel_for(std::size_t{0}, count, item, group);
   });
 }
 
 void with_threads(std::size_t threads, const std::function<void()>& work) {
-  const tbb::global_control limit(tbb::global_control::max_allowed_parallelism, threads);
-  tbb::task_arena(static_cast<int>(threads)).execute(work);
+  // This limit binds the whole process, so it is only ever raised. The arena bounds this call.
+  std::optional<tbb::global_control> more_than_cores;
+  if (static_cast<int>(threads) > tbb::info::default_concurrency()) {
+    more_than_cores.emplace(tbb::global_control::max_allowed_parallelism, threads);
+  }
+  Context& context = Context::current();
+  tbb::task_arena(static_cast<int>(threads)).execute([&] {
+    const Context::Scope scope(context);
+    work();
+  });
 }
 
 }  // namespace simrun

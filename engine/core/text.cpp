@@ -95,6 +95,11 @@ std::string unknown_name(std::string_view kind, std::string_view name, std::span
   return message;
 }
 
+std::string out_of_range(std::string_view name, std::uint64_t min, std::uint64_t max,
+                         std::string_view given) {
+  return fmt::format("{} must be a whole number from {} to {}, not {}", name, min, max, quote(given));
+}
+
 std::string exact_text(double value) {
   if (std::isnan(value)) return "NA";
   if (std::isinf(value)) return value > 0 ? "Inf" : "-Inf";

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <span>
 #include <string>
 #include <string_view>
@@ -24,6 +25,9 @@ std::string nearest(std::string_view name, std::span<const std::string> candidat
 
 // "unknown KIND 'NAME'; did you mean 'NEAREST'? Valid: ..."
 std::string unknown_name(std::string_view kind, std::string_view name, std::span<const std::string> valid);
+
+// "NAME must be a whole number from MIN to MAX, not 'GIVEN'"
+std::string out_of_range(std::string_view name, std::uint64_t min, std::uint64_t max, std::string_view given);
 
 // The shortest text that reads back as the same double; "NA" for NaN, "Inf" and "-Inf" as in R.
 std::string exact_text(double value);

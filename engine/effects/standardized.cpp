@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "core/interrupt.hpp"
+#include "core/context.hpp"
 #include "core/parallel.hpp"
 #include "effects/kaplan_meier.hpp"
 #include "effects/resamples.hpp"

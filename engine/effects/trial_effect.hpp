@@ -3,10 +3,9 @@
 #include <cmath>
 
 #include "core/numbers.hpp"
+#include "effects/contrast.hpp"
 
 namespace simrun::effects {
-
-enum class Contrast { difference, log_ratio };
 
 // The scales of alpha and beta.
 struct Contrasts {

@@ -7,7 +7,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/interrupt.hpp"
+#include "core/context.hpp"
 #include "core/parallel.hpp"
 #include "core/text.hpp"
 #include "simd/logistic.hpp"

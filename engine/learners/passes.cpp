@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/interrupt.hpp"
+#include "core/context.hpp"
 #include "core/parallel.hpp"
 #include "simd/logistic.hpp"
 #include "simd/sums.hpp"

@@ -4,7 +4,7 @@
 #include <array>
 #include <cmath>
 
-#include "core/interrupt.hpp"
+#include "core/context.hpp"
 #include "core/parallel.hpp"
 #include "core/text.hpp"
 #include "effects/means.hpp"

@@ -2,8 +2,7 @@
 
 #include <algorithm>
 
-#include "core/interrupt.hpp"
-#include "core/profile.hpp"
+#include "core/context.hpp"
 #include "core/text.hpp"
 #include "study/blocks.hpp"
 

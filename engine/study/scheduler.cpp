@@ -6,7 +6,7 @@
 #include <exception>
 #include <mutex>
 
-#include "core/interrupt.hpp"
+#include "core/context.hpp"
 #include "core/parallel.hpp"
 
 namespace simrun::study {
@@ -17,7 +17,9 @@ void run_jobs(std::span<const Job> jobs, Workforce workforce, const std::functio
   std::once_flag first_failure;
   std::exception_ptr failure;
 
+  Context& context = Context::current();
   const auto take_jobs = [&] {
+    const Context::Scope scope(context);
     try {
       for (std::size_t i = next++; i < jobs.size(); i = next++) {
         throw_if_interrupted();
@@ -27,7 +29,7 @@ void run_jobs(std::span<const Job> jobs, Workforce workforce, const std::functio
       interrupted = true;
     } catch (...) {
       std::call_once(first_failure, [&] { failure = std::current_exception(); });
-      interrupt_requested = true;
+      context.request_stop();
     }
   };
 

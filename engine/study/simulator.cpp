@@ -7,8 +7,8 @@
 #include <mutex>
 
 #include "analysis/cohort.hpp"
+#include "core/context.hpp"
 #include "core/parallel.hpp"
-#include "core/profile.hpp"
 #include "core/text.hpp"
 #include "study/monte_carlo_truth.hpp"
 #include "study/participants.hpp"

@@ -7,8 +7,8 @@
 #include <array>
 #include <vector>
 
+#include "config/study_config.hpp"
 #include "core/parallel.hpp"
-#include "io/study_config.hpp"
 #include "learners/evaluator.hpp"
 #include "learners/fit.hpp"
 #include "learners/tile_buffer.hpp"

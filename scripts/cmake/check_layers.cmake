@@ -15,3 +15,12 @@ foreach(folder IN LISTS folders)
     endif()
   endforeach()
 endforeach()
+
+# A command works through engine/api.
+file(GLOB_RECURSE sources "${ROOT}/engine/cli/*.cpp" "${ROOT}/engine/cli/*.hpp")
+foreach(source IN LISTS sources)
+  file(STRINGS "${source}" lines REGEX "^#include \"(engine/)?(store/|data/|study/(scheduler|simulator))")
+  if(lines)
+    message(SEND_ERROR "${source} must go through engine/api (see the architecture page): ${lines}")
+  endif()
+endforeach()

@@ -11,6 +11,8 @@ string(REPLACE "-O3" "-O2" CMAKE_CXX_FLAGS_RELEASE "${CMAKE_CXX_FLAGS_RELEASE}")
 
 # Multiplies and adds are fused only where the source says so, which keeps results the same on every CPU.
 add_compile_options(-Wall -Wextra -ffp-contract=off -fno-math-errno)
+# A value added to an enumeration must be handled wherever that is switched on.
+add_compile_options(-Werror=switch -Werror=return-type)
 
 # GCC takes a source file included in a unit for a header, and then objects to its anonymous namespace.
 if(CMAKE_UNITY_BUILD AND CMAKE_CXX_COMPILER_ID STREQUAL GNU)

@@ -6,8 +6,8 @@ if(CMAKE_SCRIPT_MODE_FILE)
     file(READ "${config}" text)
     string(APPEND entries "      {\"${name}\", R\"config(${text})config\"},\n")
   endforeach()
-  file(WRITE "${OUTPUT}" "#include \"cli/example_configs.hpp\"
-const std::vector<simrun::cli::ExampleConfig>& simrun::cli::example_configs() {
+  file(WRITE "${OUTPUT}" "#include \"api/example_configs.hpp\"
+const std::vector<simrun::api::ExampleConfig>& simrun::api::example_configs() {
   static const std::vector<ExampleConfig> all = {
 ${entries}  };
   return all;
@@ -20,5 +20,5 @@ else()
     COMMAND ${CMAKE_COMMAND} "-DCONFIGS=${configs}" -DOUTPUT=${embedded} -P ${CMAKE_CURRENT_LIST_FILE}
     DEPENDS ${configs} ${CMAKE_CURRENT_LIST_FILE}
     VERBATIM)
-  target_sources(simrun_cli PRIVATE ${embedded})
+  target_sources(simrun_api PRIVATE ${embedded})
 endif()

@@ -1,35 +1,35 @@
+#include "config/data_config.hpp"
+#include "config/pipeline_config.hpp"
+#include "config/study_config.hpp"
+#include "data/requests.hpp"
 #include "fuzz.hpp"
-#include "io/config_node.hpp"
-#include "io/data/data_spec.hpp"
-#include "io/data/requests.hpp"
-#include "io/encoding.hpp"
-#include "io/pipeline_config.hpp"
-#include "io/study_config.hpp"
+#include "text/config_node.hpp"
+#include "text/encoding.hpp"
 
 namespace simrun::fuzz {
 namespace {
 
 // As far as it goes without opening the files that it names.
-void read_analysis(const io::ConfigNode& root) {
-  const io::DataSpec data = io::read_data_spec(root.at("data"));
-  io::column_requests(data, {});
-  io::PipelineContext context;
+void read_analysis(const ConfigNode& root) {
+  const data::DataSpec data = config::read_data_spec(root.at("data"));
+  data::column_requests(data, {});
+  config::PipelineContext context;
   context.time_to_event = data.outcome.time.has_value();
-  io::read_pipeline(root, context);
+  config::read_pipeline(root, context);
 }
 
 void read_study(const std::string& text) {
-  const std::string resolved = io::parse_study(text, "config").resolved;
+  const std::string resolved = config::parse_study(text, "config").resolved;
   try {
-    require(io::parse_study(resolved, "resolved").resolved == resolved, "resolving is stable");
+    require(config::parse_study(resolved, "resolved").resolved == resolved, "resolving is stable");
   } catch (const InputError& error) {
     require(false, error.what());
   }
 }
 
 void read_config(std::string_view input) {
-  const std::string text = io::as_utf8(input);
-  const io::ConfigNode root = io::ConfigNode::parse(text, "config");
+  const std::string text = as_utf8(input);
+  const ConfigNode root = ConfigNode::parse(text, "config");
   root.has("data") ? read_analysis(root) : read_study(text);
 }
 

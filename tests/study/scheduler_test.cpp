@@ -9,7 +9,7 @@
 #include <stdexcept>
 #include <thread>
 
-#include "core/interrupt.hpp"
+#include "core/context.hpp"
 #include "core/parallel.hpp"
 #include "core/ticker.hpp"
 
@@ -108,12 +108,12 @@ TEST(RunJobs, IdleThreadsHelpInsideTheLastJob) {
 TEST(RunJobs, AFailureStopsTheOthersAndIsTheOneReported) {
   const auto work = [](Job job) {
     if (job.number == 1) throw std::domain_error("failed");
-    EXPECT_TRUE(comes_true([] { return interrupt_requested.load(); }));
+    EXPECT_TRUE(comes_true([] { return Context::current().stop_requested(); }));
     throw_if_interrupted();
   };
   EXPECT_THROW(run_jobs(numbered_jobs(10), {2, 2}, work), std::domain_error);
   EXPECT_THROW(run_jobs(numbered_jobs(10), {2, 2}, [](Job) { ADD_FAILURE(); }), Interrupted);
-  interrupt_requested = false;
+  Context::current().acknowledge_stop();
 }
 
 }  // namespace

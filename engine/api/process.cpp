@@ -1,0 +1,52 @@
+#include "api/process.hpp"
+
+#include <fcntl.h>
+#include <spawn.h>
+#include <sys/auxv.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <array>
+#include <cerrno>
+#include <system_error>
+
+namespace simrun::api {
+
+ProcessResult run_process(const std::vector<std::string>& words) {
+  std::vector<char*> argv;
+  argv.reserve(words.size() + 1);
+  for (const std::string& word : words) argv.push_back(const_cast<char*>(word.c_str()));
+  argv.push_back(nullptr);
+
+  std::array<int, 2> pipe{};
+  if (pipe2(pipe.data(), O_CLOEXEC) != 0) {
+    throw std::system_error(errno, std::generic_category(), "cannot run " + words.front());
+  }
+  posix_spawn_file_actions_t actions;
+  posix_spawn_file_actions_init(&actions);
+  posix_spawn_file_actions_adddup2(&actions, pipe[1], STDOUT_FILENO);
+  pid_t child = 0;
+  ProcessResult result;
+  result.started = posix_spawnp(&child, argv.front(), &actions, nullptr, argv.data(), environ) == 0;
+  posix_spawn_file_actions_destroy(&actions);
+  close(pipe[1]);
+
+  std::array<char, 4096> buffer{};
+  for (ssize_t got = 0; (got = read(pipe[0], buffer.data(), buffer.size())) > 0;) {
+    result.output.append(buffer.data(), got);
+  }
+  close(pipe[0]);
+  int state = 0;
+  if (result.started && waitpid(child, &state, 0) == child && WIFEXITED(state))
+    result.status = WEXITSTATUS(state);
+  return result;
+}
+
+std::filesystem::path own_executable() {
+  std::error_code no_proc;
+  const std::filesystem::path path = std::filesystem::read_symlink("/proc/self/exe", no_proc);
+  // NOLINTNEXTLINE(performance-no-int-to-ptr): the kernel hands over the name's address as an integer
+  return no_proc ? std::filesystem::canonical(reinterpret_cast<const char*>(getauxval(AT_EXECFN))) : path;
+}
+
+}  // namespace simrun::api

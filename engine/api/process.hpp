@@ -1,0 +1,21 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+namespace simrun::api {
+
+struct ProcessResult {
+  bool started = false;  // false if there is no such program
+  int status = -1;       // its exit code; -1 if a signal ended it
+  std::string output;
+};
+
+// Runs a program from the PATH, without a shell, and keeps its standard output. It shares standard error.
+ProcessResult run_process(const std::vector<std::string>& words);
+
+// The running program's own file.
+std::filesystem::path own_executable();
+
+}  // namespace simrun::api

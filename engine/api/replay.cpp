@@ -1,0 +1,103 @@
+#include "api/replay.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "api/replay_files.hpp"
+#include "api/run_needs.hpp"
+#include "core/error.hpp"
+#include "core/parallel.hpp"
+#include "store/results.hpp"
+
+namespace simrun::api {
+namespace {
+
+// What other builds may differ by, through the C library's last digits.
+constexpr double kAgreement = 1e-4;
+
+study::Job chosen_job(const study::Study& study, const ReplayOptions& options) {
+  const std::vector<std::size_t> cells = chosen_cells(study, options.cell);
+  if (cells.size() > 1) {
+    throw InputError(
+        fmt::format("{} cells match; choose one with --cell NUMBER ('simrun status' lists them) or "
+                    "with --where for each factor",
+                    cells.size()));
+  }
+  return {
+      static_cast<std::uint32_t>(cells.front()),
+      static_cast<std::uint32_t>(number_within("--replicate", options.replicate, 0, study.replicates - 1))};
+}
+
+std::vector<double> all_numbers(const study::IndexRecord& record) {
+  std::vector<double> numbers = {record.truth.rho, record.truth.error};
+  for (const meta::Inference& rho : record.rho)
+    numbers.insert(numbers.end(), {rho.estimate, rho.se, rho.lower, rho.upper});
+  for (const effects::TrialEffect& trial : record.trials) {
+    numbers.insert(numbers.end(), {trial.alpha, trial.beta, trial.var_alpha, trial.var_beta, trial.cov});
+  }
+  numbers.insert(numbers.end(), record.weights.begin(), record.weights.end());
+  numbers.insert(numbers.end(), record.cv_risk.begin(), record.cv_risk.end());
+  return numbers;
+}
+
+// Relative for numbers above 1. Infinite where the causes differ, or only one number is defined.
+double largest_difference(const study::Replicate& stored, const study::Replicate& fresh) {
+  double largest = 0;
+  for (std::size_t i = 0; i < stored.indices.size(); ++i) {
+    if (stored.indices[i].causes != fresh.indices[i].causes) return kInfinity;
+    const std::vector<double> before = all_numbers(stored.indices[i]);
+    const std::vector<double> after = all_numbers(fresh.indices[i]);
+    for (std::size_t k = 0; k < before.size(); ++k) {
+      if (before[k] == after.at(k) || (std::isnan(before[k]) && std::isnan(after[k]))) continue;
+      const double difference = std::abs(before[k] - after[k]) / std::max(1.0, std::abs(before[k]));
+      if (std::isnan(difference)) return kInfinity;
+      largest = std::max(largest, difference);
+    }
+  }
+  return largest;
+}
+
+void compare_with_stored(const store::Results& results, output::Replay& replay) {
+  using enum output::Replay::Match;
+  const auto stored = results.find(replay.replicate.cell, replay.replicate.number);
+  if (!stored) return;
+  for (const store::Build& build : results.builds()) {
+    if (build == store::this_build()) continue;
+    replay.other_builds.push_back(
+        fmt::format("simrun {} (commit {}, --simd {})", build.version, build.commit, build.cpu_target));
+  }
+  replay.largest_difference = largest_difference(*stored, replay.replicate);
+  const bool excused = !replay.other_builds.empty() && replay.largest_difference <= kAgreement;
+  replay.match = replay.largest_difference == 0 ? exact : excused ? agrees : differs;
+}
+
+}  // namespace
+
+output::Replay replay(const std::filesystem::path& file, const ReplayOptions& options, Context& context) {
+  const Context::Scope scope(context);
+  const store::Results results(file);
+  const study::Study& study = results.study();
+  const study::Job job = chosen_job(study, options);
+  const std::filesystem::path& folder = options.write;
+  for (const char* name : {kReplayData, kReplayConfig}) {
+    if (folder.empty() || options.overwrite || !std::filesystem::exists(folder / name)) continue;
+    throw InputError(
+        fmt::format("{} exists; choose another folder, or add --overwrite", (folder / name).string()));
+  }
+
+  const study::Simulator simulator(study);
+  output::Replay replayed{results.collection().header().config};
+  with_threads(affordable_workforce(study, options.threads).threads,
+               [&] { replayed.replicate = simulator.run(job.cell, job.number, &replayed.details); });
+  if (!folder.empty()) {
+    write_replay_files(folder, study, simulator, job);
+    context.info(fmt::format("wrote {}, and {} for 'simrun analyze'", (folder / kReplayData).string(),
+                             (folder / kReplayConfig).string()));
+  }
+  compare_with_stored(results, replayed);
+  return replayed;
+}
+
+}  // namespace simrun::api

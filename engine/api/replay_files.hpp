@@ -1,0 +1,17 @@
+#pragma once
+
+#include <filesystem>
+
+#include "study/plan.hpp"
+#include "study/simulator.hpp"
+
+namespace simrun::api {
+
+inline constexpr const char* kReplayData = "participants.csv";
+inline constexpr const char* kReplayConfig = "analysis.json";
+
+// Writes a replicate's participants into the folder, with a config under which `analyze` repeats its numbers.
+void write_replay_files(const std::filesystem::path& folder, const study::Study& study,
+                        const study::Simulator& simulator, study::Job job);
+
+}  // namespace simrun::api

@@ -1,0 +1,49 @@
+#include "api/summarize.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "config/measures_config.hpp"
+#include "core/error.hpp"
+#include "core/text.hpp"
+
+namespace simrun::api {
+namespace {
+
+std::vector<std::string> known_names(const std::vector<std::string>& names, const std::string& kind,
+                                     const std::vector<std::string>& valid) {
+  for (const std::string& name : names) {
+    if (std::ranges::count(valid, name) == 0)
+      throw InputError(fmt::format("--{}: {}", kind, unknown_name(kind, name, valid)));
+  }
+  return names;
+}
+
+void add_comparison_option(const std::string& pair, study::Study& study) {
+  const std::size_t comma = pair.find(',');
+  try {
+    if (comma == std::string::npos) throw InputError("give two names and a comma, such as bca,wald");
+    config::add_comparison(pair.substr(0, comma), pair.substr(comma + 1), study);
+  } catch (const InputError& error) {
+    throw InputError(fmt::format("--compare {}: {}", quote(pair), error.what()));
+  }
+}
+
+}  // namespace
+
+output::Summary summarize(const std::filesystem::path& file, const SummaryOptions& options,
+                          Context& context) {
+  const Context::Scope scope(context);
+  output::Summary summary(file);
+  study::Study& study = summary.study;
+  for (const double threshold : options.thresholds) config::add_threshold(threshold, study);
+  for (const std::string& pair : options.comparisons) add_comparison_option(pair, study);
+  summary.cells = chosen_cells(study, options.cells);
+  summary.indices = known_names(options.indices, "index", config::index_names(study));
+  summary.methods = known_names(options.methods, "method", study.pipeline.inference.methods);
+  summary.measures = known_names(options.measures, "measure", study::measure_names(study.thresholds));
+  return summary;
+}
+
+}  // namespace simrun::api

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include "api/cell_choice.hpp"
+#include "core/context.hpp"
+#include "output/summary.hpp"
+
+namespace simrun::api {
+
+struct SummaryOptions {
+  CellChoice cells = {};
+  // Empty for all.
+  std::vector<std::string> indices = {};
+  std::vector<std::string> methods = {};
+  std::vector<std::string> measures = {};
+  // Besides those of the study's config.
+  std::vector<double> thresholds = {};
+  std::vector<std::string> comparisons = {};  // "A,B"
+};
+
+// Of a finished, partial or running study.
+output::Summary summarize(const std::filesystem::path& file, const SummaryOptions& options, Context& context);
+
+}  // namespace simrun::api

@@ -1,0 +1,55 @@
+#include <iostream>
+#include <stdexcept>
+
+#include "api/analyze.hpp"
+#include "cli/commands/commands.hpp"
+#include "cli/commands/study_options.hpp"
+#include "output/analysis_json.hpp"
+#include "output/analysis_text.hpp"
+
+namespace simrun::cli {
+namespace {
+
+Exit analyze(const Arguments& arguments, Context& context) {
+  const api::AnalyzeOptions options{
+      .overrides = {arguments.path("--data"), arguments.integer("--seed"), arguments.path("--apply-index")},
+      .save_index = arguments.path("--save-index"),
+      .threads = chosen_threads(arguments)};
+  const api::AnalysisResult result =
+      api::analyze(ConfigNode::load(arguments.text("ANALYSIS.json")), options, context);
+  if (arguments.text("--format") == "json") {
+    std::cout << output::analysis_json(result.input, result.analysis).dump() << '\n';
+    for (const analysis::Warning& warning : result.analysis.warnings)
+      context.warn(output::warning_text(warning));
+  } else {
+    std::cout << output::analysis_text(result.input, result.analysis);
+  }
+  if (!result.save_failure.empty()) throw std::runtime_error(result.save_failure);
+  return Exit::done;
+}
+
+}  // namespace
+
+Command analyze_command() {
+  return {.name = "analyze",
+          .summary = "Analyse your own trials, from participants' rows or trial-level estimates",
+          .details =
+              "Fits the indices, estimates each trial's effects, and prints the trial-level correlation with "
+              "predictions and diagnostics. An undefined estimate is a result, and comes with its reason. "
+              "simrun report draws the JSON output.",
+          .operands = {{"ANALYSIS.json", "The analysis config"}},
+          .options = {{"--data", "FILE", "Read this file in place of the one that the config names"},
+                      {"--format", "FORMAT", "How to print the results (default: table)", {"table", "json"}},
+                      {"--save-index", "FILE",
+                       "Save the fitted indices, with the trials' effects, for new trials"},
+                      {"--apply-index", "FILE",
+                       "Predict every trial in the data from the indices saved in this file"},
+                      {"--seed", "S", "Seed of the bootstraps, in place of the config's"},
+                      threads_option()},
+          .examples = {"simrun analyze analysis.json",
+                       "simrun analyze analysis.json --format json --save-index index.json > results.json",
+                       "simrun analyze analysis.json --apply-index index.json --data new-trial.csv"},
+          .run = analyze};
+}
+
+}  // namespace simrun::cli

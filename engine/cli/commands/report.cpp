@@ -1,0 +1,41 @@
+#include <iostream>
+
+#include "api/process.hpp"
+#include "api/report.hpp"
+#include "cli/commands/commands.hpp"
+
+namespace simrun::cli {
+namespace {
+
+Exit run_report(const Arguments& arguments, Context& context) {
+  const api::ReportResult result = api::report(
+      arguments.text("FILE"),
+      {arguments.text("--out"), api::own_executable(), arguments.numbers("--threshold", -1, 1)}, context);
+  if (result.script_status > static_cast<int>(Exit::incomplete)) return Exit::failure;
+  if (result.script_status != 0) return static_cast<Exit>(result.script_status);
+  std::cout << result.page.string() << '\n';
+  return exit_for(result.complete);
+}
+
+}  // namespace
+
+Command report_command() {
+  return {
+      .name = "report",
+      .summary = "Draw a study or an analysis as one web page, with figures",
+      .details =
+          "Writes DIR/index.html, which needs no network and no other file, and each figure as PNG and PDF. "
+          "A partial study is reported as far as it goes, with exit code 3. Needs Python with matplotlib "
+          "and h5py; $SIMRUN_PYTHON chooses the interpreter.",
+      .operands = {{"FILE", "A study's .h5 file, or what 'simrun analyze --format json' printed"}},
+      .options = {{.name = "--out", .value = "DIR", .help = "The folder to write to", .required = true},
+                  {.name = "--threshold",
+                   .value = "RHO",
+                   .help = "Draw how often the lower limit exceeds RHO (default: the config's, or 0.5)",
+                   .repeatable = true}},
+      .examples = {"simrun report results/vaccine.h5 --out report",
+                   "simrun report analysis-output.json --out report"},
+      .run = run_report};
+}
+
+}  // namespace simrun::cli

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <mutex>
+#include <optional>
+#include <string>
+
+#include "core/context.hpp"
+#include "core/ticker.hpp"
+
+namespace simrun::cli {
+
+// Shows progress on standard error: one line that is redrawn on a terminal, and otherwise log lines that come
+// less often as time goes on.
+class ProgressMeter {
+ public:
+  ProgressMeter();
+  ~ProgressMeter();
+
+  // Both from any thread. The line is gone until the next update once it is cleared, or the work is done.
+  void update(const WorkDone& work);
+  void clear();
+
+ private:
+  void show();
+
+  const bool on_terminal_;
+  std::mutex mutex_;
+  std::optional<WorkDone> work_;
+  Stopwatch stopwatch_;  // since work of this unit began
+  double next_log_ = 0;
+  bool drawn_ = false;
+  std::optional<Ticker> ticker_;
+};
+
+}  // namespace simrun::cli

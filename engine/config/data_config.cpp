@@ -1,0 +1,170 @@
+#include "config/data_config.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "core/text.hpp"
+
+namespace simrun::config {
+namespace {
+
+constexpr std::size_t kMaxPrepareSteps = 200;
+constexpr std::size_t kMostCorrelations = 100;
+
+std::vector<std::string> read_labels(const std::optional<ConfigNode>& node) {
+  std::vector<std::string> labels;
+  if (!node) return labels;
+  for (const ConfigNode& item : node->items()) labels.push_back(item.label());
+  return labels;
+}
+
+formula::Expression read_expression(const ConfigNode& node) {
+  const std::string source = node.is(Json::Kind::number) ? node.label() : node.text();
+  return node.blame([&] { return formula::parse_expression(source); });
+}
+
+// Never defaulted: a logarithm taken for a titer would give wrong numbers and no error.
+data::MarkerScale read_scale(const ConfigNode& step) {
+  const std::vector<std::string> names = {"linear", "log10", "log2", "log"};
+  if (!step.has("scale"))
+    step.fail("add \"scale\", to say how the column holds its values: " + join(names, ", "));
+  return static_cast<data::MarkerScale>(step.at("scale").choice("scale", names));
+}
+
+data::FloorStep read_floor(const ConfigNode& node) {
+  node.allow_keys({"floor", "limit", "scale", "codes", "also_where"});
+  data::FloorStep step{node.at("floor").text(), node.at("limit").positive(), read_scale(node),
+                       read_labels(node.find("codes")), std::nullopt};
+  if (const auto rows = node.find("also_where")) step.also_where = read_expression(*rows);
+  return step;
+}
+
+data::TiterStep read_titer(const ConfigNode& node) {
+  node.allow_keys({"adjust_titer", "into", "scale", "ratios", "shares"});
+  data::TiterStep step{
+      node.at("adjust_titer").text(), node.at("into").text(), read_scale(node), node.at("ratios").path(), {}};
+  if (step.into == step.column) node.at("into").fail("name a new column, so that the raw titer is kept");
+  for (const ConfigNode& strain : node.at("shares").members())
+    step.shares.emplace_back(strain.key(), strain.text());
+  if (step.shares.empty()) node.at("shares").fail("name each strain and the column that holds its share");
+  return step;
+}
+
+data::PrepareStep read_step(const ConfigNode& node) {
+  if (node.has("filter")) {
+    node.allow_keys({"filter"});
+    return {node.place(), data::FilterStep{read_expression(node.at("filter"))}};
+  }
+  if (node.has("derive")) {
+    node.allow_keys({"derive", "as"});
+    return {node.place(), data::DeriveStep{node.at("derive").text(), read_expression(node.at("as"))}};
+  }
+  if (node.has("floor")) return {node.place(), read_floor(node)};
+  if (node.has("adjust_titer")) return {node.place(), read_titer(node)};
+  node.allow_keys({"filter", "derive", "as", "floor", "limit", "scale", "codes", "also_where", "adjust_titer",
+                   "into", "ratios", "shares"});
+  node.fail("a step needs one of the keys filter, derive, floor and adjust_titer");
+}
+
+analysis::Outcome read_data_outcome(const ConfigNode& node) {
+  if (!node.is(Json::Kind::object)) return {node.text()};
+  node.allow_keys({"time", "event", "horizon"});
+  return {node.at("event").text(), node.at("time").text(), node.at("horizon").positive()};
+}
+
+void check_roles_differ(const ConfigNode& data, const data::DataSpec& spec) {
+  std::vector<std::string> columns = spec.trial;
+  columns.insert(columns.end(), {spec.treatment, spec.outcome.value});
+  if (spec.outcome.time) columns.push_back(*spec.outcome.time);
+  std::ranges::sort(columns);
+  if (const auto twice = std::ranges::adjacent_find(columns); twice != columns.end()) {
+    data.fail(
+        fmt::format("column {} has two roles; the trial, the treatment and the outcome each need their own",
+                    quote(*twice)));
+  }
+}
+
+data::TableFormat read_table_format(const ConfigNode& node) {
+  data::TableFormat format;
+  if (const auto mark = node.find("decimal"))
+    format.decimal = mark->choice("decimal mark", {".", ","}) == 0 ? '.' : ',';
+  if (node.has("na")) format.na = read_labels(node.find("na"));
+  return format;
+}
+
+std::vector<double> read_correlations(const ConfigNode& node) {
+  std::vector<double> values;
+  for (const ConfigNode& item : node.items()) values.push_back(item.number(-1, 1));
+  if (values.empty() || values.size() > kMostCorrelations) {
+    node.fail(fmt::format("must list from 1 to {} correlations", kMostCorrelations));
+  }
+  return values;
+}
+
+data::AssumedRisk read_assumed_risk(const ConfigNode& node) {
+  const double risk = node.number();
+  if (!(risk > 0 && risk < 1)) node.fail("must be a risk strictly between 0 and 1, such as 0.02");
+  return {node.place(), node.key(), risk};
+}
+
+}  // namespace
+
+data::DataSpec read_data_spec(const ConfigNode& data) {
+  data.allow_keys({"file", "trial", "trial_names", "treatment", "control", "outcome", "missing", "factors",
+                   "min_arm_size", "holdout", "prepare", "decimal", "na", "adjusted_titers",
+                   "assumed_control_risk"});
+
+  data::DataSpec spec;
+  spec.place = data.place();
+  if (const auto file = data.find("file")) spec.file = file->path();
+  spec.format = read_table_format(data);
+  spec.trial = data.at("trial").distinct_texts();
+  if (const auto names = data.find("trial_names")) {
+    for (const ConfigNode& name : names->members()) spec.trial_names[name.key()] = name.text();
+  }
+  spec.treatment = data.at("treatment").text();
+  if (const auto control = data.find("control")) {
+    const bool logical = control->is(Json::Kind::boolean);
+    spec.control = !logical ? control->label() : control->boolean() ? "TRUE" : "FALSE";
+  }
+  spec.outcome = read_data_outcome(data.at("outcome"));
+  check_roles_differ(data, spec);
+  if (const auto missing = data.find("missing")) {
+    for (const ConfigNode& column : missing->members()) spec.missing[column.key()] = read_labels(column);
+  }
+  spec.factors = read_labels(data.find("factors"));
+  if (const auto steps = data.find("prepare")) {
+    if (steps->items().size() > kMaxPrepareSteps)
+      steps->fail(fmt::format("the limit is {} steps", kMaxPrepareSteps));
+    for (const ConfigNode& step : steps->items()) spec.prepare.push_back(read_step(step));
+  }
+  if (const auto titers = data.find("adjusted_titers")) {
+    for (const ConfigNode& raw : titers->members()) spec.adjusted_titers.push_back({raw.text(), raw.key()});
+  }
+  spec.min_arm_size = data.integer_or("min_arm_size", spec.min_arm_size, 2, data::kMaxTableRows);
+  spec.holdout = read_labels(data.find("holdout"));
+  if (const auto risks = data.find("assumed_control_risk")) {
+    for (const ConfigNode& trial : risks->members()) spec.assumed_risks.push_back(read_assumed_risk(trial));
+  }
+  return spec;
+}
+
+data::EstimatesSpec read_estimates_spec(const ConfigNode& node,
+                                        const std::optional<std::filesystem::path>& file) {
+  node.allow_keys({"file", "decimal", "na", "trial", "alpha", "beta", "var_alpha", "se_alpha", "var_beta",
+                   "se_beta", "cov", "correlation", "assumed_correlation", "holdout", "contrast",
+                   "same_scale"});
+  std::vector<double> assumed;
+  if (const auto values = node.find("correlation"); values && !values->is(Json::Kind::text)) {
+    assumed = read_correlations(*values);
+  }
+  if (const auto values = node.find("assumed_correlation")) {
+    if (!assumed.empty())
+      values->fail("correlation already gives a value to every trial; remove one of the two");
+    assumed = read_correlations(*values);
+  }
+  return {node, file ? *file : node.at("file").path(), read_table_format(node), std::move(assumed)};
+}
+
+}  // namespace simrun::config

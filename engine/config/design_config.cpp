@@ -1,0 +1,202 @@
+#include "config/design_config.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <map>
+#include <set>
+
+#include "config/study_config.hpp"
+#include "core/text.hpp"
+
+namespace simrun::config {
+namespace {
+
+constexpr std::size_t kMaxFactors = 32;
+// Every cell holds its own copy of its parameters.
+constexpr std::size_t kMaxCellValues = 2'000'000;
+
+// The columns that summary and export put beside the factors.
+const std::set<std::string> kOutputColumns = {
+    "cell",   "replicate", "index", "method", "measure",   "value",    "mcse",
+    "count",  "estimate",  "se",    "lower",  "upper",     "truth",    "truth_mcse",
+    "status", "trial",     "alpha", "beta",   "var_alpha", "var_beta", "cov"};
+
+struct DesignLevel {
+  std::string label;
+  study::Parameters values;  // trials and trial_size among them
+};
+
+struct DesignEntry {
+  study::Factor factor;
+  std::vector<DesignLevel> levels;
+};
+
+bool is_size_key(const std::string& name) { return name == kTrialsKey || name == kTrialSizeKey; }
+
+double read_design_value(const std::string& name, const ConfigNode& node, const ScenarioConfig& scenario) {
+  if (name == kTrialsKey) {
+    if (node.number() < meta::kFewestTrials) {
+      node.fail(fmt::format("a correlation across trials needs at least {} trials, not {}",
+                            meta::kFewestTrials, node.number()));
+    }
+    return static_cast<double>(node.integer(meta::kFewestTrials, kMostTrials));
+  }
+  if (name == kTrialSizeKey) return static_cast<double>(node.integer(kSmallestTrial, kLargestTrial));
+  return scenario.read_parameter(name, node);
+}
+
+DesignLevel read_labelled_set(const ConfigNode& node, const ScenarioConfig& scenario) {
+  check_name(node, node.key());
+  if (!node.is(Json::Kind::object)) {
+    node.fail(
+        R"(a labelled level is a set of parameters, such as {"sd_direct": 0.1}; for plain levels give a list)");
+  }
+  DesignLevel level{node.key(), {}};
+  for (const ConfigNode& member : node.members()) {
+    level.values[member.key()] = read_design_value(member.key(), member, scenario);
+  }
+  return level;
+}
+
+DesignEntry read_design_entry(const ConfigNode& node, const ScenarioConfig& scenario) {
+  const std::string& name = node.key();
+  check_name(node, name);
+  if (kOutputColumns.contains(name))
+    node.fail("the outputs have a column of this name already; choose another");
+  DesignEntry entry{{name, !node.is(Json::Kind::object)}, {}};
+  if (!entry.factor.numeric && (is_size_key(name) || scenario.declares(name))) {
+    node.fail(
+        "must be a number or a list of numbers; labelled sets need a name of their own, such as 'setting'");
+  }
+
+  std::map<study::Parameters, std::string> seen;
+  for (const ConfigNode& item : entry.factor.numeric ? node.items() : node.members()) {
+    if (entry.factor.numeric) {
+      const double value = read_design_value(name, item, scenario);
+      entry.levels.push_back({exact_text(value), {{name, value}}});
+    } else {
+      entry.levels.push_back(read_labelled_set(item, scenario));
+    }
+    const auto [earlier, is_new] = seen.emplace(entry.levels.back().values, entry.levels.back().label);
+    if (!is_new) item.fail(fmt::format("repeats the level {}; remove one of them", quote(earlier->second)));
+  }
+  if (entry.levels.empty()) node.fail("has no levels; give at least one");
+  return entry;
+}
+
+// Each value must come from one place, and every cell needs both sizes.
+void check_value_sources(const ConfigNode& design, const std::vector<DesignEntry>& entries,
+                         const ScenarioConfig& scenario) {
+  std::map<std::string, std::string> sources;
+  for (const auto& parameter : scenario.fixed()) sources[parameter.first] = "scenario.parameters";
+  for (const DesignEntry& entry : entries) {
+    const std::string here = "design." + entry.factor.name;
+    for (const DesignLevel& level : entry.levels) {
+      for (const auto& value : level.values) {
+        const std::string& source = sources.emplace(value.first, here).first->second;
+        if (source != here) {
+          design.at(entry.factor.name)
+              .fail(fmt::format("{} is also set in {}; set it in one place", quote(value.first), source));
+        }
+      }
+    }
+  }
+  for (const char* size : {kTrialsKey, kTrialSizeKey}) {
+    const bool always_set = std::any_of(entries.begin(), entries.end(), [&](const DesignEntry& entry) {
+      return std::all_of(entry.levels.begin(), entry.levels.end(),
+                         [&](const DesignLevel& level) { return level.values.contains(size); });
+    });
+    if (!always_set) design.fail(fmt::format("every cell needs '{}'; add it, as a number or a list", size));
+  }
+}
+
+std::size_t count_cells(const ConfigNode& design, const std::vector<DesignEntry>& entries,
+                        const ScenarioConfig& scenario) {
+  double cells = 1;
+  std::size_t values = scenario.fixed().size();
+  for (const DesignEntry& entry : entries) {
+    cells *= static_cast<double>(entry.levels.size());
+    std::size_t most = 0;
+    for (const DesignLevel& level : entry.levels) most = std::max(most, level.values.size());
+    values += most;
+  }
+  if (cells > kMaxCells) {
+    design.fail(fmt::format("has {} cells, and the limit is {}; use fewer levels, or several studies", cells,
+                            kMaxCells));
+  }
+  if (cells * static_cast<double>(values) > kMaxCellValues) {
+    design.fail(fmt::format("has {} cells of {} values each, and the limit is {} in all; use several studies",
+                            cells, values, kMaxCellValues));
+  }
+  return static_cast<std::size_t>(cells);
+}
+
+study::Cell make_cell(std::size_t position, const std::vector<DesignEntry>& entries,
+                      const study::Parameters& fixed) {
+  study::Cell cell;
+  cell.parameters = fixed;
+  cell.levels.resize(entries.size());
+  for (std::size_t i = entries.size(); i-- > 0;) {
+    const DesignLevel& level = entries[i].levels[position % entries[i].levels.size()];
+    position /= entries[i].levels.size();
+    cell.levels[i] = level.label;
+    cell.parameters.insert(level.values.begin(), level.values.end());
+  }
+  cell.trials = static_cast<std::size_t>(cell.parameters.extract(kTrialsKey).mapped());
+  cell.trial_size = static_cast<std::size_t>(cell.parameters.extract(kTrialSizeKey).mapped());
+  return cell;
+}
+
+Json design_entry_json(const DesignEntry& entry) {
+  std::vector<double> numbers;
+  std::vector<std::pair<std::string, Json>> sets;
+  for (const DesignLevel& level : entry.levels) {
+    if (entry.factor.numeric) {
+      numbers.push_back(level.values.begin()->second);
+    } else {
+      sets.emplace_back(level.label, Json::object({level.values.begin(), level.values.end()}));
+    }
+  }
+  return entry.factor.numeric ? Json(numbers) : Json::object(std::move(sets));
+}
+
+}  // namespace
+
+Json read_design(const ConfigNode& design, const ScenarioConfig& scenario, study::Study& study) {
+  const std::vector<ConfigNode> members = design.members();
+  if (members.size() > kMaxFactors) {
+    design.fail(fmt::format("has {} entries, and the limit is {}; move constants to scenario.parameters",
+                            members.size(), kMaxFactors));
+  }
+  std::vector<DesignEntry> entries;
+  Json resolved = Json::object();
+  for (const ConfigNode& member : members) {
+    entries.push_back(read_design_entry(member, scenario));
+    study.factors.push_back(entries.back().factor);
+    resolved.set(member.key(), design_entry_json(entries.back()));
+  }
+  check_value_sources(design, entries, scenario);
+
+  const std::size_t cells = count_cells(design, entries, scenario);
+  std::map<study::Parameters, std::shared_ptr<const study::Scenario>> made;
+  study.cells.reserve(cells);
+  for (std::size_t position = 0; position < cells; ++position) {
+    study.cells.push_back(make_cell(position, entries, scenario.fixed()));
+    made.try_emplace(study.cells.back().parameters);
+  }
+  if (made.size() > scenario.most_settings()) {
+    design.fail(
+        fmt::format("has {} settings of the parameters, and the limit for statements this long is {}; use "
+                    "fewer levels, or several studies",
+                    made.size(), scenario.most_settings()));
+  }
+  for (study::Cell& cell : study.cells) {
+    std::shared_ptr<const study::Scenario>& shared = made[cell.parameters];
+    if (!shared) shared = scenario.make(cell.parameters);
+    cell.scenario = shared;
+  }
+  return resolved;
+}
+
+}  // namespace simrun::config

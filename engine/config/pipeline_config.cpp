@@ -1,0 +1,280 @@
+#include "config/pipeline_config.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "analysis/trials.hpp"
+#include "core/text.hpp"
+
+namespace simrun::config {
+namespace {
+
+using analysis::Estimator;
+using effects::Contrast;
+using learners::LearnerSpec;
+using learners::LearnerType;
+
+constexpr std::size_t kMaxIndices = 100;
+constexpr std::size_t kMaxCandidates = 100;
+constexpr std::size_t kFewestDraws = 10;
+constexpr std::size_t kMostDraws = 10'000'000;
+
+// Each is in the order of its enumeration.
+const std::vector<std::string> kEstimatorNames = {"means", "ancova", "standardized"};
+const std::vector<std::string> kFamilyNames = {"gaussian", "binomial"};
+const std::vector<std::string> kLearnerNames = {"glm", "gam", "cox", "superlearner"};
+
+template <typename Enum>
+Enum enum_or(const ConfigNode& object, std::string_view key, const std::vector<std::string>& names,
+             Enum fallback) {
+  const auto node = object.find(key);
+  return node ? static_cast<Enum>(node->choice(key, names)) : fallback;
+}
+
+template <typename Enum>
+const std::string& enum_name(Enum value, const std::vector<std::string>& names) {
+  return names[static_cast<std::size_t>(value)];
+}
+
+std::vector<ConfigNode> named_members(const ConfigNode& node, std::string_view kind, std::size_t most) {
+  std::vector<ConfigNode> members = node.members();
+  if (members.empty() || members.size() > most) {
+    node.fail(fmt::format("must name from 1 to {} {}, not {}", most, kind, members.size()));
+  }
+  for (const ConfigNode& member : members) check_name(member, member.key());
+  return members;
+}
+
+void check_column(const ConfigNode& node, const std::string& column, const PipelineContext& context) {
+  if (!context.columns) return;
+  if (std::find(context.columns->begin(), context.columns->end(), column) == context.columns->end()) {
+    node.fail(unknown_name("column", column, *context.columns));
+  }
+}
+
+std::string read_column(const ConfigNode& node, const PipelineContext& context) {
+  check_column(node, node.text(), context);
+  return node.text();
+}
+
+formula::Formula read_formula(const ConfigNode& node, const PipelineContext& context, bool of_learner) {
+  const std::string source = node.text();
+  formula::Formula parsed = node.blame([&] { return formula::parse_formula(source); });
+  for (const std::string& column : parsed.columns()) {
+    if (of_learner && context.time_to_event && column == analysis::kControlRiskLogit) continue;
+    check_column(node, column, context);
+    if (std::find(context.outcome_columns.begin(), context.outcome_columns.end(), column) !=
+        context.outcome_columns.end()) {
+      node.fail(fmt::format("{} is the outcome, so it cannot be a predictor; remove it", quote(column)));
+    }
+  }
+  return parsed;
+}
+
+void read_model_formula(const ConfigNode& node, const PipelineContext& context, LearnerSpec& learner) {
+  const ConfigNode source = node.at("formula");
+  learner.formula = read_formula(source, context, true);
+  if (learner.formula.has_smooth() && learner.type != LearnerType::gam) {
+    source.fail(R"(s() needs "type": "gam"; for an unpenalised spline write ns() or bs())");
+  }
+}
+
+LearnerSpec read_candidate(const ConfigNode& node, learners::Family family, const PipelineContext& context) {
+  node.allow_keys({"type", "family", "formula"});
+  LearnerSpec candidate;
+  candidate.name = node.key();
+  candidate.type = static_cast<LearnerType>(node.at("type").choice("candidate learner", {"glm", "gam"}));
+  candidate.family = enum_or(node, "family", kFamilyNames, family);
+  if (candidate.family != family) {
+    node.at("family").fail(
+        fmt::format("the superlearner's family is {}; set the family there, for all candidates",
+                    enum_name(family, kFamilyNames)));
+  }
+  read_model_formula(node, context, candidate);
+  return candidate;
+}
+
+LearnerSpec read_learner(const ConfigNode& node, const PipelineContext& context) {
+  node.allow_keys({"type", "family", "formula", "library", "truncate", "baseline"});
+  LearnerSpec learner;
+  learner.type = static_cast<LearnerType>(node.at("type").choice("learner", kLearnerNames));
+  const std::string owner = "a " + enum_name(learner.type, kLearnerNames) + " learner";
+
+  if (learner.type == LearnerType::cox) {
+    node.refuse_keys({"family", "library"}, owner);
+    if (!context.time_to_event) node.at("type").fail("cox needs a time-to-event outcome; use glm or gam");
+    if (const auto truncate = node.find("truncate")) learner.truncate = truncate->positive();
+    if (const auto baseline = node.find("baseline")) learner.baseline = baseline->label();
+    read_model_formula(node, context, learner);
+    return learner;
+  }
+
+  const bool stacked = learner.type == LearnerType::superlearner;
+  node.refuse_keys({"truncate", "baseline", stacked ? "formula" : "library"}, owner);
+  learner.family = enum_or(node, "family", kFamilyNames,
+                           context.time_to_event ? learners::Family::binomial : learners::Family::gaussian);
+  if (!stacked) {
+    read_model_formula(node, context, learner);
+    return learner;
+  }
+  for (const ConfigNode& candidate : named_members(node.at("library"), "candidates", kMaxCandidates)) {
+    learner.library.push_back(read_candidate(candidate, learner.family, context));
+  }
+  return learner;
+}
+
+Contrast read_contrast(const ConfigNode& node, Estimator estimator, Contrast fallback) {
+  const auto named = node.find("contrast");
+  const Contrast contrast = named ? named->row("contrast", effects::kContrasts).value : fallback;
+  if (estimator == Estimator::ancova && contrast == Contrast::log_ratio) {
+    node.at("contrast")
+        .fail("ancova gives differences; for a log_ratio use the estimator means or standardized");
+  }
+  return contrast;
+}
+
+analysis::IndexSpec read_index(const ConfigNode& node, const analysis::EffectsSpec& effects,
+                               const PipelineContext& context) {
+  std::vector<std::string> sources = {"column", "learner"};
+  if (context.read_saved) sources.emplace_back("saved");
+  std::vector<std::string> keys = sources;
+  keys.insert(keys.end(), {"contrast", "weights"});
+  keys.insert(keys.end(), context.more_index_keys.begin(), context.more_index_keys.end());
+  node.allow_keys(keys);
+  if (std::count_if(sources.begin(), sources.end(), [&](const auto& key) { return node.has(key); }) != 1) {
+    node.fail("give exactly one of the keys " + join(sources, ", "));
+  }
+
+  analysis::IndexSpec index;
+  index.name = node.key();
+  if (const auto column = node.find("column")) index.column = read_column(*column, context);
+  if (const auto learner = node.find("learner")) index.learner = read_learner(*learner, context);
+  if (const auto saved = node.find("saved")) index.saved = context.read_saved(*saved);
+  index.contrast =
+      read_contrast(node, effects.estimator, index.column ? Contrast::difference : effects.contrast);
+  if (const auto weights = node.find("weights"); weights && !weights->is(Json::Kind::null)) {
+    index.weights = read_column(*weights, context);
+    if (effects.estimator != Estimator::standardized) {
+      weights->fail(R"(sampling weights need "effects": {"estimator": "standardized"})");
+    }
+  }
+  return index;
+}
+
+analysis::EffectsSpec read_effects(const ConfigNode& root, const PipelineContext& context) {
+  analysis::EffectsSpec effects;
+  if (context.time_to_event) effects.estimator = Estimator::standardized;
+  const auto node = root.find("effects");
+  if (!node) return effects;
+
+  node->allow_keys({"estimator", "contrast", "adjust", "bootstrap"});
+  effects.estimator = enum_or(*node, "estimator", kEstimatorNames, effects.estimator);
+  if (effects.estimator != Estimator::standardized) {
+    if (context.time_to_event) node->at("estimator").fail("a time-to-event outcome needs standardized");
+    node->refuse_keys({"bootstrap"}, "the estimator " + enum_name(effects.estimator, kEstimatorNames));
+  }
+  effects.contrast = read_contrast(*node, effects.estimator, effects.contrast);
+  effects.bootstrap = node->integer_or("bootstrap", effects.bootstrap, kFewestDraws, kMostDraws);
+  if (const auto adjust = node->find("adjust")) {
+    effects.adjust = read_formula(*adjust, context, false);
+    if (effects.estimator == Estimator::means) {
+      adjust->fail("the estimator means does not adjust; set the estimator to ancova or standardized");
+    }
+    if (effects.adjust.has_smooth()) adjust->fail("s() is for a gam learner; write ns() or bs() here");
+    if (!effects.adjust.intercept) adjust->fail("the intercept is needed; remove the - 1 or + 0");
+  }
+  return effects;
+}
+
+Json learner_json(const LearnerSpec& learner) {
+  Json json = Json::object({{"type", enum_name(learner.type, kLearnerNames)}});
+  if (learner.type != LearnerType::cox) json.set("family", enum_name(learner.family, kFamilyNames));
+  if (learner.type == LearnerType::superlearner) {
+    Json library = Json::object();
+    for (const LearnerSpec& candidate : learner.library) library.set(candidate.name, learner_json(candidate));
+    return json.set("library", std::move(library));
+  }
+  json.set("formula", learner.formula.source);
+  if (learner.truncate) json.set("truncate", *learner.truncate);
+  if (learner.baseline) json.set("baseline", *learner.baseline);
+  return json;
+}
+
+Json index_json(const analysis::IndexSpec& index) {
+  Json json = Json::object();
+  if (index.column) json.set("column", *index.column);
+  if (index.learner) json.set("learner", learner_json(*index.learner));
+  if (index.saved) json.set("saved", true);
+  json.set("contrast", name_of(index.contrast));
+  if (index.weights) json.set("weights", *index.weights);
+  return json;
+}
+
+Json effects_json(const analysis::EffectsSpec& effects) {
+  Json json = Json::object({{"estimator", enum_name(effects.estimator, kEstimatorNames)},
+                            {"contrast", name_of(effects.contrast)}});
+  if (!effects.adjust.source.empty()) json.set("adjust", effects.adjust.source);
+  if (effects.estimator == Estimator::standardized) json.set("bootstrap", effects.bootstrap);
+  return json;
+}
+
+}  // namespace
+
+analysis::PipelineSpec read_pipeline(const ConfigNode& root, const PipelineContext& context) {
+  analysis::PipelineSpec pipeline;
+  pipeline.effects = read_effects(root, context);
+  for (const ConfigNode& index : named_members(root.at("indices"), "indices", kMaxIndices)) {
+    pipeline.indices.push_back(read_index(index, pipeline.effects, context));
+  }
+  pipeline.inference = read_inference(root);
+  return pipeline;
+}
+
+meta::InferenceSpec read_inference(const ConfigNode& root) {
+  meta::InferenceSpec inference;
+  inference.methods = {"wald", "bca", "bayes", "reml", "small_sample"};
+  const auto node = root.find("inference");
+  if (!node) return inference;
+
+  node->allow_keys({"methods", "level", "bootstrap", "prior_sd"});
+  if (const auto methods = node->find("methods")) {
+    for (const ConfigNode& method : methods->items()) method.choice("method", meta::method_names());
+    inference.methods = methods->distinct_texts();
+  }
+  if (const auto level = node->find("level")) {
+    inference.level = level->number();
+    if (inference.level < 0.5 || inference.level > 0.9999) {
+      level->fail(
+          fmt::format("must be from 0.5 to 0.9999, not {}; write 0.95 for 95% intervals", inference.level));
+    }
+  }
+  inference.bootstrap = node->integer_or("bootstrap", inference.bootstrap, kFewestDraws, kMostDraws);
+  if (const auto prior = node->find("prior_sd")) {
+    const bool by_effect = prior->is(Json::Kind::object);
+    if (by_effect) prior->allow_keys({"alpha", "beta"});
+    if (prior->is(Json::Kind::array)) prior->fail(R"(must be one number, or {"alpha": ..., "beta": ...})");
+    if (const auto alpha = by_effect ? prior->find("alpha") : prior)
+      inference.prior_sd_alpha = alpha->positive();
+    if (const auto beta = by_effect ? prior->find("beta") : prior) inference.prior_sd_beta = beta->positive();
+  }
+  return inference;
+}
+
+void write_pipeline(const analysis::PipelineSpec& pipeline, Json& root) {
+  Json indices = Json::object();
+  for (const analysis::IndexSpec& index : pipeline.indices) indices.set(index.name, index_json(index));
+  root.set("indices", std::move(indices));
+  root.set("effects", effects_json(pipeline.effects));
+  root.set("inference", inference_json(pipeline.inference));
+}
+
+Json inference_json(const meta::InferenceSpec& inference) {
+  return Json::object(
+      {{"methods", inference.methods},
+       {"level", inference.level},
+       {"bootstrap", inference.bootstrap},
+       {"prior_sd", Json::object({{"alpha", inference.prior_sd_alpha}, {"beta", inference.prior_sd_beta}})}});
+}
+
+}  // namespace simrun::config

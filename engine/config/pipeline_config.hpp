@@ -1,0 +1,35 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "analysis/spec.hpp"
+#include "text/config_node.hpp"
+
+// The keys `indices`, `effects` and `inference`, which studies and analyses share.
+namespace simrun::config {
+
+// What differs between the two kinds of config.
+struct PipelineContext {
+  bool time_to_event = false;  // allows cox, and makes standardized the only estimator
+  // The columns that indices and formulas may read, where they are known before the data.
+  std::optional<std::vector<std::string>> columns = {};
+  // Reads the value of an index's key "saved". Without it that key is unknown.
+  std::function<learners::FittedIndex(const ConfigNode&)> read_saved = {};
+  // Further keys of an index, which the caller reads.
+  std::vector<std::string> more_index_keys = {};
+  // The columns that no formula may read.
+  std::vector<std::string> outcome_columns = {};
+};
+
+// Both take the config's root. `effects` and `inference` may be absent.
+analysis::PipelineSpec read_pipeline(const ConfigNode& root, const PipelineContext& context);
+meta::InferenceSpec read_inference(const ConfigNode& root);
+
+// Sets those three keys of `root`, with all defaults filled in. A saved index is written as "saved": true.
+void write_pipeline(const analysis::PipelineSpec& pipeline, Json& root);
+Json inference_json(const meta::InferenceSpec& inference);
+
+}  // namespace simrun::config

@@ -1,0 +1,132 @@
+#include "config/scenario_config.hpp"
+
+#include <fmt/core.h>
+
+#include "core/text.hpp"
+
+namespace simrun::config {
+namespace {
+
+namespace custom = scenarios::custom;
+
+std::vector<std::string> read_statements(const ConfigNode& node) {
+  std::vector<std::string> statements;
+  for (const ConfigNode& item : node.items()) statements.push_back(item.text());
+  return statements;
+}
+
+void read_custom_outcome(const ConfigNode& node, custom::Spec& spec) {
+  if (!node.is(Json::Kind::object)) {
+    spec.outcome = {node.text()};
+    return;
+  }
+  node.allow_keys({"time", "event", "horizon", "uncensored_time"});
+  spec.outcome = {node.at("event").text(), node.at("time").text(), node.at("horizon").positive()};
+  spec.uncensored_time = node.at("uncensored_time").text();
+}
+
+custom::Sampling read_sampling(const ConfigNode& node) {
+  node.allow_keys({"probability", "markers", "weights"});
+  custom::Sampling sampling;
+  sampling.probability = node.at("probability").label();
+  sampling.markers = node.at("markers").distinct_texts();
+  sampling.weights = node.text_or("weights", sampling.weights);
+  return sampling;
+}
+
+custom::Spec read_custom(const ConfigNode& node) {
+  custom::Spec spec;
+  if (const auto trial = node.find("trial")) spec.trial = read_statements(*trial);
+  spec.participant = read_statements(node.at("participant"));
+  if (const auto outcome = node.find("outcome")) read_custom_outcome(*outcome, spec);
+  if (const auto sampling = node.find("sampling")) spec.sampling = read_sampling(*sampling);
+  return spec;
+}
+
+void write_custom(const custom::Spec& spec, Json& json) {
+  json.set("trial", spec.trial).set("participant", spec.participant).set("outcome", spec.outcome.value);
+  if (spec.outcome.time) {
+    json.set("outcome", Json::object({{"time", *spec.outcome.time},
+                                      {"event", spec.outcome.value},
+                                      {"horizon", spec.outcome.horizon},
+                                      {"uncensored_time", spec.uncensored_time}}));
+  }
+  if (spec.sampling) {
+    json.set("sampling", Json::object({{"probability", spec.sampling->probability},
+                                       {"markers", spec.sampling->markers},
+                                       {"weights", spec.sampling->weights}}));
+  }
+}
+
+}  // namespace
+
+ScenarioConfig::ScenarioConfig(ConfigNode node) : node_(std::move(node)) {
+  node_.allow_keys({"type", "parameters", "trial", "participant", "outcome", "sampling"});
+  const std::vector<scenarios::BuiltIn>& built_ins = scenarios::built_in_scenarios();
+  std::vector<std::string> types;
+  types.reserve(built_ins.size() + 1);
+  for (const scenarios::BuiltIn& built_in : built_ins) types.push_back(built_in.type);
+  types.emplace_back("custom");
+
+  const std::size_t type = node_.at("type").choice("scenario", types);
+  if (type < built_ins.size()) {
+    built_in_ = &built_ins[type];
+    node_.refuse_keys({"trial", "participant", "outcome", "sampling"}, "a built-in scenario");
+  } else {
+    custom_ = read_custom(node_);
+  }
+  if (const auto parameters = node_.find("parameters")) {
+    for (const ConfigNode& parameter : parameters->members()) {
+      if (parameter.key() == kTrialsKey || parameter.key() == kTrialSizeKey ||
+          parameter.is(Json::Kind::array)) {
+        parameter.fail("belongs under the key 'design'; move it there");
+      }
+      fixed_[parameter.key()] = read_parameter(parameter.key(), parameter);
+    }
+  }
+}
+
+const scenarios::ParameterInfo* ScenarioConfig::declaration(const std::string& name) const {
+  if (built_in_ == nullptr) return nullptr;
+  for (const scenarios::ParameterInfo& parameter : built_in_->parameters) {
+    if (parameter.name == name) return &parameter;
+  }
+  return nullptr;
+}
+
+double ScenarioConfig::read_parameter(const std::string& name, const ConfigNode& value) const {
+  if (built_in_ == nullptr) return value.number();
+  if (const scenarios::ParameterInfo* declared = declaration(name)) {
+    return value.number(declared->min, declared->max);
+  }
+  std::vector<std::string> names = {kTrialsKey, kTrialSizeKey};
+  for (const scenarios::ParameterInfo& parameter : built_in_->parameters) names.push_back(parameter.name);
+  value.fail(unknown_name("parameter", name, names));
+}
+
+std::shared_ptr<const study::Scenario> ScenarioConfig::make(const study::Parameters& parameters) const {
+  if (built_in_ != nullptr)
+    return node_.blame([&] { return scenarios::make_scenario(*built_in_, parameters); });
+  try {
+    return custom::make_scenario(custom_, parameters);
+  } catch (const InputError& error) {
+    throw InputError(fmt::format("{}: {}", node_.origin(), error.what()));
+  }
+}
+
+std::size_t ScenarioConfig::most_settings() const {
+  // Each setting compiles all statements and keeps the result, at some 50 bytes for a character.
+  constexpr std::size_t kMostCompiledCharacters = 5'000'000;
+  return kMostCompiledCharacters /
+         (1 + join(custom_.trial, "").size() + join(custom_.participant, "").size());
+}
+
+Json ScenarioConfig::json() const {
+  // A built-in scenario's defaults are left out: the parameters that are set name the random streams.
+  Json json = Json::object(
+      {{"type", node_.at("type").text()}, {"parameters", Json::object({fixed_.begin(), fixed_.end()})}});
+  if (built_in_ == nullptr) write_custom(custom_, json);
+  return json;
+}
+
+}  // namespace simrun::config

@@ -1,0 +1,157 @@
+#include "config/study_config.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cstdlib>
+#include <limits>
+
+#include "config/design_config.hpp"
+#include "config/measures_config.hpp"
+#include "config/pipeline_config.hpp"
+#include "core/text.hpp"
+
+namespace simrun::config {
+namespace {
+
+std::string read_study_name(const ConfigNode& root) {
+  const ConfigNode place = root.find("name").value_or(root);
+  std::string name = root.text_or("name", std::filesystem::path(root.origin()).stem().string());
+  check_name(place, name);
+  if (name.find('/') != std::string::npos) {
+    place.fail("names the file results/NAME.h5, so it cannot hold a slash; --out sets another folder");
+  }
+  return name;
+}
+
+PipelineContext pipeline_context(const study::Scenario& scenario) {
+  const analysis::Outcome outcome = scenario.outcome();
+  PipelineContext context;
+  context.columns = scenario.columns();
+  context.time_to_event = outcome.time.has_value();
+  context.outcome_columns = {outcome.value};
+  if (outcome.time) context.outcome_columns.push_back(*outcome.time);
+  if (const auto time = scenario.uncensored_time()) context.outcome_columns.push_back(*time);
+  return context;
+}
+
+// A scenario does not declare the kind of its outcome, but a few draws show it.
+bool outcome_looks_binary(const study::Cell& cell) {
+  const study::Scenario& scenario = *cell.scenario;
+  const std::vector<std::string> columns = scenario.columns(), wanted = {scenario.outcome().value};
+  const auto position = std::find(columns.begin(), columns.end(), wanted.front()) - columns.begin();
+  const std::unique_ptr<study::Sampler> sampler = scenario.sampler(wanted);
+  sampler->seed(random::Key(0));
+  const std::size_t count = std::min<std::size_t>(sampler->next_trial(cell.trial_size).treated, 32);
+  const float* values = sampler->next_block(true, count)[position];
+  return std::none_of(values, values + count, [](float y) { return y < 0 || y > 1; });
+}
+
+// What the shared reader cannot know without the scenario and the design.
+void check_against_design(const ConfigNode& root, const study::Study& study) {
+  const std::vector<std::string> adjusted = study.pipeline.effects.adjust.columns();
+  if (std::find(adjusted.begin(), adjusted.end(), study::kTreatment) != adjusted.end()) {
+    root.at("effects").at("adjust").fail("the treatment Z is in the model already; remove it");
+  }
+  for (const analysis::IndexSpec& index : study.pipeline.indices) {
+    if (!index.learner) continue;
+    const ConfigNode node = root.at("indices").at(index.name).at("learner");
+    if (index.learner->family == learners::Family::binomial &&
+        !node.blame([&] { return outcome_looks_binary(study.cells.front()); })) {
+      node.fail("the family binomial needs an outcome of 0 or 1, which this scenario's is not; use gaussian");
+    }
+    const double horizon = study.cells.front().scenario->outcome().horizon;
+    if (index.learner->truncate.value_or(horizon) < horizon) {
+      node.at("truncate").fail(fmt::format("must be at least the outcome's horizon, {}", horizon));
+    }
+    if (const std::optional<std::string>& baseline = index.learner->baseline) {
+      const auto fewest = std::ranges::min_element(study.cells, {}, &study::Cell::trials)->trials;
+      const std::size_t number = std::strtoull(baseline->c_str(), nullptr, 10);
+      if (number < 1 || number > fewest || std::to_string(number) != *baseline) {
+        node.at("baseline").fail(fmt::format("must name a trial that every cell has: 1 to {}", fewest));
+      }
+    }
+  }
+}
+
+study::TruthSpec read_truth(const ConfigNode& root, const study::Study& study) {
+  study::TruthSpec truth;
+  const auto node = root.find("truth");
+  if (!node) {
+    for (const analysis::IndexSpec& index : study.pipeline.indices) {
+      if (index.column) continue;
+      root.fail(fmt::format(R"(the key 'truth' is missing, and the fitted index {} needs it; add )"
+                            R"("truth": {{"method": "monte_carlo", "trials": {}, "trial_size": {}}})",
+                            quote(index.name), truth.trials, truth.trial_size));
+    }
+    return truth;
+  }
+
+  node->allow_keys({"method", "trials", "trial_size", "fixed_mcse"});
+  const ConfigNode method = node->at("method");
+  truth.method =
+      static_cast<study::TruthSpec::Method>(method.choice("method", {"monte_carlo", "quadrature"}));
+  if (truth.method == study::TruthSpec::Method::quadrature) {
+    if (!std::ranges::all_of(study.cells, [](const auto& cell) { return cell.scenario->has_quadrature(); })) {
+      method.fail("quadrature is available for the built-in scenarios only; use monte_carlo");
+    }
+    node->refuse_keys({"trials", "trial_size", "fixed_mcse"}, "quadrature");
+  }
+  truth.trials = node->integer_or("trials", truth.trials, meta::kFewestTrials, kMostTrials);
+  truth.trial_size = node->integer_or("trial_size", truth.trial_size, kSmallestTrial, kLargestTrial);
+  truth.fixed_mcse = node->number_or("fixed_mcse", truth.fixed_mcse, 1e-5, 1);
+  return truth;
+}
+
+Json truth_json(const study::TruthSpec& truth) {
+  if (truth.method == study::TruthSpec::Method::quadrature) return Json::object({{"method", "quadrature"}});
+  return Json::object({{"method", "monte_carlo"},
+                       {"trials", truth.trials},
+                       {"trial_size", truth.trial_size},
+                       {"fixed_mcse", truth.fixed_mcse}});
+}
+
+StudyConfig read_study(const ConfigNode& root, const StudyOverrides& overrides) {
+  if (!root.has("scenario") && (root.has("data") || root.has("estimates"))) {
+    root.fail("this describes an analysis of trials, not a simulation study; use 'simrun analyze'");
+  }
+  root.allow_keys({"name", "seed", "replicates", "scenario", "design", "indices", "effects", "inference",
+                   "truth", "precision", "planning", "comparisons"});
+  study::Study study;
+  study.name = read_study_name(root);
+  study.seed = overrides.seed.value_or(
+      root.integer_or("seed", study.seed, 0, std::numeric_limits<std::uint64_t>::max()));
+  if (!overrides.replicates || root.has("replicates")) {
+    study.replicates = root.at("replicates").integer(1, kMaxReplicates);
+  }
+  study.replicates = overrides.replicates.value_or(study.replicates);
+
+  const ScenarioConfig scenario(root.at("scenario"));
+  Json resolved = Json::object({{"name", study.name},
+                                {"seed", study.seed},
+                                {"replicates", study.replicates},
+                                {"scenario", scenario.json()}});
+  resolved.set("design", read_design(root.at("design"), scenario, study));
+
+  study.pipeline = read_pipeline(root, pipeline_context(*study.cells.front().scenario));
+  check_against_design(root, study);
+  study.truth = read_truth(root, study);
+  read_measure_settings(root, study);
+
+  write_pipeline(study.pipeline, resolved);
+  resolved.set("truth", truth_json(study.truth));
+  write_measure_settings(study, resolved);
+  return {std::move(study), resolved.dump()};
+}
+
+}  // namespace
+
+StudyConfig load_study(const std::filesystem::path& file, const StudyOverrides& overrides) {
+  return read_study(ConfigNode::load(file), overrides);
+}
+
+StudyConfig parse_study(std::string_view utf8, const std::string& origin, const StudyOverrides& overrides) {
+  return read_study(ConfigNode::parse(utf8, origin), overrides);
+}
+
+}  // namespace simrun::config

@@ -1,0 +1,93 @@
+#include "data/analysis_input.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "analysis/index.hpp"
+#include "core/text.hpp"
+
+namespace simrun::data {
+namespace {
+
+ColumnNeeds columns_needed(const analysis::Plan& plan) {
+  ColumnNeeds needs{plan.pipeline.effects.adjust.columns(), {}, {}, true};
+  const auto add = [&](const std::vector<std::string>& columns) {
+    needs.covariates.insert(needs.covariates.end(), columns.begin(), columns.end());
+  };
+  for (const analysis::IndexSpec& index : plan.pipeline.indices) {
+    if (index.column) {
+      needs.numbers.push_back(*index.column);
+    } else {
+      add(analysis::index_inputs(index));
+    }
+    if (index.weights) needs.weights.push_back(*index.weights);
+    needs.outcome_optional = needs.outcome_optional && index.saved;
+  }
+  add(plan.markers);
+  add(plan.describe);
+  return needs;
+}
+
+// With saved indices alone, a trial needs no outcomes, and too few trials for a meta-analysis are predicted.
+void hold_out_new_trials(LoadedTrials& loaded, bool all) {
+  analysis::Trials& trials = loaded.trials;
+  for (std::size_t trial = 0; trial < trials.labels.size(); ++trial) {
+    if (!analysis::is_held_out(trials, trial) && !analysis::has_outcome(trials, trial)) {
+      trials.holdout.push_back(trials.labels[trial]);
+    }
+  }
+  if (all || trials.labels.size() < trials.holdout.size() + meta::kFewestTrials)
+    trials.holdout = trials.labels;
+}
+
+void assume_risk(const AssumedRisk& assumed, LoadedTrials& loaded, bool any_label) {
+  analysis::Trials& trials = loaded.trials;
+  const auto found = std::ranges::find(trials.labels, assumed.trial);
+  if (found == trials.labels.end()) {
+    if (any_label) return;
+    throw InputError(assumed.place + ": " + unknown_name("trial", assumed.trial, trials.labels));
+  }
+  trials.assumed_control_risk[assumed.trial] = assumed.risk;
+  loaded.notes.push_back(
+      analysis::has_outcome(trials, found - trials.labels.begin())
+          ? fmt::format("Trial {} has outcomes, so its assumed control-arm risk is not used.",
+                        quote(assumed.trial))
+          : fmt::format("The control-arm risk of trial {} is assumed to be {}.", quote(assumed.trial),
+                        assumed.risk));
+}
+
+LoadedTrials load_participants(const DataSpec& data, analysis::Plan& plan) {
+  const ColumnNeeds needs = columns_needed(plan);
+  LoadedTrials loaded = load_trials(data, needs);
+  for (const TiterPair& titer : loaded.titers) plan.titers.emplace_back(titer.raw, titer.adjusted);
+  for (const AssumedRisk& assumed : data.assumed_risks) assume_risk(assumed, loaded, needs.outcome_optional);
+
+  const analysis::Trials& trials = loaded.trials;
+  if (needs.outcome_optional) {
+    hold_out_new_trials(loaded, data.hold_out_all);
+  } else if (trials.labels.size() < trials.holdout.size() + meta::kFewestTrials) {
+    throw InputError(fmt::format(
+        "{}: a meta-analysis needs at least {} trials that are not held out, and {} has {}. To predict a "
+        "new trial, apply a saved index with --apply-index",
+        data.place, meta::kFewestTrials, data.file.string(), trials.labels.size() - trials.holdout.size()));
+  }
+  return loaded;
+}
+
+}  // namespace
+
+AnalysisInput load_input(const AnalysisSpec& spec) {
+  AnalysisInput input{spec.title, {}, spec.plan, {}};
+  if (const auto* data = std::get_if<DataSpec>(&spec.source)) {
+    input.file = data->file;
+    input.loaded = load_participants(*data, input.plan);
+  } else {
+    const auto& estimates = std::get<EstimatesSpec>(spec.source);
+    input.file = estimates.file;
+    input.loaded = load_estimates(estimates);
+  }
+  return input;
+}
+
+}  // namespace simrun::data

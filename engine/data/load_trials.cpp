@@ -1,0 +1,210 @@
+#include "data/load_trials.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <set>
+#include <utility>
+
+#include "core/error.hpp"
+#include "core/numbers.hpp"
+#include "core/text.hpp"
+#include "data/labels.hpp"
+#include "data/prepare.hpp"
+#include "data/requests.hpp"
+#include "data/row_values.hpp"
+#include "data/tables/spelling.hpp"
+
+namespace simrun::data {
+namespace {
+
+std::vector<std::size_t> level_counts(const Labels& labels) {
+  std::vector<std::size_t> counts(labels.names.size());
+  for (const double position : labels.positions) {
+    if (!std::isnan(position)) ++counts[static_cast<std::size_t>(position)];
+  }
+  return counts;
+}
+
+std::size_t first_row_of(const Labels& labels, std::size_t level) {
+  return std::ranges::find(labels.positions, static_cast<double>(level)) - labels.positions.begin();
+}
+
+void check_two_arms(const Labels& arms, const DataSpec& spec, const FileTable& data) {
+  constexpr std::size_t kMostShown = 6;
+  if (arms.names.size() == 2) return;
+  if (arms.names.size() < 2) {
+    throw InputError(
+        fmt::format("{}: the treatment is {} in every row; name the column that tells two arms apart",
+                    data.place(0, spec.treatment), arms.names.empty() ? "missing" : quote(arms.names[0])));
+  }
+  const std::vector<std::size_t> counts = level_counts(arms);
+  std::vector<std::string> shown;
+  for (std::size_t i = 0; i < std::min(counts.size(), kMostShown); ++i) {
+    shown.push_back(fmt::format("{} in {}", quote(arms.names[i]), counted(counts[i], "row")));
+  }
+  if (counts.size() > kMostShown) shown.emplace_back("...");
+  const std::size_t rarest = std::ranges::min_element(counts) - counts.begin();
+  throw InputError(fmt::format(
+      "{}: {} is one of {} arms ({}), and an analysis compares two; correct it, keep two with a \"filter\" "
+      "step, pool arms with a \"derive\" step, or list it under \"missing\"",
+      data.place(first_row_of(arms, rarest), spec.treatment), quote(arms.names[rarest]), counts.size(),
+      join(shown, ", ")));
+}
+
+std::size_t control_level(const Labels& arms, const DataSpec& spec, const FileTable& data) {
+  const std::string levels = fmt::format("{} or {}", quote(arms.names[0]), quote(arms.names[1]));
+  if (spec.control) {
+    if (const auto level = arms.find(*spec.control)) return *level;
+    throw InputError(fmt::format("{}: \"control\" is {}, which column {} of {} never holds; set it to {}",
+                                 spec.place, quote(*spec.control), quote(spec.treatment), data.file, levels));
+  }
+  if (!arms.numbers.empty()) return arms.numbers[0] < arms.numbers[1] ? 0 : 1;
+  throw InputError(fmt::format("{}: the arms are not numbers, so say which is control: set \"control\" to {}",
+                               data.place(first_row_of(arms, 0), spec.treatment), levels));
+}
+
+void code_treatment(const DataSpec& spec, FileTable& data, LoadedTrials& loaded) {
+  Labels arms = labels_of(data, spec.treatment);
+  check_two_arms(arms, spec, data);
+  const std::size_t control = control_level(arms, spec, data);
+  loaded.control = arms.names[control];
+  loaded.treated = arms.names[1 - control];
+  if (control == 1) {
+    for (double& position : arms.positions) position = 1 - position;
+  }
+  set_column(data, {spec.treatment, std::move(arms.positions)});
+}
+
+template <typename Rule>
+void check_values(const FileTable& data, const std::string& column, const Rule& valid,
+                  std::string_view rule) {
+  const std::vector<double>& values = data.table.at(column).values;
+  const auto bad =
+      std::ranges::find_if(values, [&](double value) { return !std::isnan(value) && !valid(value); });
+  if (bad == values.end()) return;
+  throw InputError(fmt::format("{}: the value is {}, but {}", data.place(bad - values.begin(), column),
+                               exact_text(*bad), rule));
+}
+
+void make_numeric(FileTable& data, const std::string& column) {
+  if (data.table.at(column).is_factor()) set_column(data, numeric_column(data, column));
+}
+
+void check_outcome(const analysis::Outcome& outcome, FileTable& data) {
+  for (const std::string& name : {outcome.value, outcome.time.value_or(outcome.value)}) {
+    if (data.table.find(name) == nullptr)
+      data.table.set({name, std::vector<double>(data.lines.size(), kNaN)});
+    make_numeric(data, name);
+  }
+  if (!outcome.time) return;
+  check_values(
+      data, outcome.value, [](double x) { return x == 0 || x == 1; },
+      "an event is 1 and censoring 0; recode the column with a \"derive\" step, or list a code for "
+      "missing under \"missing\"");
+  check_values(
+      data, *outcome.time, [](double x) { return x >= 0; },
+      "a time cannot be negative; correct it, or list a code for missing under \"missing\"");
+}
+
+// Digits are numbers, as in R, unless "factors" lists the column. Levels that no row has are dropped.
+void settle_covariate(const DataSpec& spec, FileTable& data, const std::string& name) {
+  const bool listed = std::ranges::count(spec.factors, name) > 0;
+  const std::vector<std::string>& levels = data.table.at(name).levels;
+  if (!listed && levels.empty()) return;
+  const auto digits = [](const std::string& level) { return parse_decimal(level).has_value(); };
+  if (!listed && std::ranges::all_of(levels, digits)) return make_numeric(data, name);
+  Labels labels = labels_of(data, name);
+  if (labels.names.size() > kMaxFactorLevels) {
+    throw InputError(fmt::format("{}: a covariate may have {} levels, and this has {}; group them",
+                                 data.place(first_row_of(labels, kMaxFactorLevels), name), kMaxFactorLevels,
+                                 labels.names.size()));
+  }
+  set_column(data, {name, std::move(labels.positions), std::move(labels.names)});
+}
+
+// Returns the names of the columns that the analysis gets.
+std::set<std::string> settle_columns(const DataSpec& spec, const ColumnNeeds& needs,
+                                     const std::vector<TiterPair>& titers, FileTable& data) {
+  check_outcome(spec.outcome, data);
+  std::set<std::string> used = {spec.treatment, spec.outcome.value,
+                                spec.outcome.time.value_or(spec.treatment)};
+  used.insert(needs.numbers.begin(), needs.numbers.end());
+  used.insert(needs.weights.begin(), needs.weights.end());
+  for (const TiterPair& titer : titers) used.insert({titer.raw, titer.adjusted});
+  for (const std::string& name : used) make_numeric(data, name);
+  for (const std::string& name : needs.covariates) {
+    if (name != analysis::kControlRiskLogit && used.insert(name).second) settle_covariate(spec, data, name);
+  }
+  for (const std::string& name : used) {
+    check_values(
+        data, name, [](double x) { return std::isfinite(x); },
+        "the analysis needs finite numbers; change the step that makes it, or filter the row out");
+  }
+  for (const std::string& name : needs.weights) {
+    check_values(
+        data, name, [](double x) { return x >= 0; },
+        "a weight cannot be negative; correct it, or list a code for missing under \"missing\"");
+  }
+  return used;
+}
+
+std::vector<std::string> held_out_trials(const DataSpec& spec, const Labels& trials, const FileTable& data) {
+  std::vector<std::string> names;
+  for (const std::string& label : spec.holdout) {
+    const auto trial = trials.find(label);
+    if (!trial) {
+      throw InputError(fmt::format("{}: \"holdout\" names a trial that has no rows in {}: {}", spec.place,
+                                   data.file, unknown_name("trial", label, trials.names)));
+    }
+    if (std::ranges::count(names, trials.names[*trial]) == 0) names.push_back(trials.names[*trial]);
+  }
+  return names;
+}
+
+// A counting sort, which keeps the file's order within a trial. Returns where each trial starts.
+std::vector<std::size_t> group_by_trial(const Labels& trials, FileTable& data) {
+  const std::vector<std::size_t> counts = level_counts(trials);
+  std::vector<std::size_t> starts(counts.size() + 1);
+  std::partial_sum(counts.begin(), counts.end(), starts.begin() + 1);
+  if (std::ranges::is_sorted(trials.positions)) return starts;
+  std::vector<std::size_t> next = starts, order(trials.positions.size());
+  for (std::size_t row = 0; row < order.size(); ++row) {
+    order[next[static_cast<std::size_t>(trials.positions[row])]++] = row;
+  }
+  keep_rows(data, order);
+  return starts;
+}
+
+}  // namespace
+
+LoadedTrials load_trials(const DataSpec& spec, const ColumnNeeds& needs) {
+  if (spec.file.empty()) throw InputError(spec.place + ": name the data with \"file\", or with --data");
+  FileTable data = read_table(spec.file, column_requests(spec, needs), spec.format);
+  LoadedTrials loaded;
+  loaded.rows_read = data.lines.size();
+  loaded.titers = spec.adjusted_titers;
+  prepare_data(spec, data, loaded);
+  const Labels labels = trials_of(data, spec);
+  code_treatment(spec, data, loaded);
+  const std::set<std::string> used = settle_columns(spec, needs, loaded.titers, data);
+  for (const std::string& name : data.table.names()) {
+    if (!used.contains(name)) data.table.erase(name);
+  }
+
+  analysis::Trials& trials = loaded.trials;
+  trials.labels = labels.names;
+  trials.starts = group_by_trial(labels, data);
+  trials.holdout = held_out_trials(spec, labels, data);
+  trials.treatment = spec.treatment;
+  trials.outcome = spec.outcome;
+  trials.min_arm_size = spec.min_arm_size;
+  trials.lines.assign(data.lines.begin(), data.lines.end());
+  trials.table = std::move(data.table);
+  loaded.notes = std::move(data.notes);
+  return loaded;
+}
+
+}  // namespace simrun::data

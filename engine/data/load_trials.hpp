@@ -1,0 +1,42 @@
+#pragma once
+
+#include <cstddef>
+#include <string>
+#include <vector>
+
+#include "analysis/trials.hpp"
+#include "data/data_spec.hpp"
+
+namespace simrun::data {
+
+// What the analysis reads besides trial, treatment and outcome. A name may come more than once.
+struct ColumnNeeds {
+  std::vector<std::string> covariates;  // numbers or text; control_risk_logit is passed over
+  std::vector<std::string> numbers;     // fixed-column indices
+  std::vector<std::string> weights;     // numbers that are not negative
+  bool outcome_optional = false;        // a file without the outcome's columns gets them, all missing
+};
+
+// Rows that never reach the analysis: they have no trial, or a filter drops them.
+struct DroppedRows {
+  std::string reason;
+  std::vector<std::size_t> lines;
+  std::vector<std::string> whole_trials;  // the trials that this left without rows
+};
+
+struct LoadedTrials {
+  // Trials are sorted by label, as numbers where they are numbers; within one, rows keep the file's
+  // order. Rows that lack the treatment, the outcome or a covariate are kept, with NaN.
+  analysis::Trials trials;
+  std::size_t rows_read = 0;
+  std::string control;  // the two levels of the treatment, as the file spells them
+  std::string treated;
+  std::vector<DroppedRows> dropped;
+  std::vector<TiterPair> titers;
+  std::vector<std::string> notes;  // sentences to print: how the file was read, what each step changed
+};
+
+// Reads spec.file, runs the steps of spec.prepare, and checks the values that the analysis needs.
+LoadedTrials load_trials(const DataSpec& spec, const ColumnNeeds& needs);
+
+}  // namespace simrun::data

@@ -1,0 +1,17 @@
+#pragma once
+
+#include <string>
+
+#include "data/data_spec.hpp"
+
+// The steps that prepare assay markers. Each adds a note of what it changed.
+namespace simrun::data {
+
+// Values below the detection limit become half of it.
+void floor_marker(const FloorStep& step, const std::string& place, FileTable& data);
+
+// titer × Σ share / ratio over the strains. One without a GMT ratio weighs zero, and the other
+// shares are not rescaled.
+void adjust_titer(const TiterStep& step, const DataSpec& spec, FileTable& data);
+
+}  // namespace simrun::data

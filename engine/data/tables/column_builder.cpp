@@ -1,0 +1,243 @@
+#include "data/tables/column_builder.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "core/error.hpp"
+#include "core/numbers.hpp"
+#include "core/text.hpp"
+#include "data/tables/spelling.hpp"
+#include "text/encoding.hpp"
+
+namespace simrun::data {
+namespace {
+
+using CellKind = ColumnRequest::Kind;
+
+bool has_control_character(std::string_view text) {
+  for (std::size_t position = 0; position < text.size();) {
+    const char32_t c = next_character(text, position);
+    if ((c < ' ' && c != '\t' && c != '\n' && c != '\r') || (c >= 0x7F && c < 0xA0)) return true;
+  }
+  return false;
+}
+
+// Programs that hold identifiers as floating point write 12 as 12.0 or 1.2E+01.
+bool is_whole_in_disguise(std::string_view text, double number) {
+  return text.find_first_of(".,eE") != std::string_view::npos && !mark_may_group(text) &&
+         (text.find_first_of("eE") == std::string_view::npos ||
+          text.find_first_of("+.,") != std::string_view::npos) &&
+         number == std::round(number) && std::abs(number) < 1e15;
+}
+
+// (1.5) or 1.5-
+bool is_accounting_negative(std::string_view text) {
+  const bool bracketed = text.starts_with('(') && text.ends_with(')');
+  if (!bracketed && !text.ends_with('-')) return false;
+  text.remove_suffix(1);
+  return parse_decimal(text.substr(bracketed ? 1 : 0)).has_value();
+}
+
+}  // namespace
+
+ColumnBuilder::ColumnBuilder(const ColumnRequest& request, const TableFormat& format, FileTable& out)
+    : name_(request.name), kind_(request.kind), out_(&out) {
+  std::map<std::string, double> codes = request.codes;
+  for (const std::string& mark : format.na) codes.emplace(mark, kNaN);
+  if (kind_ != CellKind::label) codes.insert({{"NaN", kNaN}, {"nan", kNaN}});
+  for (const auto& [code, value] : codes) {
+    text_codes_.emplace(clean_text(code), value);
+    if (const auto number = parse_decimal(code)) number_codes_.emplace_back(*number, value);
+  }
+}
+
+std::optional<double> ColumnBuilder::code_of(const std::string& text) const {
+  if (text.empty()) return kNaN;
+  const auto found = text_codes_.find(text);
+  return found == text_codes_.end() ? std::nullopt : std::optional(found->second);
+}
+
+std::optional<double> ColumnBuilder::code_of(double value) const {
+  for (const auto& [code, meaning] : number_codes_) {
+    if (code == value) return meaning;
+  }
+  return std::nullopt;
+}
+
+void ColumnBuilder::add_text(std::string_view cell) {
+  cell = trim_cell(cell);
+  if (kind_ != CellKind::label) {
+    if (const auto value = parse_decimal(cell)) return add_spelled_number(*value, cell);
+  }
+  add_word(cell, std::nullopt);
+}
+
+void ColumnBuilder::add_labelled(double value, std::string_view label) { add_word(trim_cell(label), value); }
+
+void ColumnBuilder::add_number(double value) {
+  if (std::isnan(value)) return values_.push_back(kNaN);
+  if (const auto code = code_of(value)) return values_.push_back(*code);
+  if (std::isinf(value)) fail_not_a_number({values_.size(), exact_text(value)});
+  if (kind_ == CellKind::label) return add_word(exact_text(value), value);
+  if (!first_number_) {
+    first_number_ = values_.size();
+    if (first_word_) fail_not_a_number(*first_word_);
+  }
+  values_.push_back(value);
+}
+
+void ColumnBuilder::add_spelled_number(double value, std::string_view text) {
+  const auto mark = std::ranges::find_if(text, [](char c) { return c == '.' || c == ','; });
+  if (mark != text.end()) {
+    MarkUse& use = *mark == '.' ? points_ : commas_;
+    if (!use.sure && !code_of(value)) {
+      std::optional<Sighting>& first = mark_may_group(text) ? use.doubtful : use.sure;
+      if (!first) first = {values_.size(), std::string(text)};
+    }
+  }
+  add_number(value);
+}
+
+void ColumnBuilder::add_word(std::string_view cell, std::optional<double> behind) {
+  if (const auto seen = seen_cells_.find(cell); seen != seen_cells_.end()) {
+    return values_.push_back(seen->second);
+  }
+  const std::string text = clean_text(cell);
+  if (!behind) {
+    std::string ascii;
+    behind = parse_typeset_decimal(text, ascii);
+    if (behind && kind_ != CellKind::label) return add_spelled_number(*behind, ascii);
+  }
+  if (!first_legacy_text_ && !is_utf8(cell)) first_legacy_text_ = {values_.size(), text};
+  const double value = value_of_word(text, behind);
+  if (seen_cells_.size() < 2 * kMaxLabels) seen_cells_.emplace(cell, value);
+  values_.push_back(value);
+}
+
+double ColumnBuilder::value_of_word(const std::string& text, std::optional<double> behind) {
+  if (const auto code = code_of(text)) return *code;
+  if (const auto code = behind ? code_of(*behind) : std::nullopt) return *code;
+  const Sighting word{values_.size(), text};
+  if (has_control_character(text)) {
+    fail(word.row,
+         fmt::format("{} holds a control character; remove it, or save the file as UTF-8", quote(text)));
+  }
+  if (kind_ != CellKind::label && !behind && has_digit_groups(text)) {
+    fail(word.row,
+         fmt::format("{} has its digits in groups; write it without thousands separators", quote(text)));
+  }
+  if (!first_word_) first_word_ = word;
+  if (first_number_) fail_not_a_number(word);
+  if (kind_ != CellKind::number) return level_of(text, behind);
+  const auto answer = parse_yes_no(text);
+  if (!answer) fail_not_a_number(word);
+  return *answer;
+}
+
+double ColumnBuilder::level_of(std::string text, std::optional<double> behind) {
+  const std::size_t row = values_.size();
+  if (const auto number = parse_decimal(text); number && is_whole_in_disguise(text, *number)) {
+    text = fmt::format("{:.0f}", *number + 0.0);
+  }
+  if (const auto logical = parse_logical(text); logical && !behind) {
+    behind = logical;
+    text = *logical == 1 ? "TRUE" : "FALSE";
+  }
+  const auto [entry, is_new] = level_by_key_.emplace(label_key(text), levels_.size());
+  if (is_new) {
+    const std::size_t limit = kind_ == CellKind::label ? kMaxLabels : kMaxFactorLevels;
+    if (levels_.size() == limit) {
+      fail(row, fmt::format("more than {} different labels, which is the limit; group them, or write "
+                            "numbers without units",
+                            limit));
+    }
+    levels_.push_back({{row, std::move(text)}, behind});
+  } else if (const Sighting& other = levels_[entry->second].first; other.text != text) {
+    fail(row, fmt::format("{} differs from {} ({}) only by letter case or spacing; spell them alike, or "
+                          "give them names that differ",
+                          quote(text), quote(other.text), out_->line_name(other.row)));
+  }
+  return static_cast<double>(entry->second);
+}
+
+void ColumnBuilder::finish() {
+  Column column{name_, std::move(values_)};
+  const auto logical = [](const Level& level) { return parse_logical(level.first.text).has_value(); };
+  if (kind_ == CellKind::any && !levels_.empty() && std::ranges::all_of(levels_, logical)) {
+    for (double& value : column.values) {
+      if (!std::isnan(value)) value = parse_logical(levels_[std::size_t(value)].first.text).value_or(kNaN);
+    }
+  } else if (!levels_.empty()) {
+    sort_levels(column);
+  }
+  if (first_legacy_text_) {
+    out_->notes.push_back(fmt::format(
+        "Column {} is not in UTF-8 and was read as Windows-1252, as in {} ({}). If that looks wrong, save "
+        "the file as UTF-8.",
+        quote(name_), quote(first_legacy_text_->text), out_->line_name(first_legacy_text_->row)));
+  }
+  out_->table.set(std::move(column));
+}
+
+// As R sorts them: by value where all are digits, else by their text.
+void ColumnBuilder::sort_levels(Column& column) {
+  std::vector<double> spelled;
+  for (const Level& level : levels_) {
+    if (const auto number = parse_decimal(level.first.text)) spelled.push_back(*number);
+  }
+  const bool digits = spelled.size() == levels_.size();
+  std::vector<std::size_t> order(levels_.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::stable_sort(order, [&](std::size_t a, std::size_t b) {
+    return digits ? spelled[a] < spelled[b] : levels_[a].first.text < levels_[b].first.text;
+  });
+
+  std::vector<double> position(order.size()), numbers;
+  for (std::size_t i = 0; i < order.size(); ++i) {
+    const Level& level = levels_[order[i]];
+    // Identifiers of more digits than a double holds can round to one number.
+    if (digits && i > 0 && spelled[order[i]] == spelled[order[i - 1]] && std::abs(spelled[order[i]]) < 1e15) {
+      const Sighting& other = levels_[order[i - 1]].first;
+      fail(level.first.row,
+           fmt::format("{} and {} ({}) are one number spelt in two ways; spell them alike, or give them "
+                       "names that differ",
+                       quote(level.first.text), quote(other.text), out_->line_name(other.row)));
+    }
+    if (kind_ == CellKind::any && (label_key(level.first.text) == "n/a" || level.first.text == "#N/A")) {
+      out_->notes.push_back(
+          fmt::format("Column {} has the category {} ({}). If it means missing, list it under data.na.",
+                      quote(name_), quote(level.first.text), out_->line_name(level.first.row)));
+    }
+    position[order[i]] = static_cast<double>(i);
+    column.levels.push_back(level.first.text);
+    if (level.number) numbers.push_back(*level.number);
+  }
+  for (double& value : column.values) {
+    if (!std::isnan(value)) value = position[static_cast<std::size_t>(value)];
+  }
+  if (numbers.size() == order.size()) out_->level_numbers[name_] = std::move(numbers);
+}
+
+void ColumnBuilder::fail(std::size_t row, std::string_view problem) const {
+  throw InputError(fmt::format("{}: {}", out_->place(row, name_), problem));
+}
+
+void ColumnBuilder::fail_not_a_number(const Sighting& word) const {
+  std::string problem = quote(word.text) + " is not a finite number";
+  if (first_number_) problem += fmt::format(", but {} has one", out_->line_name(*first_number_));
+  if (word.text.starts_with('<') || word.text.starts_with("≤")) {
+    problem += "; if it means below a detection limit, list it under \"codes\" in a \"floor\" step";
+  } else if (is_accounting_negative(word.text)) {
+    problem += "; write a negative number with a minus in front";
+  } else if (kind_ == CellKind::any) {
+    problem += "; if the column holds categories, list the column under \"factors\"";
+  } else {
+    problem += "; correct it, or recode the column with a \"derive\" step";
+  }
+  fail(word.row, problem + "; if it means missing, list it under \"missing\"");
+}
+
+}  // namespace simrun::data

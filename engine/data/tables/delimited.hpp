@@ -1,0 +1,18 @@
+#pragma once
+
+#include <functional>
+#include <span>
+#include <string>
+
+#include "data/tables/table_file.hpp"
+
+namespace simrun::data {
+
+// Appends the next piece of a file, and returns false when there is none.
+using NextPiece = std::function<bool(std::string&)>;
+
+// Streams the text, so that memory holds only the requested columns. `start` is its first piece.
+FileTable read_delimited(std::string start, const NextPiece& next, const std::string& file,
+                         std::span<const ColumnRequest> requests, const TableFormat& format);
+
+}  // namespace simrun::data

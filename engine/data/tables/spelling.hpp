@@ -1,0 +1,41 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+
+// How people spell numbers, names and labels in a cell.
+namespace simrun::data {
+
+// Without the white space, NULs and end-of-file marks at its ends.
+inline std::string_view trim_cell(std::string_view cell) {
+  const auto blank = [](char c) { return c == ' ' || (c >= '\t' && c <= '\r') || c == 0 || c == '\x1A'; };
+  while (!cell.empty() && blank(cell.front())) cell.remove_prefix(1);
+  while (!cell.empty() && blank(cell.back())) cell.remove_suffix(1);
+  return cell;
+}
+
+// Trimmed, valid UTF-8, with plain spaces for no-break ones and Latin accents joined to their letters.
+std::string clean_text(std::string_view cell);
+
+// Equal for labels that differ only in letter case, width or spacing.
+std::string label_key(std::string_view text);
+// The same for column names, in which '_' and '.' also count as spaces.
+std::string header_key(std::string_view text);
+
+// A finite number with '.' or ',' as its decimal mark, and nothing else.
+std::optional<double> parse_decimal(std::string_view text);
+// Also takes a typographic minus and full-width digits; `ascii` gets the plain spelling.
+std::optional<double> parse_typeset_decimal(std::string_view text, std::string& ascii);
+
+// Whether the one mark in a number could be a thousands separator, as in 1,234 and 12.500.
+bool mark_may_group(std::string_view number);
+// Whether it is digits in groups, as are 1,234.5 and 1 234.
+bool has_digit_groups(std::string_view text);
+
+// 1 for TRUE and 0 for FALSE, in any letter case.
+std::optional<double> parse_logical(std::string_view text);
+// Also takes yes, no, Y, N, T and F.
+std::optional<double> parse_yes_no(std::string_view text);
+
+}  // namespace simrun::data

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+
+#include "data/tables/table_file.hpp"
+
+namespace simrun::data {
+
+enum class StatFormat { sas, sas_transport, stata, spss, spss_portable };
+
+// Going by a file's first bytes.
+std::optional<StatFormat> stat_format_of(std::string_view start);
+
+struct StatSource {
+  StatFormat format;
+  std::string file;
+  std::optional<std::string_view> bytes = {};  // without them, `file` is opened
+  std::optional<std::string> catalog = {};     // a .sas7bcat file of value labels
+};
+
+FileTable read_stat_file(const StatSource& source, std::span<const ColumnRequest> requests,
+                         const TableFormat& format);
+
+}  // namespace simrun::data

@@ -1,0 +1,15 @@
+#pragma once
+
+#include "analysis/analysis.hpp"
+#include "data/analysis_input.hpp"
+#include "text/json.hpp"
+
+namespace simrun::output {
+
+// As docs/analysis-output.md describes it.
+Json analysis_json(const data::AnalysisInput& input, const analysis::Analysis& analysis);
+
+// One member of its "indices".
+Json index_analysis_json(const analysis::IndexAnalysis& index, const meta::InferenceSpec& inference);
+
+}  // namespace simrun::output

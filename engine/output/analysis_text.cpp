@@ -1,0 +1,207 @@
+#include "output/analysis_text.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "analysis/explanation.hpp"
+#include "core/text.hpp"
+#include "text/text_table.hpp"
+
+namespace simrun::output {
+namespace {
+
+std::string bullet(const std::string& text) { return "- " + wrap_words(text, 2); }
+
+// " (lines 5-6, 72)"
+std::string lines_text(std::vector<std::size_t> lines) {
+  constexpr std::size_t kMostRanges = 30;
+  if (lines.empty()) return "";
+  std::ranges::sort(lines);
+  std::vector<std::string> ranges;
+  std::size_t next = 0;
+  while (next < lines.size() && ranges.size() < kMostRanges) {
+    const std::size_t first = next++;
+    while (next < lines.size() && lines[next] == lines[next - 1] + 1) ++next;
+    ranges.push_back(next == first + 1 ? std::to_string(lines[first])
+                                       : fmt::format("{}-{}", lines[first], lines[next - 1]));
+  }
+  if (next < lines.size())
+    ranges.push_back(fmt::format("and {} more that --format json lists", lines.size() - next));
+  return fmt::format(" (line{} {})", lines.size() == 1 ? "" : "s", join(ranges, ", "));
+}
+
+std::string all_quoted(std::vector<std::string> labels) {
+  for (std::string& label : labels) label = quote(label);
+  return join(labels, ", ");
+}
+
+// One bullet for each reason.
+std::string left_out_text(std::vector<analysis::LeftOut> entries) {
+  std::ranges::stable_sort(entries, {}, &analysis::LeftOut::whole_trial);
+  std::string text;
+  while (!entries.empty()) {
+    const analysis::LeftOut first = entries.front();
+    std::vector<std::string> trials;
+    std::vector<std::size_t> lines;
+    std::size_t rows = 0;
+    std::erase_if(entries, [&](const analysis::LeftOut& entry) {
+      if (entry.cause != first.cause || entry.column != first.column) return false;
+      trials.push_back(entry.trial);
+      lines.insert(lines.end(), entry.lines.begin(), entry.lines.end());
+      rows += entry.rows;
+      return true;
+    });
+    const std::string reason = analysis::reason_for(first);
+    text += bullet(first.whole_trial
+                       ? fmt::format("{} ({}), because {}: {}{}.", counted(trials.size(), "trial"),
+                                     counted(rows, "row"), reason, all_quoted(trials), lines_text(lines))
+                       : fmt::format("{} of {}, because {}{}.", counted(rows, "row"),
+                                     analysis::name_trials(trials), reason, lines_text(lines)));
+  }
+  return text;
+}
+
+std::string exclusions_text(const data::AnalysisInput& input, const analysis::Analysis& analysis) {
+  std::string text;
+  if (const data::LoadedTrials* loaded = input.participants();
+      loaded != nullptr && !loaded->dropped.empty()) {
+    text += "\nLeft out of everything\n";
+    for (const data::DroppedRows& rows : loaded->dropped) {
+      text += bullet(fmt::format(
+          "{}: {}{}.{}", counted(rows.lines.size(), "row"), rows.reason, lines_text(rows.lines),
+          rows.whole_trials.empty() ? "" : " Nothing remains of " + all_quoted(rows.whole_trials) + "."));
+    }
+  }
+  // Indices that lose the same rows share a list.
+  std::vector<std::pair<std::string, std::vector<std::string>>> lists;
+  for (const analysis::IndexAnalysis& index : analysis.indices) {
+    const std::string list = left_out_text(index.result.left_out);
+    if (list.empty()) continue;
+    auto same = std::ranges::find_if(lists, [&](const auto& other) { return other.first == list; });
+    if (same == lists.end()) same = lists.insert(same, {list, {}});
+    same->second.push_back(index.name);
+  }
+  for (const auto& [list, names] : lists)
+    text += '\n' + wrap_words("Left out for " + all_quoted(names)) + list;
+  return text.empty() ? "\nNo row or trial is left out.\n" : text;
+}
+
+std::string design_text(const data::LoadedTrials& loaded, const analysis::EffectsSpec& effects) {
+  const analysis::Trials& trials = loaded.trials;
+  const analysis::Outcome& outcome = trials.outcome;
+  std::string text =
+      bullet(fmt::format("Treatment {}: control is {}, treated is {}.", quote(trials.treatment),
+                         quote(loaded.control), quote(loaded.treated)));
+  text += bullet(outcome.time ? fmt::format("Outcome: the risk of {} by {} = {:g}.", quote(outcome.value),
+                                            quote(*outcome.time), outcome.horizon)
+                              : fmt::format("Outcome: {}.", quote(outcome.value)));
+  std::string how = effects.estimator == analysis::Estimator::means    ? "arm means"
+                    : effects.estimator == analysis::Estimator::ancova ? "analysis of covariance"
+                                                                       : "standardization";
+  if (!effects.adjust.terms.empty()) how += ", adjusted for " + effects.adjust.source;
+  if (effects.estimator == analysis::Estimator::standardized) {
+    how += fmt::format(", with {} bootstrap draws in each trial", effects.bootstrap);
+  }
+  return text + bullet("Effects are of treated against control, by " + how + ".");
+}
+
+std::string arms_text(const analysis::Description& description) {
+  const std::vector<analysis::ArmSummary>& arms = description.arms;
+  if (std::ranges::all_of(arms, [](const analysis::ArmSummary& arm) { return std::isnan(arm.events); }))
+    return "";
+  TextTable table{"", {"trial", "control", "events", "risk", "treated", "events", "risk"}};
+  for (const analysis::ArmSummary& arm : arms) {
+    if (!arm.arm.treated) table.rows.push_back({arm.arm.trial + (arm.held_out ? " (held out)" : "")});
+    table.rows.back().insert(table.rows.back().end(), {std::to_string(arm.rows), rounded_text(arm.events, 0),
+                                                       rounded_text(arm.outcome, 4)});
+  }
+  return '\n' + render(table);
+}
+
+// One row for each index and one column for each method, over whatever `answers` picks of an index.
+template <typename Answers>
+std::string correlations_text(const std::string& title, const analysis::Analysis& analysis,
+                              const meta::InferenceSpec& inference, const Answers& answers) {
+  constexpr std::size_t kMethodsAcross = 5;
+  std::string text;
+  for (std::size_t first = 0; first < inference.methods.size(); first += kMethodsAcross) {
+    const std::size_t last = std::min(first + kMethodsAcross, inference.methods.size());
+    TextTable table{first == 0 ? title : "", {"index"}};
+    for (std::size_t i = first; i < last; ++i) table.header.push_back(inference.methods[i]);
+    for (const analysis::IndexAnalysis& index : analysis.indices) {
+      const std::vector<meta::Inference>* const rho = answers(index);
+      if (rho == nullptr) continue;
+      table.rows.push_back({index.name});
+      for (std::size_t i = first; i < last; ++i) table.rows.back().push_back(correlation_text((*rho)[i]));
+    }
+    if (!table.rows.empty()) text += '\n' + render(table);
+  }
+  return text;
+}
+
+std::string summary_text(const analysis::Analysis& analysis, const analysis::Plan& plan) {
+  using analysis::IndexAnalysis;
+  const meta::InferenceSpec& inference = plan.pipeline.inference;
+  std::string text;
+  if (plan.clone) {
+    text += correlations_text(
+        fmt::format("Pseudo-real: rho with each trial taken {} times", *plan.clone), analysis, inference,
+        [](const IndexAnalysis& index) { return index.cloned ? &index.cloned->rho : nullptr; });
+  }
+  if (plan.divide_variances) {
+    text += correlations_text(
+        fmt::format("Pseudo-real: rho with sampling variances divided by {:g}", *plan.divide_variances),
+        analysis, inference,
+        [](const IndexAnalysis& index) { return index.divided ? &index.divided->rho : nullptr; });
+  }
+  if (analysis.indices.size() > 1 || !text.empty()) {
+    text += correlations_text(
+        fmt::format("Trial-level correlation rho, with {:g}% intervals", 100 * inference.level), analysis,
+        inference, [](const IndexAnalysis& index) { return &index.result.rho; });
+  }
+  return text.empty() ? text : "\n== Summary ==\n" + text;
+}
+
+}  // namespace
+
+std::string warning_text(const analysis::Warning& warning) {
+  return (warning.index.empty() ? "" : "Index " + quote(warning.index) + ": ") + warning.message;
+}
+
+std::string effect_text(double value) {
+  if (!std::isfinite(value) || value == 0 || std::abs(value) >= 100) return rounded_text(value, 0);
+  return fmt::format("{:#.3g}", value);
+}
+
+std::string correlation_text(const meta::Inference& rho) {
+  if (std::isnan(rho.lower) && std::isnan(rho.upper)) return rounded_text(rho.estimate, 2);
+  return fmt::format("{} ({}, {})", rounded_text(rho.estimate, 2), rounded_text(rho.lower, 2),
+                     rounded_text(rho.upper, 2));
+}
+
+std::string analysis_text(const data::AnalysisInput& input, const analysis::Analysis& analysis) {
+  std::string text = input.title.empty() ? "" : render_paragraph(input.title, Markup::plain) + '\n';
+  if (const data::LoadedTrials* loaded = input.participants()) {
+    text += fmt::format("{}: {} of {}\n", input.file.string(), counted(loaded->rows_read, "row"),
+                        counted(loaded->trials.labels.size(), "trial"));
+    text += design_text(*loaded, input.plan.pipeline.effects);
+    for (const std::string& note : loaded->notes) text += bullet(note);
+  }
+  if (const data::LoadedEstimates* loaded = input.estimates()) {
+    text +=
+        fmt::format("{}: {} of trial-level estimates\n", input.file.string(), counted(loaded->rows, "row"));
+    for (const std::string& note : loaded->notes) text += bullet(note);
+  }
+  text += exclusions_text(input, analysis);
+  if (analysis.description) text += arms_text(*analysis.description);
+  for (const analysis::IndexAnalysis& index : analysis.indices)
+    text += index_text(index, input.plan.pipeline.inference);
+  text += summary_text(analysis, input.plan);
+  if (!analysis.warnings.empty()) text += "\n== Warnings ==\n\n";
+  for (const analysis::Warning& warning : analysis.warnings) text += bullet(warning_text(warning));
+  return text;
+}
+
+}  // namespace simrun::output

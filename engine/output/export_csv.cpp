@@ -1,0 +1,72 @@
+#include "output/export_csv.hpp"
+
+#include <fmt/core.h>
+
+#include "core/text.hpp"
+#include "store/results_file.hpp"
+#include "text/csv.hpp"
+
+namespace simrun::output {
+namespace {
+
+// Each ends in a comma.
+std::string leading_fields(const std::vector<std::string>& texts) {
+  std::string fields;
+  for (const std::string& text : texts) fields += csv_field(text) + ',';
+  return fields;
+}
+
+void append_numbers(std::string& line, std::initializer_list<double> numbers) {
+  for (const double number : numbers) (line += ',') += exact_text(number);
+}
+
+// Both append one index's rows, each of which starts with `key`.
+void append_estimates(std::string& rows, const std::string& key, const study::IndexRecord& record,
+                      const std::vector<std::string>& methods) {
+  for (std::size_t m = 0; m < methods.size(); ++m) {
+    const meta::Inference& rho = record.rho[m];
+    (rows += key) += methods[m];
+    append_numbers(rows, {rho.estimate, rho.se, rho.lower, rho.upper, record.truth.rho, record.truth.error});
+    rows += fmt::format(",{}\n", csv_field(store::status_text(record.causes, rho.cause)));
+  }
+}
+
+void append_trials(std::string& rows, const std::string& key, const study::IndexRecord& record) {
+  for (std::size_t j = 0; j < record.trials.size(); ++j) {
+    const effects::TrialEffect& trial = record.trials[j];
+    (rows += key) += std::to_string(j);
+    append_numbers(rows, {trial.alpha, trial.beta, trial.var_alpha, trial.var_beta, trial.cov});
+    rows += '\n';
+  }
+}
+
+}  // namespace
+
+void write_export_csv(const store::Results& results, store::Detail detail, std::ostream& out) {
+  const study::Study& study = results.study();
+  const bool trials = detail == store::Detail::with_trials;
+  std::vector<std::string> factors;
+  for (const study::Factor& factor : study.factors) factors.push_back(factor.name);
+  out << fmt::format("{}replicate,index,{}\n", leading_fields(factors),
+                     trials ? "trial,alpha,beta,var_alpha,var_beta,cov"
+                            : "method,estimate,se,lower,upper,truth,truth_mcse,status");
+
+  for (std::size_t cell = 0; cell < study.cells.size(); ++cell) {
+    const std::string levels = leading_fields(study.cells[cell].levels);
+    results.for_each(cell, detail, [&](const study::Replicate& replicate) {
+      std::string rows;
+      for (std::size_t i = 0; i < replicate.indices.size(); ++i) {
+        const std::string key =
+            fmt::format("{}{},{},", levels, replicate.number, csv_field(study.pipeline.indices[i].name));
+        if (trials) {
+          append_trials(rows, key, replicate.indices[i]);
+        } else {
+          append_estimates(rows, key, replicate.indices[i], study.pipeline.inference.methods);
+        }
+      }
+      out << rows;
+    });
+  }
+}
+
+}  // namespace simrun::output

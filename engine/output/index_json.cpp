@@ -1,0 +1,226 @@
+#include <cmath>
+
+#include "analysis/explanation.hpp"
+#include "output/analysis_json.hpp"
+#include "store/effect_json.hpp"
+
+namespace simrun::output {
+namespace {
+
+using analysis::IndexAnalysis;
+
+Json with_cause(Json json, const std::string& cause) {
+  if (!cause.empty()) json.set("cause", cause).set("reason", analysis::reason_for(cause));
+  return json;
+}
+
+Json interval_json(const meta::Inference& interval) {
+  return with_cause(Json::object({{"estimate", interval.estimate},
+                                  {"se", interval.se},
+                                  {"lower", interval.lower},
+                                  {"upper", interval.upper}}),
+                    analysis::cause_of(interval));
+}
+
+Json efficacy_json(const meta::Inference& log_ratio) {
+  const meta::Inference efficacy = analysis::efficacy(log_ratio);
+  return Json::object(
+      {{"estimate", efficacy.estimate}, {"lower", efficacy.lower}, {"upper", efficacy.upper}});
+}
+
+Json fit_json(const analysis::IndexResult& result) {
+  Json json = Json::object();
+  if (!result.fit) {
+    return result.fit_failure.empty() ? json
+                                      : json.set("cause", "fit_failed").set("reason", result.fit_failure);
+  }
+  const auto terms = [](const learners::Model& model) {
+    return Json::object({{"coefficients", store::named_numbers_json(model.coefficients)},
+                         {"smooth_df", store::named_numbers_json(model.smooth_df)}});
+  };
+  if (result.fit->models.front().name.empty()) return terms(result.fit->models.front());
+  Json weights = Json::object();
+  Json risks = Json::object();
+  Json candidates = Json::object();
+  for (const learners::Model& model : result.fit->models) {
+    weights.set(model.name, model.weight);
+    risks.set(model.name, model.cv_risk);
+    candidates.set(model.name, terms(model));
+  }
+  return json.set("weights", std::move(weights))
+      .set("cv_risk", std::move(risks))
+      .set("candidates", std::move(candidates));
+}
+
+Json left_out_json(const analysis::LeftOut& left_out) {
+  return Json::object({{"trial", left_out.trial},
+                       {"whole_trial", left_out.whole_trial},
+                       {"rows", left_out.rows},
+                       {"lines", left_out.lines},
+                       {"column", left_out.column.empty() ? Json() : Json(left_out.column)},
+                       {"cause", left_out.cause},
+                       {"reason", analysis::reason_for(left_out)}});
+}
+
+Json roc_json(const analysis::TrialRoc& roc) {
+  return with_cause(Json::object({{"trial", roc.trial},
+                                  {"held_out", roc.held_out},
+                                  {"auc", roc.curve.auc},
+                                  {"false_positive_rate", roc.curve.false_positive_rate},
+                                  {"true_positive_rate", roc.curve.true_positive_rate}}),
+                    std::isnan(roc.curve.auc) ? "one_class" : "");
+}
+
+Json normal_model_json(double mean_alpha, double mean_beta, const meta::Covariance& between) {
+  return Json::object({{"mean_alpha", mean_alpha},
+                       {"mean_beta", mean_beta},
+                       {"var_alpha", between.var_alpha},
+                       {"var_beta", between.var_beta},
+                       {"cov", between.cov}});
+}
+
+class IndexWriter {
+ public:
+  IndexWriter(const IndexAnalysis& index, const meta::InferenceSpec& inference)
+      : index_(index), inference_(inference) {}
+
+  Json write() const {
+    const analysis::IndexResult& result = index_.result;
+    const auto predicted = [this](const analysis::PredictedTrial& one) { return predicted_trial(one); };
+    std::vector<meta::Inference> r_squared;
+    r_squared.reserve(result.rho.size());
+    for (const meta::Inference& rho : result.rho) r_squared.push_back(meta::r_squared(rho));
+    Json json = Json::object(
+        {{"kind", index_.kind},
+         {"inputs", index_.inputs},
+         {"markers", index_.markers},
+         {"contrast", store::contrasts_json(index_.contrasts)},
+         {"same_scale", index_.same_scale},
+         {"fit", fit_json(result)},
+         {"trial_count", result.trials.size()},
+         {"trials_from", index_.trials_are_saved ? "saved" : "input"},
+         {"trials", store::list_json(result.trials, [this](const auto& one) { return trial(one); })},
+         {"holdout", store::list_json(index_.holdout, predicted)},
+         {"left_out", store::list_json(result.left_out, left_out_json)},
+         {"moments", moments()},
+         {"rho", by_method(result.rho)},
+         {"r_squared", by_method(r_squared)},
+         {"explanation", index_.explanation}});
+    if (index_.trial_level) add_trial_level(*index_.trial_level, json);
+    json.set("leave_one_out", store::list_json(index_.leave_one_out, predicted));
+    if (!index_.leave_one_out.empty()) json.set("leave_one_out_error", errors());
+    Json pseudo_real = Json::object();
+    if (index_.cloned) pseudo_real.set("clone", reanalysis("factor", *index_.cloned));
+    if (index_.divided) pseudo_real.set("divide_variances", reanalysis("factor", *index_.divided));
+    if (index_.cloned || index_.divided) json.set("pseudo_real", std::move(pseudo_real));
+    json.set("sensitivity", store::list_json(index_.sensitivity, [this](const auto& one) {
+               return reanalysis("correlation", one);
+             }));
+    json.set("roc", store::list_json(index_.roc, roc_json));
+    return json;
+  }
+
+ private:
+  bool has_efficacy() const { return index_.contrasts.outcome == effects::Contrast::log_ratio; }
+
+  Json by_method(const std::vector<meta::Inference>& answers) const {
+    Json json = Json::object();
+    for (std::size_t i = 0; i < answers.size(); ++i)
+      json.set(inference_.methods[i], interval_json(answers[i]));
+    return json;
+  }
+
+  Json trial(const analysis::LabelledEffect& one) const {
+    const meta::Inference alpha =
+        analysis::normal_interval(one.effect.alpha, one.effect.var_alpha, inference_.level);
+    const meta::Inference beta =
+        analysis::normal_interval(one.effect.beta, one.effect.var_beta, inference_.level);
+    Json json = store::effect_json(one);
+    json.set("alpha_lower", alpha.lower).set("alpha_upper", alpha.upper);
+    json.set("beta_lower", beta.lower).set("beta_upper", beta.upper);
+    if (has_efficacy())
+      json.set("efficacy", efficacy_json(std::isfinite(beta.estimate) ? beta : meta::Inference{}));
+    if (index_.contrasts.index == effects::Contrast::log_ratio)
+      json.set("index_efficacy", efficacy_json(alpha));
+    if (one.rows > 0)
+      json.set("rows", one.rows).set("sampled", one.sampled).set("draws_left_out", one.draws_left_out);
+    return with_cause(std::move(json), one.cause);
+  }
+
+  Json predicted_trial(const analysis::PredictedTrial& one) const {
+    Json predictions = Json::object();
+    for (std::size_t form = 0; form < one.predictions.size(); ++form) {
+      Json prediction = interval_json(one.predictions[form]);
+      if (has_efficacy()) prediction.set("efficacy", efficacy_json(one.predictions[form]));
+      predictions.set(std::string(analysis::kPredictionForms[form]), std::move(prediction));
+    }
+    return trial(one.observed).set("predictions", std::move(predictions));
+  }
+
+  Json moments() const {
+    if (!index_.trial_level) {
+      return with_cause(normal_model_json(kNaN, kNaN, {kNaN, kNaN, kNaN}).set("residual_variance", kNaN),
+                        index_.result.rho.front().cause);
+    }
+    const meta::Moments& found = index_.trial_level->moments;
+    return normal_model_json(found.mean_alpha, found.mean_beta, found.between)
+        .set("residual_variance", index_.trial_level->residual_variance.estimate)
+        .set("sampling_share_alpha", found.sampling.var_alpha / found.observed.var_alpha)
+        .set("sampling_share_beta", found.sampling.var_beta / found.observed.var_beta);
+  }
+
+  void add_trial_level(const analysis::TrialLevel& level, Json& json) const {
+    json.set("residual_variance", interval_json(level.residual_variance));
+    const meta::CanonicalFit& fit = level.regression;
+    Json regression = normal_model_json(fit.mean_alpha, fit.mean_beta, fit.between);
+    regression.set("intercept", level.threshold.intercept).set("slope", level.threshold.slope);
+    json.set("regression",
+             with_cause(regression, std::isnan(level.threshold.slope) ? level.threshold.cause : ""));
+    json.set("threshold_effect",
+             with_cause(Json::object({{"for_negative_beta", level.threshold.for_negative_beta},
+                                      {"for_positive_beta", level.threshold.for_positive_beta}}),
+                        level.threshold.cause));
+    Json influence = Json::array();
+    for (std::size_t i = 0; i < level.without_each.size(); ++i) {
+      const meta::Covariance& without = level.without_each[i];
+      const double change = without.correlation() - level.moments.between.correlation();
+      influence.push(with_cause(Json::object({{"trial", index_.result.trials[i].trial},
+                                              {"rho", without.correlation()},
+                                              {"change", change},
+                                              {"var_alpha", without.var_alpha},
+                                              {"var_beta", without.var_beta}}),
+                                std::isnan(change) ? "rho_undefined" : ""));
+    }
+    json.set("influence", std::move(influence));
+    Json posteriors = Json::object();
+    for (const analysis::PosteriorCurve& curve : level.posteriors) {
+      posteriors.set(curve.method, Json::object({{"rho", curve.rho}, {"density", curve.density}}));
+    }
+    json.set("posterior", std::move(posteriors));
+  }
+
+  Json errors() const {
+    const analysis::PredictionErrors found = analysis::prediction_errors(index_.leave_one_out);
+    Json json = Json::object();
+    for (std::size_t form = 0; form < found.forms.size(); ++form) {
+      json.set(std::string(analysis::kPredictionForms[form]), found.forms[form]);
+    }
+    return json.set("mean_only", found.mean_only);
+  }
+
+  Json reanalysis(const char* value_name, const analysis::Reanalysis& one) const {
+    return Json::object(
+        {{value_name, one.value}, {"trial_count", one.trial_count}, {"rho", by_method(one.rho)}});
+  }
+
+  const IndexAnalysis& index_;
+  const meta::InferenceSpec& inference_;
+};
+
+}  // namespace
+
+Json index_analysis_json(const IndexAnalysis& index, const meta::InferenceSpec& inference) {
+  return IndexWriter(index, inference).write();
+}
+
+}  // namespace simrun::output

@@ -1,0 +1,244 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "analysis/explanation.hpp"
+#include "core/text.hpp"
+#include "output/analysis_text.hpp"
+#include "output/effect_format.hpp"
+#include "text/text_table.hpp"
+
+namespace simrun::output {
+namespace {
+
+using analysis::IndexAnalysis;
+using analysis::PredictedTrial;
+
+std::string paragraph(const std::string& text) { return '\n' + render_paragraph(text, Markup::plain); }
+
+bool is_ratio(const IndexAnalysis& index) { return index.contrasts.outcome == effects::Contrast::log_ratio; }
+
+std::string heading_text(const IndexAnalysis& index) {
+  const auto scale = [](effects::Contrast contrast) {
+    return contrast == effects::Contrast::log_ratio ? "a log ratio" : "a difference";
+  };
+  if (index.kind == "estimates") {
+    return "\n== Meta-analysis ==\n" +
+           paragraph("alpha is the effect on the surrogate, and beta the effect on the outcome.");
+  }
+  std::string text = fmt::format("\n== Index {} ==\n", quote(index.name));
+  text +=
+      paragraph(fmt::format("{} {}. alpha, the effect on it, is {}; beta, the effect on the outcome, is {}.",
+                            index.kind == "column" ? "The column" : "A " + index.kind + " index of",
+                            index.inputs.empty() ? "no column" : join(index.inputs, ", "),
+                            scale(index.contrasts.index), scale(index.contrasts.outcome)));
+  if (index.trials_are_saved)
+    text += paragraph("The meta-analysis is of the trials that were saved with the index.");
+  return text;
+}
+
+// A table with a row for each trial is cut short when there are very many.
+std::string trial_table_text(TextTable table) {
+  constexpr std::size_t kMostRows = 100;
+  const std::size_t rows = table.rows.size();
+  table.rows.resize(std::min(rows, kMostRows));
+  return '\n' + render(table) +
+         (rows > kMostRows ? fmt::format("and {} more, which --format json lists\n", rows - kMostRows) : "");
+}
+
+std::string effects_text(const IndexAnalysis& index, double level) {
+  const EffectFormat format(index);
+  const auto defined = [](const meta::Covariance& between) { return !std::isnan(between.correlation()); };
+  const bool has_influence =
+      index.trial_level && std::ranges::any_of(index.trial_level->without_each, defined);
+  const bool has_rows = !index.trials_are_saved && index.kind != "estimates";
+  const bool has_auc = has_rows && !index.roc.empty();
+  TextTable table{fmt::format("Effects in {} trials", index.result.trials.size()),
+                  {"trial", "alpha", "se", "beta", "se"}};
+  if (is_ratio(index)) table.header.emplace_back("efficacy %");
+  if (has_rows) table.header.emplace_back("n with index");
+  if (has_auc) table.header.emplace_back("AUC");
+  if (has_influence) table.header.emplace_back("rho without it");
+  for (std::size_t i = 0; i < index.result.trials.size(); ++i) {
+    const analysis::LabelledEffect& trial = index.result.trials[i];
+    const effects::TrialEffect& effect = trial.effect;
+    std::vector<std::string> row = {trial.trial, format.alpha(effect.alpha),
+                                    format.alpha(std::sqrt(effect.var_alpha)), format.beta(effect.beta),
+                                    format.beta(std::sqrt(effect.var_beta))};
+    if (is_ratio(index))
+      row.push_back(format.beta(analysis::normal_interval(effect.beta, effect.var_beta, level), true));
+    if (has_rows) row.push_back(std::to_string(trial.sampled));
+    if (has_auc) {
+      const auto roc = std::ranges::find(index.roc, trial.trial, &analysis::TrialRoc::trial);
+      row.push_back(rounded_text(roc == index.roc.end() ? kNaN : roc->curve.auc, 2));
+    }
+    if (has_influence) row.push_back(rounded_text(index.trial_level->without_each[i].correlation(), 2));
+    table.rows.push_back(std::move(row));
+  }
+  return table.rows.empty() ? "" : trial_table_text(std::move(table));
+}
+
+std::string moments_text(const meta::Moments& moments) {
+  const auto row = [](const char* name, double mean, double observed, double sampling) {
+    return std::vector<std::string>{name, effect_text(mean), effect_text(observed), effect_text(sampling),
+                                    effect_text(observed - sampling)};
+  };
+  return '\n' +
+         render({"",
+                 {"effect", "mean", "variance", "of it sampling error", "between trials"},
+                 1,
+                 {row("alpha", moments.mean_alpha, moments.observed.var_alpha, moments.sampling.var_alpha),
+                  row("beta", moments.mean_beta, moments.observed.var_beta, moments.sampling.var_beta)}});
+}
+
+std::string rho_text(const IndexAnalysis& index, const meta::InferenceSpec& inference) {
+  TextTable table{fmt::format("Trial-level correlation, with {:g}% intervals", 100 * inference.level),
+                  {"method", "rho", "lower", "upper", "R squared"}};
+  std::vector<std::pair<std::string, std::string>> notes;
+  for (std::size_t i = 0; i < inference.methods.size(); ++i) {
+    const meta::Inference& rho = index.result.rho[i];
+    table.rows.push_back({inference.methods[i], rounded_text(rho.estimate, 3), rounded_text(rho.lower, 3),
+                          rounded_text(rho.upper, 3), correlation_text(meta::r_squared(rho))});
+    const std::string cause = analysis::cause_of(rho);
+    if (cause.empty()) continue;
+    if (notes.empty() || notes.back().second != cause) {
+      notes.emplace_back(inference.methods[i], cause);
+    } else {
+      notes.back().first += ", " + inference.methods[i];
+    }
+  }
+  std::string text = '\n' + render(table);
+  for (const auto& [methods, cause] : notes)
+    text += wrap_words(methods + ": " + analysis::reason_for(cause) + ".");
+  return text;
+}
+
+std::string sensitivity_text(const IndexAnalysis& index, const meta::InferenceSpec& inference) {
+  TextTable table{"Sensitivity of rho to the assumed within-trial correlation", {"assumed"}};
+  table.header.insert(table.header.end(), inference.methods.begin(), inference.methods.end());
+  for (const analysis::Reanalysis& one : index.sensitivity) {
+    table.rows.push_back({fmt::format("{:g}", one.value)});
+    for (const meta::Inference& rho : one.rho) table.rows.back().push_back(correlation_text(rho));
+  }
+  return table.rows.empty() ? "" : '\n' + render(table);
+}
+
+std::string threshold_text(const meta::ThresholdEffect& threshold, bool ratio) {
+  std::string text;
+  if (std::isfinite(threshold.slope)) {
+    text = fmt::format("By REML, beta = {} {} {} alpha. ", effect_text(threshold.intercept),
+                       threshold.slope < 0 ? "-" : "+", effect_text(std::abs(threshold.slope)));
+  }
+  if (!threshold.cause.empty()) {
+    return text + "There is no surrogate threshold effect: " + analysis::reason_for(threshold.cause) + ".";
+  }
+  return text +
+         fmt::format(
+             "Surrogate threshold effect: a true alpha {} {} predicts a negative beta{}, and one {} {} a "
+             "positive beta.",
+             threshold.slope > 0 ? "below" : "above", effect_text(threshold.for_negative_beta),
+             ratio ? " (a positive efficacy)" : "", threshold.slope > 0 ? "above" : "below",
+             effect_text(threshold.for_positive_beta));
+}
+
+// A form that no trial has a prediction in gets a reason instead of a column.
+std::string predictions_text(const std::string& title, std::span<const PredictedTrial> trials,
+                             const IndexAnalysis& index, double level, bool as_efficacy) {
+  const EffectFormat format(index);
+  const auto show = [&](const meta::Inference& interval) { return format.beta(interval, as_efficacy); };
+  TextTable table{title, {"trial", "alpha", "estimated"}};
+  for (const PredictedTrial& trial : trials) {
+    const effects::TrialEffect& effect = trial.observed.effect;
+    table.rows.push_back({trial.observed.trial, format.alpha(effect.alpha),
+                          show(analysis::normal_interval(effect.beta, effect.var_beta, level))});
+  }
+  std::string reasons;
+  for (std::size_t form = 0; form < analysis::kPredictionForms.size(); ++form) {
+    const auto undefined = [&](const PredictedTrial& trial) {
+      return !trial.predictions[form].cause.empty();
+    };
+    const auto first = std::ranges::find_if(trials, undefined);
+    if (first != trials.end()) {
+      reasons += wrap_words(fmt::format("No {} prediction: {}.", analysis::kPredictionForms[form],
+                                        analysis::reason_for(first->predictions[form].cause)));
+    }
+    if (std::ranges::all_of(trials, undefined)) continue;
+    table.header.emplace_back(analysis::kPredictionForms[form]);
+    for (std::size_t i = 0; i < trials.size(); ++i)
+      table.rows[i].push_back(show(trials[i].predictions[form]));
+  }
+  return trial_table_text(std::move(table)) + reasons;
+}
+
+std::string leave_one_out_text(const IndexAnalysis& index, double level) {
+  std::string text = predictions_text(
+      fmt::format("Each trial's {} predicted from the others{}", is_ratio(index) ? "efficacy (%)" : "beta",
+                  index.result.fit && index.kind != "saved" ? ", with the index refitted" : ""),
+      index.leave_one_out, index, level, is_ratio(index));
+  const analysis::PredictionErrors errors = analysis::prediction_errors(index.leave_one_out);
+  std::vector<std::string> parts;
+  for (std::size_t form = 0; form < errors.forms.size(); ++form) {
+    if (std::isnan(errors.forms[form])) continue;
+    parts.push_back(fmt::format("{} {}", analysis::kPredictionForms[form], effect_text(errors.forms[form])));
+  }
+  if (parts.empty()) return text;
+  return text + wrap_words(fmt::format("Root mean squared error in beta: {}; without the index {}.",
+                                       join(parts, ", "), effect_text(errors.mean_only)));
+}
+
+}  // namespace
+
+std::string fit_text(const learners::FittedIndex& fit) {
+  TextTable table{"", {"candidate", "weight", "cv_risk"}};
+  const learners::Model& first = fit.models.front();
+  if (first.name.empty()) {
+    table.header = {"term", "coefficient"};
+    for (const auto& [term, value] : first.coefficients) {
+      table.rows.push_back({term, std::isnan(value) ? "aliased" : fmt::format("{:#.4g}", value)});
+    }
+    for (const auto& [term, df] : first.smooth_df) table.rows.push_back({term, rounded_text(df, 1) + " df"});
+  } else {
+    for (const learners::Model& model : fit.models) {
+      table.rows.push_back({model.name, rounded_text(model.weight, 3),
+                            std::isfinite(model.cv_risk) ? fmt::format("{:#.6g}", model.cv_risk) : "NA"});
+    }
+  }
+  return table.rows.empty() ? "" : '\n' + render(table);
+}
+
+std::string index_text(const IndexAnalysis& index, const meta::InferenceSpec& inference) {
+  std::string text = heading_text(index);
+  if (index.result.fit) text += fit_text(*index.result.fit);
+  text += effects_text(index, inference.level);
+  if (index.trial_level) text += moments_text(index.trial_level->moments) + rho_text(index, inference);
+  for (const std::string& words : index.explanation) text += paragraph(words);
+  text += sensitivity_text(index, inference);
+  if (index.trial_level) {
+    text += paragraph(threshold_text(index.trial_level->threshold, is_ratio(index)));
+    if (index.same_scale) {
+      const meta::Inference& residual = index.trial_level->residual_variance;
+      text += wrap_words(fmt::format("Residual variance about the identity line: {} ({}, {}).",
+                                     effect_text(residual.estimate), effect_text(residual.lower),
+                                     effect_text(residual.upper)));
+    }
+  }
+  if (index.trial_level && !(index.leave_one_out.empty() && index.holdout.empty())) {
+    text += paragraph(
+        std::string(
+            "Prediction intervals take the meta-analysis as known, so with few trials they are too narrow.") +
+        (index.trial_level->threshold.cause == "slope_uncertain"
+             ? " The regression form is unreliable here, as its slope is so uncertain."
+             : ""));
+  }
+  if (!index.leave_one_out.empty()) text += leave_one_out_text(index, inference.level);
+  if (index.holdout.empty()) return text;
+  text += predictions_text("Predicted beta in held-out trials", index.holdout, index, inference.level, false);
+  if (is_ratio(index)) {
+    text += predictions_text("Predicted efficacy (%) in held-out trials", index.holdout, index,
+                             inference.level, true);
+  }
+  return text;
+}
+
+}  // namespace simrun::output

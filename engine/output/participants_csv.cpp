@@ -1,0 +1,27 @@
+#include "output/participants_csv.hpp"
+
+#include "core/text.hpp"
+#include "text/csv.hpp"
+
+namespace simrun::output {
+
+void write_participants_header(std::ostream& out, const analysis::Trials& trials) {
+  std::vector<std::string> names = trials.table.names();
+  names.insert(names.begin(), "trial");
+  write_csv_row(out, names);
+}
+
+void write_participants(std::ostream& out, const analysis::Trials& trials) {
+  std::string line;
+  for (std::size_t trial = 0; trial < trials.labels.size(); ++trial) {
+    const std::string label = csv_field(trials.labels[trial]);
+    for (std::size_t row = trials.starts[trial]; row < trials.starts[trial + 1]; ++row) {
+      line = label;
+      for (const Column& column : trials.table.columns())
+        line.append(",").append(exact_text(column.values[row]));
+      out << line << '\n';
+    }
+  }
+}
+
+}  // namespace simrun::output

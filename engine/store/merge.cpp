@@ -1,0 +1,183 @@
+#include "store/merge.hpp"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <random>
+#include <tuple>
+
+#include "core/context.hpp"
+#include "store/compatibility.hpp"
+#include "store/output.hpp"
+
+namespace simrun::store {
+namespace {
+
+namespace fs = std::filesystem;
+
+// The shards that were run with one config and one split.
+struct ShardGroup {
+  SharedConfig config;
+  std::size_t split;
+  fs::path example;
+  std::size_t files = 0;
+};
+
+// Copies of a replicate from different CPUs can differ in their last digits, so the order must not be the
+// user's.
+std::vector<fs::path> in_fixed_order(std::vector<fs::path> shards) {
+  std::ranges::sort(shards);
+  shards.erase(std::unique(shards.begin(), shards.end()), shards.end());
+  return shards;
+}
+
+std::vector<ShardGroup> group_shards(const std::vector<fs::path>& shards) {
+  std::vector<ShardGroup> groups;
+  for (const fs::path& shard : shards) {
+    throw_if_interrupted();
+    const Header header = require_sources(shard).front()->header();
+    auto group = std::ranges::find_if(groups, [&](const ShardGroup& known) {
+      return known.split == header.shard.count && known.config->resolved == header.config->resolved;
+    });
+    if (group == groups.end()) group = groups.insert(group, {header.config, header.shard.count, shard});
+    ++group->files;
+  }
+  return groups;
+}
+
+const ShardGroup& leading_group(const std::vector<ShardGroup>& groups) {
+  return *std::ranges::max_element(groups, {}, [&](const ShardGroup& group) {
+    std::size_t allies = 0;
+    for (const ShardGroup& other : groups)
+      allies += altering_key(*other.config, *group.config) ? 0 : other.files;
+    const study::Study& study = group.config->study;
+    return std::tuple(allies, study.cells.size(), study.replicates,
+                      study.precision ? -study.precision->mcse : 0, group.files);
+  });
+}
+
+std::size_t commonest_split(const std::vector<ShardGroup>& groups) {
+  const auto rank = [](const ShardGroup& group) { return std::pair(group.split > 1, group.files); };
+  return std::ranges::max_element(groups, {}, rank)->split;
+}
+
+// Shards interleave, so sorting them directly would keep them all open. They are copied into one scratch
+// journal instead, from which any replicate is one read away.
+class Spool {
+ public:
+  // Without a detail, only which replicates there are is copied. Messages call the config `origin`.
+  Spool(fs::path path, SharedConfig config, std::string origin, std::optional<Detail> detail)
+      : scratch_(std::move(path)),
+        file_(scratch_.path(), O_RDWR | O_CREAT | O_EXCL),
+        header_{std::move(config)},
+        origin_(std::move(origin)),
+        detail_(detail),
+        pending_(journal_record(header_)) {}
+
+  void copy(const Sources& sources, std::string_view remedy = "leave it out") try {
+    for (const auto& source : sources) copy(*source);
+  } catch (const OtherStudy& error) {
+    throw InputError(fmt::format("{} (in {}); {}", error.what(), origin_, remedy));
+  }
+
+  Collection collect() try {
+    flush();
+    Sources sources;
+    sources.push_back(std::make_unique<Journal>(PosixFile(scratch_.path(), O_RDONLY)));
+    return Collection(header_, std::move(sources));
+  } catch (const OtherStudy&) {
+    throw InputError(
+        fmt::format("the shards hold replicates past the point where 'precision' in {} stops; leave out "
+                    "those of another target",
+                    origin_));
+  }
+
+ private:
+  static constexpr std::size_t kFlushBytes = std::size_t{1} << 20U;
+
+  void copy(Source& source) {
+    const Translation translation(source, *header_.config);
+    if (detail_ == Detail::with_trials) source.verify();
+    header_.builds.insert(source.header().builds.begin(), source.header().builds.end());
+    for (std::size_t position = 0; position < source.jobs().size(); ++position) {
+      throw_if_interrupted();
+      const study::Job job = translation.at(source.jobs()[position]);
+      study::Replicate replicate{job.cell, job.number, {}};
+      if (detail_) replicate.indices = source.read(position, *detail_).indices;
+      pending_ += journal_record(replicate);
+      if (pending_.size() > kFlushBytes) flush();
+    }
+  }
+
+  void flush() {
+    file_.write(written_, pending_);
+    written_ += pending_.size();
+    pending_.clear();
+  }
+
+  ScratchFile scratch_;
+  PosixFile file_;
+  Header header_;
+  std::string origin_;
+  std::optional<Detail> detail_;
+  std::string pending_;
+  std::uint64_t written_ = 0;
+};
+
+}  // namespace
+
+std::size_t merge_shards(std::vector<fs::path> shards, const fs::path& out, const MergeOptions& options) {
+  shards = in_fixed_order(std::move(shards));
+  std::vector<ShardGroup> groups = group_shards(shards);
+  const WriterLock lock(out);
+  const Sources earlier = options.overwrite ? Sources() : open_sources(out);
+  if (!earlier.empty()) groups.push_back({earlier.front()->header().config, 1, out});
+  const ShardGroup& leader = leading_group(groups);
+
+  Spool spool(companion(out, ".spool"), options.config ? options.config : leader.config,
+              options.config ? "--config" : leader.example.string(), Detail::with_trials);
+  spool.copy(earlier, "choose another --out, or add --overwrite");
+  for (const fs::path& shard : shards) spool.copy(require_sources(shard));
+  const Collection merged = spool.collect();
+  if (options.overwrite) fs::remove(journal_path(out));
+  replace_results(out, merged, lock);
+  return commonest_split(groups);
+}
+
+ShardSurvey survey_shards(std::vector<fs::path> shards, const std::optional<fs::path>& submitted) {
+  shards = in_fixed_order(std::move(shards));
+  std::vector<ShardGroup> groups = group_shards(shards);
+  if (submitted)
+    groups.push_back(
+        {std::make_shared<const config::StudyConfig>(config::load_study(*submitted)), 1, *submitted});
+  const ShardGroup& leader = leading_group(groups);
+  Spool spool(fs::temp_directory_path() / fmt::format("simrun-{:08x}.spool", std::random_device()()),
+              leader.config, leader.example.string(),
+              leader.config->study.precision ? std::optional(Detail::without_trials) : std::nullopt);
+  for (const fs::path& shard : shards) spool.copy(require_sources(shard));
+  const std::size_t running = std::ranges::count_if(shards, WriterLock::is_held);
+  return {spool.collect(), commonest_split(groups), running};
+}
+
+std::vector<fs::path> results_files(const std::vector<std::string>& names) {
+  std::vector<fs::path> files;
+  for (const std::string& name : names) {
+    const std::vector<fs::path> found =
+        fs::is_directory(name) ? results_files_in(name) : std::vector<fs::path>{name};
+    if (found.empty()) throw InputError(fmt::format("{} holds no .h5 file; run the shards first", name));
+    files.insert(files.end(), found.begin(), found.end());
+  }
+  return files;
+}
+
+std::vector<fs::path> results_files_in(const fs::path& folder) {
+  std::vector<fs::path> files;
+  if (!fs::is_directory(folder)) return files;
+  for (const fs::directory_entry& entry : fs::directory_iterator(folder)) {
+    if (entry.path().extension() == ".h5") files.push_back(entry.path());
+  }
+  return in_fixed_order(std::move(files));
+}
+
+}  // namespace simrun::store

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <cstddef>
+#include <filesystem>
+#include <memory>
+#include <span>
+#include <string>
+
+#include "store/source.hpp"
+
+// The HDF5 file of docs/results-format.md.
+namespace simrun::store {
+
+class Collection;
+
+std::unique_ptr<Source> open_results_file(const std::filesystem::path& file);
+
+// Streams the replicates into a new file. Throws Interrupted on request.
+void write_results_file(const std::filesystem::path& file, const Collection& collection);
+
+// "ok", or the index's causes and then the method's, joined by ";".
+std::string status_text(std::span<const std::string> index_causes, const std::string& method_cause = {});
+
+// The rows that one replicate has in /weights for this index.
+inline std::size_t candidate_count(const analysis::IndexSpec& index) {
+  return index.learner ? index.learner->library.size() : 0;
+}
+
+// About what one replicate of the cell takes up in a results file.
+double stored_bytes(const study::Study& study, const study::Cell& cell);
+
+}  // namespace simrun::store

@@ -1,0 +1,207 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cstdlib>
+#include <set>
+
+#include "core/context.hpp"
+#include "core/text.hpp"
+#include "store/collection.hpp"
+#include "store/hdf5.hpp"
+#include "store/results_file.hpp"
+
+namespace simrun::store {
+namespace {
+
+// What must be known of the replicates before their tables can be created.
+struct TableSizes {
+  std::size_t replicates = 0;
+  std::size_t trials = 0;
+  std::size_t candidates = 0;  // of one replicate
+  std::size_t longest_index = 0;
+  std::size_t longest_method = 0;
+  std::size_t longest_candidate = 0;
+  std::size_t longest_status = 0;
+  std::size_t longest_cause = 0;
+};
+
+void widen(std::size_t& longest, const std::string& text) { longest = std::max(longest, text.size()); }
+
+TableSizes measure_tables(const Collection& collection) {
+  const study::Study& study = collection.study();
+  TableSizes sizes;
+  for (const std::string& method : study.pipeline.inference.methods) widen(sizes.longest_method, method);
+  for (const analysis::IndexSpec& index : study.pipeline.indices) {
+    widen(sizes.longest_index, index.name);
+    sizes.candidates += candidate_count(index);
+    if (!index.learner) continue;
+    for (const auto& candidate : index.learner->library) widen(sizes.longest_candidate, candidate.name);
+  }
+  collection.for_all(Detail::without_trials, [&](const study::Replicate& replicate) {
+    throw_if_interrupted();
+    ++sizes.replicates;
+    sizes.trials += study.cells[replicate.cell].trials;
+    for (const study::IndexRecord& record : replicate.indices) {
+      for (const meta::Inference& rho : record.rho) {
+        widen(sizes.longest_status, status_text(record.causes, rho.cause));
+        widen(sizes.longest_cause, rho.cause);
+      }
+    }
+  });
+  return sizes;
+}
+
+class ReplicateTables {
+ public:
+  ReplicateTables(const hdf5::File& file, const study::Study& study, const TableSizes& sizes)
+      : study_(study),
+        replicates_(file, "replicates",
+                    keyed(sizes, {hdf5::numbers("truth"), hdf5::numbers("truth_mcse"),
+                                  hdf5::texts("status", sizes.longest_status)}),
+                    sizes.replicates * study.pipeline.indices.size()),
+        estimates_(file, "estimates",
+                   keyed(sizes, {hdf5::texts("method", sizes.longest_method), hdf5::numbers("estimate"),
+                                 hdf5::numbers("se"), hdf5::numbers("lower"), hdf5::numbers("upper"),
+                                 hdf5::numbers("truth"), hdf5::numbers("truth_mcse"),
+                                 hdf5::texts("status", sizes.longest_status),
+                                 hdf5::texts("cause", sizes.longest_cause)}),
+                   replicates_.rows() * study.pipeline.inference.methods.size()),
+        trials_(file, "trials",
+                keyed(sizes, {hdf5::integers("trial"), hdf5::numbers("alpha"), hdf5::numbers("beta"),
+                              hdf5::numbers("var_alpha"), hdf5::numbers("var_beta"), hdf5::numbers("cov")}),
+                sizes.trials * study.pipeline.indices.size()),
+        weights_(file, "weights",
+                 keyed(sizes, {hdf5::texts("candidate", sizes.longest_candidate), hdf5::numbers("weight"),
+                               hdf5::numbers("cv_risk")}),
+                 sizes.replicates * sizes.candidates) {}
+
+  void put(const study::Replicate& replicate) {
+    const std::vector<std::string>& methods = study_.pipeline.inference.methods;
+    for (std::size_t i = 0; i < study_.pipeline.indices.size(); ++i) {
+      const analysis::IndexSpec& index = study_.pipeline.indices[i];
+      const study::IndexRecord& record = replicate.indices.at(i);
+      const auto row = [&](hdf5::Table& table, const auto&... values) {
+        table.put(replicate.cell, replicate.number, index.name, values...);
+      };
+      row(replicates_, record.truth.rho, record.truth.error, status_text(record.causes));
+      for (std::size_t m = 0; m < methods.size(); ++m) {
+        const meta::Inference& rho = record.rho.at(m);
+        row(estimates_, methods[m], rho.estimate, rho.se, rho.lower, rho.upper, record.truth.rho,
+            record.truth.error, status_text(record.causes, rho.cause), rho.cause);
+      }
+      for (std::size_t j = 0; j < study_.cells[replicate.cell].trials; ++j) {
+        const effects::TrialEffect& trial = record.trials.at(j);
+        row(trials_, j, trial.alpha, trial.beta, trial.var_alpha, trial.var_beta, trial.cov);
+      }
+      for (std::size_t k = 0; index.learner && k < index.learner->library.size(); ++k) {
+        row(weights_, index.learner->library[k].name, record.weights.at(k), record.cv_risk.at(k));
+      }
+    }
+  }
+
+ private:
+  static std::vector<hdf5::Field> keyed(const TableSizes& sizes, std::vector<hdf5::Field> fields) {
+    fields.insert(fields.begin(), {hdf5::integers("cell"), hdf5::integers("replicate"),
+                                   hdf5::texts("index", sizes.longest_index)});
+    return fields;
+  }
+
+  const study::Study& study_;
+  hdf5::Table replicates_;
+  hdf5::Table estimates_;
+  hdf5::Table trials_;
+  hdf5::Table weights_;
+};
+
+// HDF5 reads "/" and "." in a name as a path.
+std::string factor_column(const std::string& factor) {
+  std::string name;
+  for (const char c : factor) {
+    const bool taken = name.empty() && (factor == "." || factor == "cell");
+    name += taken || c == '/' || c == '%' ? fmt::format("%{:02X}", c) : std::string(1, c);
+  }
+  return name;
+}
+
+void write_cell_tables(const hdf5::File& file, const Collection& collection) {
+  const study::Study& study = collection.study();
+  std::vector<hdf5::Field> fields = {hdf5::integers("cell")};
+  for (std::size_t f = 0; f < study.factors.size(); ++f) {
+    std::size_t longest = 0;
+    for (const study::Cell& cell : study.cells) widen(longest, cell.levels[f]);
+    const std::string name = factor_column(study.factors[f].name);
+    fields.push_back(study.factors[f].numeric ? hdf5::numbers(name) : hdf5::texts(name, longest));
+  }
+  hdf5::Table cells(file, "cells", fields, study.cells.size());
+  hdf5::Table progress(file, "progress", {fields[0], hdf5::integers("done"), hdf5::integers("planned")},
+                       study.cells.size());
+  for (std::size_t c = 0; c < study.cells.size(); ++c) {
+    progress.put(c, collection.progress()[c].done, collection.progress()[c].planned);
+    cells.column(0).put(c);
+    for (std::size_t f = 0; f < study.factors.size(); ++f) {
+      const std::string& level = study.cells[c].levels[f];
+      if (study.factors[f].numeric) {
+        cells.column(f + 1).put(std::strtod(level.c_str(), nullptr));
+      } else {
+        cells.column(f + 1).put(level);
+      }
+    }
+  }
+}
+
+void write_builds(const hdf5::File& file, const std::set<Build>& builds) {
+  std::vector<hdf5::Field> fields;
+  for (const auto& [name, part] : {std::pair{"program_version", &Build::version},
+                                   {"program_commit", &Build::commit},
+                                   {"cpu_target", &Build::cpu_target}}) {
+    std::set<std::string> distinct;
+    for (const Build& build : builds) distinct.insert(build.*part);
+    if (distinct.empty()) distinct.insert(this_build().*part);
+    const std::string all = join(std::vector(distinct.begin(), distinct.end()), ", ");
+    file.set_attribute(name, all);
+    fields.push_back(hdf5::texts(name, all.size()));
+  }
+  hdf5::Table table(file, "builds", fields, builds.size());
+  for (const Build& build : builds) table.put(build.version, build.commit, build.cpu_target);
+}
+
+}  // namespace
+
+std::string status_text(std::span<const std::string> index_causes, const std::string& method_cause) {
+  if (index_causes.empty()) return method_cause.empty() ? "ok" : method_cause;
+  const bool adds =
+      !method_cause.empty() && std::ranges::find(index_causes, method_cause) == index_causes.end();
+  return join(index_causes, ";") + (adds ? ";" + method_cause : "");
+}
+
+double stored_bytes(const study::Study& study, const study::Cell& cell) {
+  std::size_t numbers = 0;
+  for (const analysis::IndexSpec& index : study.pipeline.indices) {
+    numbers += 2 + 6 * study.pipeline.inference.methods.size() + 5 * cell.trials + 2 * candidate_count(index);
+  }
+  return static_cast<double>(numbers * sizeof(double));
+}
+
+void write_results_file(const std::filesystem::path& path, const Collection& collection) {
+  const Header& header = collection.header();
+  hdf5::File file(path, hdf5::File::Mode::create);
+  file.set_attribute("format", "simrun results");
+  file.set_attribute("format_version", kResultsFormat);
+  file.set_attribute("name", collection.study().name);
+  file.set_attribute("complete", collection.complete() ? 1 : 0);
+  file.set_attribute("shard_index", header.shard.index);
+  file.set_attribute("shard_count", header.shard.count);
+  file.set_text("config", header.config->resolved);
+  write_builds(file, header.builds);
+  write_cell_tables(file, collection);
+  {
+    ReplicateTables tables(file, collection.study(), measure_tables(collection));
+    collection.for_all(Detail::with_trials, [&](const study::Replicate& replicate) {
+      throw_if_interrupted();
+      tables.put(replicate);
+    });
+  }
+  file.close();
+}
+
+}  // namespace simrun::store
