@@ -133,7 +133,7 @@ void predict_each_from_others(IndexAnalysis& index, std::span<const IndexResult>
       predicted.observed = trials[i];
       predicted.observed.effect.alpha = predicted.observed.effect.var_alpha = predicted.observed.effect.cov =
           kNaN;
-      predicted.observed.cause = refits[i].fit ? "index_unknown" : "fit_failed";
+      predicted.observed.cause = refits[i].fit ? Cause("index_unknown") : Cause("fit_failed");
       predicted.predictions.fill({.cause = predicted.observed.cause});
     }
   });

@@ -1,3 +1,4 @@
+// Which rows and trials count for an index, and why the others do not.
 #pragma once
 
 #include <cstddef>
@@ -7,13 +8,14 @@
 
 #include "analysis/spec.hpp"
 #include "analysis/trials.hpp"
+#include "core/causes.hpp"
 
 namespace simrun::analysis {
 
 // Rows of one trial, or the whole trial, that do not count.
 struct LeftOut {
   std::string trial;
-  std::string cause;        // a fixed snake_case word: "missing_value", "small_arm", "zero_event_arm"
+  Cause cause;
   std::string column = {};  // with "missing_value"
   bool whole_trial = false;
   std::size_t rows = 0;

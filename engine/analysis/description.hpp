@@ -1,3 +1,4 @@
+// The participants as a report describes them: arms, incidence curves and distributions.
 #pragma once
 
 #include <cstddef>

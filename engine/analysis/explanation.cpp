@@ -102,7 +102,8 @@ std::string what_to_use(const IndexAnalysis& index, const meta::InferenceSpec& i
   if (reml != nullptr && !(std::abs(reml->estimate) < 0.999)) {
     text += " Here the REML fit lies on a boundary, so read its interval and not its estimate.";
   }
-  if (std::ranges::any_of(inference.methods, [](const std::string& name) { return name.ends_with("_pd"); })) {
+  if (inference.uses(
+          [](const meta::Method& method) { return method.correction != meta::Correction::none; })) {
     text +=
         " The _pd methods only force the estimate to -1 or 1, which is no evidence of a perfect surrogate.";
   }
@@ -168,10 +169,7 @@ std::vector<std::string> explain(const IndexAnalysis& index, const meta::Inferen
     }
     paragraphs.push_back(what_to_use(index, inference));
   }
-  const bool large_sample_method = std::ranges::any_of(inference.methods, [](const std::string& name) {
-    return name.starts_with("wald") || name.starts_with("bc") || name.starts_with("percentile");
-  });
-  if (in_range && large_sample_method && index.result.trials.size() < 20) {
+  if (in_range && inference.uses(&meta::Method::needs_many_trials) && index.result.trials.size() < 20) {
     paragraphs.push_back(fmt::format(
         "With {} trials, Wald and bootstrap intervals tend to be too narrow. Prefer small_sample or bayes.",
         index.result.trials.size()));

@@ -11,10 +11,9 @@
 namespace simrun::analysis {
 
 // Its own cause, or "unbounded" for an infinite limit; empty if all is well.
-std::string cause_of(const meta::Inference& interval);
+Cause cause_of(const meta::Inference& interval);
 
-// A cause as a clause, without a capital or a full stop.
-std::string reason_for(std::string_view cause);
+// As a clause that names the column, without a capital or a full stop.
 std::string reason_for(const LeftOut& left_out);
 
 // "trial 'A'", "trials 'A', 'B' and 'C'", or the first few "and 7 more".

@@ -14,10 +14,6 @@
 namespace simrun::analysis {
 namespace {
 
-void add_cause(IndexResult& result, const std::string& cause) {
-  if (std::ranges::find(result.causes, cause) == result.causes.end()) result.causes.push_back(cause);
-}
-
 // One index to estimate on a cohort.
 struct Job {
   const IndexSpec* index;
@@ -34,25 +30,35 @@ void fit_job(const Trials& cohort, const Job& job) {
     std::optional<std::size_t> without;
     if (job.without) without = std::ranges::find(cohort.labels, *job.without) - cohort.labels.begin();
     const learners::FittedIndex& fit = result.fit.emplace(fit_index(cohort, *job.index, without));
-    for (const std::string& cause : fit.causes) add_cause(result, cause);
+    add_causes(result.causes, fit.causes);
   } catch (const NumericalError& error) {
-    add_cause(result, error.cause());
+    add_cause(result.causes, error.cause());
     result.fit_failure = error.what();
   }
 }
 
+// A trial is predicted if it is held out and has an alpha. Its beta may still be to come.
+bool is_predicted(const Trials& cohort, std::size_t trial, const effects::TrialEffect& effect,
+                  const Job& job) {
+  const bool held_out = job.without ? cohort.labels[trial] == job.without : is_held_out(cohort, trial);
+  return held_out && std::isfinite(effect.alpha + effect.var_alpha);
+}
+
+void leave_out(const LabelledEffect& found, IndexResult& result) {
+  add_cause(result.causes, found.cause);
+  result.left_out.push_back({found.trial, found.cause, "", true, found.rows});
+}
+
+// Files a trial's effects under those to predict, those to meta-analyse, or those left out.
 void record_trial(const Trials& cohort, std::size_t trial, LabelledEffect found, const Job& job) {
-  IndexResult& result = *job.result;
-  const bool held_out = is_held_out(cohort, trial);
-  if (job.without && held_out) return;
-  const effects::TrialEffect& effect = found.effect;
-  if ((held_out || cohort.labels[trial] == job.without) && std::isfinite(effect.alpha + effect.var_alpha)) {
-    result.holdout.push_back(std::move(found));
+  // A refit predicts its own one trial, and has no use for the config's held-out ones.
+  if (job.without && is_held_out(cohort, trial)) return;
+  if (is_predicted(cohort, trial, found.effect, job)) {
+    job.result->holdout.push_back(std::move(found));
   } else if (found.cause.empty()) {
-    result.trials.push_back(std::move(found));
+    job.result->trials.push_back(std::move(found));
   } else {
-    add_cause(result, found.cause);
-    result.left_out.push_back({cohort.labels[trial], found.cause, "", true, found.rows});
+    leave_out(found, *job.result);
   }
 }
 
@@ -81,7 +87,7 @@ void run_on_cohort(const Cohort& cohort, std::vector<Job> jobs, const EffectsSpe
   for (const Job& job : jobs) {
     if (!job.without) job.result->left_out = cohort.left_out();
     for (const LeftOut& left_out : cohort.left_out()) {
-      if (left_out.whole_trial) add_cause(*job.result, left_out.cause);
+      if (left_out.whole_trial) add_cause(job.result->causes, left_out.cause);
     }
     fit_job(cohort.trials(), job);
   }
@@ -165,9 +171,9 @@ void meta_analyse(IndexResult& result, const meta::InferenceSpec& inference, ran
     result.rho = meta::infer(trials, inference, key);
     return;
   }
-  if (result.fit_failure.empty()) add_cause(result, "too_few_trials");
+  if (result.fit_failure.empty()) add_cause(result.causes, "too_few_trials");
   result.rho.assign(inference.methods.size(),
-                    {.cause = result.fit_failure.empty() ? "too_few_trials" : "fit_failed"});
+                    {.cause = result.fit_failure.empty() ? Cause("too_few_trials") : Cause("fit_failed")});
 }
 
 }  // namespace simrun::analysis

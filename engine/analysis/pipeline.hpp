@@ -1,3 +1,4 @@
+// From participants to rho: the steps that an analysis runs once, and a study once in each replicate.
 #pragma once
 
 #include <cstddef>
@@ -19,7 +20,7 @@ struct LabelledEffect {
   std::size_t rows = 0;
   std::size_t sampled = 0;         // rows in which the index is known
   std::size_t draws_left_out = 0;  // of the within-trial bootstrap, for an effect that was not finite
-  std::string cause = {};          // why the effect is not finite
+  Cause cause = {};                // why the effect is not finite
 };
 
 struct IndexResult {
@@ -27,8 +28,7 @@ struct IndexResult {
   std::vector<LabelledEffect> trials;        // those of the meta-analysis: all finite
   std::vector<LabelledEffect> holdout;
   std::vector<meta::Inference> rho;  // one for each method
-  // What went wrong, each a fixed snake_case word, once: "separation", "zero_event_arm", "too_few_trials".
-  std::vector<std::string> causes;
+  std::vector<Cause> causes;         // what went wrong, each once
   std::vector<LeftOut> left_out;
   std::string fit_failure;  // in words; empty unless the fit failed
 };

@@ -1,3 +1,4 @@
+// What an analysis config asks for, apart from where its data are.
 #pragma once
 
 #include <cstddef>

@@ -1,3 +1,4 @@
+// The config keys `indices`, `effects` and `inference`, as values.
 #pragma once
 
 #include <cstddef>

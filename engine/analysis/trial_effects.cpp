@@ -25,13 +25,14 @@ bool has_arm_without_events(const Trials& cohort, std::size_t trial) {
   return !seen[0] || !seen[1];
 }
 
-std::string why_not_finite(const Trials& cohort, std::size_t trial, const ReadyIndex& index,
-                           const EffectsSpec& spec, const effects::TrialEffect& effect) {
+Cause why_not_finite(const Trials& cohort, std::size_t trial, const ReadyIndex& index,
+                     const EffectsSpec& spec, const effects::TrialEffect& effect) {
   const bool outcomes = has_outcome(cohort, trial);
-  if (outcomes && !std::isfinite(effect.beta) && spec.contrast == effects::Contrast::log_ratio) {
-    return has_arm_without_events(cohort, trial) ? "zero_event_arm" : "mean_not_positive";
+  if (outcomes && !std::isfinite(effect.beta) && is_ratio(spec.contrast)) {
+    return has_arm_without_events(cohort, trial) ? Cause("zero_event_arm") : Cause("mean_not_positive");
   }
-  if (std::isfinite(effect.alpha + effect.var_alpha)) return outcomes ? "effect_not_finite" : "no_outcome";
+  if (std::isfinite(effect.alpha + effect.var_alpha))
+    return outcomes ? Cause("effect_not_finite") : Cause("no_outcome");
   if (reads_control_risk(*index.spec)) {
     const double risk = control_risk(cohort, trial);
     if (!(risk > 0 && risk < 1)) return "no_control_risk";
@@ -47,21 +48,27 @@ std::string why_not_finite(const Trials& cohort, std::size_t trial, const ReadyI
   if (known[0] == 0 || known[1] == 0) return "index_unknown_in_arm";
   if (spec.estimator != Estimator::standardized && known[0] + known[1] < treated.size())
     return "index_unknown";
-  return index.spec->contrast == effects::Contrast::log_ratio && !std::isfinite(effect.alpha)
-             ? "mean_not_positive"
-             : "effect_not_finite";
+  return is_ratio(index.spec->contrast) && !std::isfinite(effect.alpha) ? Cause("mean_not_positive")
+                                                                        : Cause("effect_not_finite");
+}
+
+// The size of the index, from its first few values that are not zero.
+double typical_size(std::span<const double> g) {
+  constexpr std::size_t kEnough = 32;
+  double largest = 0;
+  std::size_t seen = 0;
+  for (const double value : g) {
+    largest = std::fmax(largest, std::abs(value));
+    if (std::abs(value) > 0 && ++seen == kEnough) break;
+  }
+  return largest;
 }
 
 // An index that the adjustment and the treatment explain in full leaves only rounding error, which the
 // meta-analysis would take for signal.
 effects::TrialEffect without_rounding(effects::TrialEffect effect, std::span<const double> g,
                                       effects::Contrast contrast) {
-  double scale = contrast == effects::Contrast::log_ratio;
-  for (std::size_t i = 0, seen = 0; contrast == effects::Contrast::difference && i < g.size() && seen < 32;
-       ++i) {
-    seen += std::abs(g[i]) > 0;
-    scale = std::fmax(scale, std::abs(g[i]));
-  }
+  const double scale = is_ratio(contrast) ? 1 : typical_size(g);
   if (!(effect.var_alpha < square(kRounding * scale))) return effect;
   effect.var_alpha = 0;
   if (std::isfinite(effect.cov)) effect.cov = 0;

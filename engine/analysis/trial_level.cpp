@@ -29,11 +29,12 @@ TrialLevel summarise_trials(std::span<const effects::TrialEffect> trials,
   summary.regression = meta::fit_reml(trials);
   summary.threshold = meta::threshold_effect(trials, summary.regression, inference.level);
   if (trials.size() > meta::kFewestTrials) summary.without_each = meta::leave_one_out(trials);
-  for (const std::string& method : inference.methods) {
-    if (!method.starts_with("bayes")) continue;
-    const meta::Posterior posterior(
-        trials, {inference.prior_sd_alpha, inference.prior_sd_beta, method == "bayes_origin"});
-    if (posterior.defined()) summary.posteriors.push_back(posterior_curve(method, posterior));
+  for (const std::string& name : inference.methods) {
+    const meta::Method& method = meta::method_named(name);
+    if (!method.is_bayesian()) continue;
+    const meta::Posterior posterior(trials, {inference.prior_sd_alpha, inference.prior_sd_beta,
+                                             method.family == meta::MethodFamily::bayes_origin});
+    if (posterior.defined()) summary.posteriors.push_back(posterior_curve(name, posterior));
   }
   return summary;
 }

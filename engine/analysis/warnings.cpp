@@ -59,9 +59,9 @@ void check_inputs(const IndexAnalysis& index, const Plan& plan, Warnings& warnin
 
 void check_fit(const IndexAnalysis& index, Warnings& warnings) {
   if (!index.result.fit) return;
-  for (const std::string& cause : index.result.fit->causes) {
-    warnings.push_back({cause, index.name,
-                        fmt::format("In fitting the index, {}. Try a simpler formula.", reason_for(cause))});
+  for (const Cause cause : index.result.fit->causes) {
+    warnings.push_back({cause.name(), index.name,
+                        fmt::format("In fitting the index, {}. Try a simpler formula.", cause.reason())});
   }
 }
 

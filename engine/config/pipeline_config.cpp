@@ -239,7 +239,7 @@ meta::InferenceSpec read_inference(const ConfigNode& root) {
 
   node->allow_keys({"methods", "level", "bootstrap", "prior_sd"});
   if (const auto methods = node->find("methods")) {
-    for (const ConfigNode& method : methods->items()) method.choice("method", meta::method_names());
+    for (const ConfigNode& method : methods->items()) method.row("method", meta::kMethods);
     inference.methods = methods->distinct_texts();
   }
   if (const auto level = node->find("level")) {

@@ -2,7 +2,8 @@
 
 #include <stdexcept>
 #include <string>
-#include <utility>
+
+#include "core/causes.hpp"
 
 namespace simrun {
 
@@ -15,14 +16,12 @@ class InputError : public std::runtime_error {
 // These data defeat a computation. A study records the cause and carries on.
 class NumericalError : public std::runtime_error {
  public:
-  NumericalError(std::string cause, const std::string& message)
-      : std::runtime_error(message), cause_(std::move(cause)) {}
+  NumericalError(Cause cause, const std::string& message) : std::runtime_error(message), cause_(cause) {}
 
-  // A fixed snake_case word, such as "not_converged", so that summaries can count it.
-  const std::string& cause() const { return cause_; }
+  Cause cause() const { return cause_; }
 
  private:
-  std::string cause_;
+  Cause cause_;
 };
 
 }  // namespace simrun

@@ -84,7 +84,7 @@ class EstimatesFile {
           std::ranges::find_if(needed, [&](const Column* column) { return std::isnan(column->values[row]); });
       if (lacking != needed.end()) {
         result.left_out.push_back({labels_[row],
-                                   *lacking == beta_ ? "missing_beta" : "missing_value",
+                                   *lacking == beta_ ? Cause("missing_beta") : Cause("missing_value"),
                                    (*lacking)->name,
                                    true,
                                    1,

@@ -1,3 +1,4 @@
+// Covariate-adjusted effects, with White's (1980, Econometrica 48:817) sandwich covariance.
 #pragma once
 
 #include <span>

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <stdexcept>
 
 namespace simrun::effects {
 namespace {
@@ -13,8 +14,13 @@ struct OnScale {
 };
 
 OnScale on_scale(double mean, Contrast contrast) {
-  if (contrast == Contrast::difference) return {mean, 1};
-  return mean > 0 ? OnScale{std::log(mean), 1 / mean} : OnScale{kNaN, kNaN};
+  switch (contrast) {
+    case Contrast::difference:
+      return {mean, 1};
+    case Contrast::log_ratio:
+      return mean > 0 ? OnScale{std::log(mean), 1 / mean} : OnScale{kNaN, kNaN};
+  }
+  throw std::logic_error("no such contrast");
 }
 
 ArmMeans means_where(std::span<const double> g, std::span<const double> y, std::span<const double> treated,

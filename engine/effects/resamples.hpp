@@ -1,3 +1,4 @@
+// Bootstrap draws of a trial's rows, held as counts.
 #pragma once
 
 #include <cstddef>

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <stdexcept>
 
 #include "core/context.hpp"
 #include "core/parallel.hpp"
@@ -13,8 +14,26 @@ namespace simrun::effects {
 namespace {
 
 double contrast_of(double treated, double control, Contrast contrast) {
-  if (contrast == Contrast::difference) return treated - control;
-  return treated > 0 && control > 0 ? std::log(treated / control) : kNaN;
+  switch (contrast) {
+    case Contrast::difference:
+      return treated - control;
+    case Contrast::log_ratio:
+      return treated > 0 && control > 0 ? std::log(treated / control) : kNaN;
+  }
+  throw std::logic_error("no such contrast");
+}
+
+// The same from a regression, which gives the control arm's mean and the treatment's shift of it.
+double contrast_of_shift(double control, double shift, Contrast contrast) {
+  switch (contrast) {
+    case Contrast::difference:
+      return shift;
+    case Contrast::log_ratio:
+      // A mean of zero comes out of the regression as rounding error, whose logarithm would be finite.
+      return std::min(control, control + shift) <= 1e-11 * std::abs(shift) ? kNaN
+                                                                           : std::log1p(shift / control);
+  }
+  throw std::logic_error("no such contrast");
 }
 
 // The Cholesky factor of a packed lower triangle, in which a column that earlier ones explain is left out.
@@ -48,6 +67,36 @@ class PackedFactor {
 
   std::size_t size_;
   std::vector<double> factor_;  // with the diagonal inverted
+};
+
+// One draw's least squares on an intercept, covariates and, last, the treatment. With X'X = L L', the
+// fitted value at x is (L^-1 x)' (L^-1 X'g), so no coefficient is needed but the treatment's.
+class Regression {
+ public:
+  explicit Regression(std::size_t size) : factor_(size), control_point_(size), work_(size) {}
+
+  // `covariate_totals` are over all `rows` rows, sampled or not.
+  void prepare(const double* gram, const double* covariate_totals, std::size_t rows) {
+    factor_.factorise(gram);
+    // The regressors' means, with treatment set to 0.
+    work_.front() = 1;
+    for (std::size_t j = 1; j + 1 < work_.size(); ++j) work_[j] = covariate_totals[j - 1] / rows;
+    work_.back() = 0;
+    factor_.solve(work_.data(), control_point_.data(), work_.size());
+  }
+
+  // Of an index with these products X'g. NaN where the covariates explain the treatment.
+  double effect(const double* products, Contrast contrast) {
+    if (!(factor_.last_inverse_pivot() > 0)) return kNaN;
+    factor_.solve(products, work_.data(), work_.size());
+    const double control = std::inner_product(work_.begin(), work_.end(), control_point_.begin(), 0.0);
+    return contrast_of_shift(control, work_.back() * factor_.last_inverse_pivot(), contrast);
+  }
+
+ private:
+  PackedFactor factor_;
+  std::vector<double> control_point_;
+  std::vector<double> work_;
 };
 
 // Indices that are known in the same classes of rows with the same weights, and so share a Gram matrix.
@@ -89,25 +138,15 @@ class Standardization {
     for (std::size_t draw = 0; draw < resamples.size(); ++draw) {
       out[draw * width()] = clinical_effect(totals[draw], resamples.counts(draw));
     }
-    PackedFactor factor(size_);
-    std::vector<double> at_means(size_);
-    std::vector<double> projected(size_);
+    Regression regression(size_);
     for (const Sample& sample : samples_) {
       const Resamples::Sums sums = resamples.sums(sample.summands);
       for (std::size_t draw = 0; draw < resamples.size(); ++draw) {
-        factor.factorise(sums[draw]);
-        // The regressors' means, with treatment set to 0.
-        projected.front() = 1;
-        for (std::size_t j = 1; j + 1 < size_; ++j) projected[j] = totals[draw][j - 1] / rows_;
-        projected.back() = 0;
-        factor.solve(projected.data(), at_means.data(), size_);
+        regression.prepare(sums[draw], totals[draw], rows_);
         for (std::size_t k = 0; k < sample.members.size(); ++k) {
-          factor.solve(sums[draw] + gram_size() + k * size_, projected.data(), size_);
-          const double control =
-              std::inner_product(projected.begin(), projected.end(), at_means.begin(), 0.0);
-          const double shift = projected.back() * factor.last_inverse_pivot();
-          out[draw * width() + 1 + sample.members[k]] =
-              factor.last_inverse_pivot() > 0 ? index_effect(control, shift, sample.members[k]) : kNaN;
+          const std::size_t index = sample.members[k];
+          out[draw * width() + 1 + index] =
+              regression.effect(sums[draw] + gram_size() + k * size_, indices_[index].contrast);
         }
       }
     }
@@ -172,13 +211,6 @@ class Standardization {
     };
     for (std::size_t i = 0; i < size_; ++i) write_multiple(weight * x[i], i + 1);
     for (const std::size_t index : sample.members) write_multiple(weight * indices_[index].g[row], size_);
-  }
-
-  double index_effect(double control, double shift, std::size_t index) const {
-    if (indices_[index].contrast == Contrast::difference) return shift;
-    // A mean of zero comes out of the regression as rounding error, whose logarithm would be finite.
-    if (std::min(control, control + shift) <= 1e-11 * std::abs(shift)) return kNaN;
-    return std::log1p(shift / control);
   }
 
   double clinical_effect(const double* totals, const std::uint8_t* counts) const {

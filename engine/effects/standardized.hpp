@@ -1,3 +1,5 @@
+// Effects by regression standardisation with sampling weights, as in the application of Stijven and Gilbert
+// (2026), and their covariance by Efron's (1979) bootstrap.
 #pragma once
 
 #include <cstddef>

@@ -157,7 +157,7 @@ PartialLikelihood evaluate_strata(const std::vector<Stratum>& strata, const Vect
 struct CoxSolution {
   VectorXd coefficients;
   std::vector<bool> aliased;
-  std::string cause;
+  Cause cause;
 };
 
 CoxSolution maximise_partial_likelihood(const std::vector<Stratum>& strata, Index size) {
@@ -183,7 +183,7 @@ CoxSolution maximise_partial_likelihood(const std::vector<Stratum>& strata, Inde
       // A flat likelihood with a step that is still long: a coefficient is on its way to infinity.
       const bool diverging =
           (step.cwiseProduct(spread).array().abs() > 1e-3).any() || factor.dropped() != solution.aliased;
-      solution.cause = diverging ? "separation" : "";
+      solution.cause = diverging ? Cause("separation") : Cause();
       solution.coefficients += step;
       break;
     }

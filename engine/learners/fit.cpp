@@ -60,7 +60,7 @@ FittedIndex fit_superlearner(const LearnerSpec& spec, const TrainingData& data,
   const std::size_t count = spec.library.size();
   FittedIndex index{std::vector<Model>(count), {}};
   std::vector<std::vector<double>> held_out(count);
-  std::vector<std::vector<std::string>> causes(count);
+  std::vector<std::vector<Cause>> causes(count);
   parallel_for(count, [&](std::size_t k) {
     const formula::Design design(spec.library[k].formula, data.table);
     const Regression regression(design, spec.family, data.outcome, weights, starts);
@@ -76,7 +76,7 @@ FittedIndex fit_superlearner(const LearnerSpec& spec, const TrainingData& data,
     index.models[k].name = spec.library[k].name;
     index.models[k].weight = stack.weights[k];
     index.models[k].cv_risk = stack.risks[k];
-    append_new(index.causes, causes[k]);
+    add_causes(index.causes, causes[k]);
   }
   return index;
 }

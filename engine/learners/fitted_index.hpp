@@ -4,6 +4,7 @@
 #include <utility>
 #include <vector>
 
+#include "core/causes.hpp"
 #include "core/numbers.hpp"
 #include "formula/predictor.hpp"
 
@@ -28,7 +29,7 @@ struct Model {
 struct FittedIndex {
   std::vector<Model> models;  // one, or a SuperLearner's library in order
   // Troubles that still left a fit, each once: "separation", "not_converged".
-  std::vector<std::string> causes;
+  std::vector<Cause> causes;
 };
 
 // The index that is just a numeric column.

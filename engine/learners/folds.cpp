@@ -150,7 +150,7 @@ void predict_group(const Regression& regression, const Fold& fold, std::span<dou
 HeldOut cross_validate(const Regression& regression, const RegressionFit& whole) {
   const std::size_t groups = regression.groups.size();
   HeldOut result{std::vector<double>(regression.outcome.size()), {}};
-  std::vector<std::string> causes(groups);
+  std::vector<Cause> causes(groups);
   parallel_for(ceil_div(groups, kFoldsAtOnce), [&](std::size_t batch) {
     std::vector<Fold> folds;
     for (std::size_t group = batch * kFoldsAtOnce; group < std::min(groups, (batch + 1) * kFoldsAtOnce);
@@ -167,8 +167,7 @@ HeldOut cross_validate(const Regression& regression, const RegressionFit& whole)
       predict_group(regression, fold, result.linear_predictor);
     }
   });
-  std::erase(causes, "");
-  append_new(result.causes, causes);
+  add_causes(result.causes, causes);
   return result;
 }
 

@@ -3,6 +3,7 @@
 #include <string>
 #include <vector>
 
+#include "core/causes.hpp"
 #include "learners/newton.hpp"
 
 namespace simrun::learners {
@@ -10,7 +11,7 @@ namespace simrun::learners {
 struct HeldOut {
   // For each row, the linear predictor of the fit without the row's group.
   std::vector<double> linear_predictor;
-  std::vector<std::string> causes;
+  std::vector<Cause> causes;
 };
 
 // Refits the regression without each group in turn, starting from the fit to all of them.

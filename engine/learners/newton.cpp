@@ -23,7 +23,7 @@ constexpr std::size_t kFewestRowsToThin = 4 * kThinning * simd::kBlock;
 RegressionFit begin_at(const Regression& regression, const Passes& passes, Kind kind, const VectorXd& start) {
   std::vector<Quadratic> by_group;
   Quadratic total = passes.at(start, kind, by_group);
-  return {start, Stepper(regression.family, regression.penalties, total), "", start, std::move(by_group),
+  return {start, Stepper(regression.family, regression.penalties, total), Cause(), start, std::move(by_group),
           total};
 }
 

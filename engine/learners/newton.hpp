@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "core/causes.hpp"
 #include "learners/fitted_index.hpp"
 #include "learners/regression.hpp"
 #include "learners/stepper.hpp"
@@ -19,7 +20,7 @@ inline constexpr double kLeastSafePivot = 1e-5;
 struct RegressionFit {
   Eigen::VectorXd coefficients;  // of the centred columns
   Stepper stepper;
-  std::string cause;  // "separation", "not_converged" or empty
+  Cause cause;  // "separation", "not_converged" or empty
 
   // The point of the last pass over the rows, and what it found.
   Eigen::VectorXd last_point;

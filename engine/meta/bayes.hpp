@@ -1,3 +1,5 @@
+// The Bayesian meta-analysis of Stijven and Gilbert (2026). The means integrate out in closed form, so
+// quadrature over the other three parameters takes the place of a Markov chain.
 #pragma once
 
 #include <span>

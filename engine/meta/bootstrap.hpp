@@ -1,3 +1,5 @@
+// Intervals from the Bayesian bootstrap of trials (Rubin 1981, Ann. Statist. 9:130), with the bias correction
+// and acceleration of Efron (1987, JASA 82:171).
 #pragma once
 
 #include <cstddef>

@@ -1,3 +1,4 @@
+// Fisher's (1930) fiducial distribution of a correlation, extended to effects with sampling error.
 #pragma once
 
 #include <vector>

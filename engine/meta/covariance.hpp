@@ -1,3 +1,5 @@
+// Covariances of the two effects, and Higham's (2002, IMA J. Numer. Anal. 22:329) nearest positive definite
+// matrix in closed form.
 #pragma once
 
 #include <cmath>

@@ -14,44 +14,15 @@
 namespace simrun::meta {
 namespace {
 
-enum class Family { wald, bootstrap, bayes, bayes_origin, reml, small_sample };
-
-struct Method {
-  std::string_view name;
-  Family family;
-  Correction correction = Correction::none;
-  BootstrapInterval interval = BootstrapInterval::percentile;
-};
-
-constexpr std::array<Method, 12> kMethods = {{
-    {"wald", Family::wald},
-    {"wald_pd", Family::wald, Correction::positive_definite},
-    {"percentile", Family::bootstrap, Correction::none, BootstrapInterval::percentile},
-    {"percentile_pd", Family::bootstrap, Correction::positive_definite, BootstrapInterval::percentile},
-    {"bc", Family::bootstrap, Correction::none, BootstrapInterval::bias_corrected},
-    {"bc_pd", Family::bootstrap, Correction::positive_definite, BootstrapInterval::bias_corrected},
-    {"bca", Family::bootstrap, Correction::none, BootstrapInterval::accelerated},
-    {"bca_pd", Family::bootstrap, Correction::positive_definite, BootstrapInterval::accelerated},
-    {"bayes", Family::bayes},
-    {"bayes_origin", Family::bayes_origin},
-    {"reml", Family::reml},
-    {"small_sample", Family::small_sample},
-}};
-
-const Method& find_method(const std::string& name) {
-  const auto* method = std::ranges::find(kMethods, name, &Method::name);
-  if (method == kMethods.end()) throw std::invalid_argument("unknown method " + name);
-  return *method;
-}
-
 // The corrections that need bootstrap draws, each once.
 std::vector<Correction> corrections_to_draw(std::span<const effects::TrialEffect> trials,
                                             const InferenceSpec& spec) {
   const Covariance between = estimate_moments(trials).between;
   std::vector<Correction> corrections;
   for (const std::string& name : spec.methods) {
-    const Method& method = find_method(name);
-    if (method.family == Family::bootstrap && point_estimate(between, method.correction).cause.empty() &&
+    const Method& method = method_named(name);
+    if (method.family == MethodFamily::bootstrap &&
+        point_estimate(between, method.correction).cause.empty() &&
         std::ranges::count(corrections, method.correction) == 0) {
       corrections.push_back(method.correction);
     }
@@ -69,14 +40,14 @@ Inference summarise(const Posterior& posterior, double level) {
 
 }  // namespace
 
-const std::vector<std::string>& method_names() {
-  static const std::vector<std::string> names = [] {
-    std::vector<std::string> all;
-    all.reserve(kMethods.size());
-    for (const Method& method : kMethods) all.emplace_back(method.name);
-    return all;
-  }();
-  return names;
+const Method& method_named(std::string_view name) {
+  const auto* method = std::ranges::find(kMethods, name, &Method::name);
+  if (method == kMethods.end()) throw std::invalid_argument("unknown method " + std::string(name));
+  return *method;
+}
+
+bool InferenceSpec::uses(const std::function<bool(const Method&)>& kind) const {
+  return std::ranges::any_of(methods, [&](const std::string& name) { return kind(method_named(name)); });
 }
 
 std::vector<Inference> infer(std::span<const effects::TrialEffect> trials, const InferenceSpec& spec,
@@ -94,26 +65,26 @@ std::vector<Inference> infer(std::span<const effects::TrialEffect> trials, const
 
   const auto answer = [&](const Method& method) -> Inference {
     switch (method.family) {
-      case Family::wald:
+      case MethodFamily::wald:
         return wald(trials, spec.level, method.correction);
-      case Family::bootstrap:
+      case MethodFamily::bootstrap:
         return bootstrap_interval(trials, draws_for(method.correction), method.correction, method.interval,
                                   spec.level);
-      case Family::bayes:
-      case Family::bayes_origin:
+      case MethodFamily::bayes:
+      case MethodFamily::bayes_origin:
         return summarise(Posterior(trials, {spec.prior_sd_alpha, spec.prior_sd_beta,
-                                            method.family == Family::bayes_origin}),
+                                            method.family == MethodFamily::bayes_origin}),
                          spec.level);
-      case Family::reml:
+      case MethodFamily::reml:
         return reml(trials, spec.level);
-      case Family::small_sample:
+      case MethodFamily::small_sample:
         return small_sample(trials, spec.level);
     }
-    return {};
+    throw std::logic_error("no such family of methods");
   };
   std::vector<Inference> answers;
   answers.reserve(spec.methods.size());
-  for (const std::string& name : spec.methods) answers.push_back(answer(find_method(name)));
+  for (const std::string& name : spec.methods) answers.push_back(answer(method_named(name)));
   return answers;
 }
 

@@ -1,7 +1,7 @@
+// What every method returns, and the quantiles that its intervals need.
 #pragma once
 
-#include <string>
-
+#include "core/causes.hpp"
 #include "core/numbers.hpp"
 
 namespace simrun::meta {
@@ -12,7 +12,7 @@ struct Inference {
   double se = kNaN;
   double lower = kNaN;
   double upper = kNaN;
-  std::string cause = {};  // why the estimate or interval is undefined, as a fixed snake_case word
+  Cause cause = {};  // why the estimate or interval is undefined
 };
 
 double normal_cdf(double x);

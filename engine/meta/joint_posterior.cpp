@@ -77,26 +77,38 @@ double JointPosterior::log_density(const std::array<double, 3>& point) const {
          beta + log_prior_of_z(z);
 }
 
-JointPosterior::GridSum JointPosterior::integrate(double z, const Frame& frame, int half_count) {
-  const double spacing = kAxisReach / half_count;
-  std::vector<double> nodes, weights, beta_factors;
-  for (int i = -half_count; i <= half_count; ++i) {
-    const double growth = std::exp(i * spacing / 2);
-    nodes.push_back(growth - 1 / growth);
-    weights.push_back(spacing * (growth + 1 / growth) / 2);
-    beta_factors.push_back(bounded_exp(frame.spread_beta * nodes.back()));
+// One axis of the grid, in standard deviations from the frame's centre.
+struct JointPosterior::Axis {
+  explicit Axis(int half_count) {
+    const double spacing = kAxisReach / half_count;
+    for (int i = -half_count; i <= half_count; ++i) {
+      const double growth = std::exp(i * spacing / 2);
+      nodes.push_back(growth - 1 / growth);
+      weights.push_back(spacing * (growth + 1 / growth) / 2);
+    }
   }
-  const std::size_t side = nodes.size();
+
+  std::size_t size() const { return nodes.size(); }
+
+  std::vector<double> nodes;
+  std::vector<double> weights;
+};
+
+// The between-trial covariance at each node, row by row.
+void JointPosterior::place_grid(double z, const Frame& frame, const Axis& axis) {
+  const std::size_t side = axis.size();
   const std::size_t padded = round_up(side * side, simd::kLikelihoodPadding);
   var_alpha_.assign(padded, 1);
   var_beta_.assign(padded, 1);
   cov_.assign(padded, 0);
   values_.resize(padded);
 
+  std::vector<double> beta_factors(side);
+  for (std::size_t j = 0; j < side; ++j) beta_factors[j] = bounded_exp(frame.spread_beta * axis.nodes[j]);
   const double rho = std::tanh(z);
   for (std::size_t i = 0; i < side; ++i) {
-    const double sd_alpha = bounded_exp(frame.alpha + frame.spread_alpha * nodes[i]);
-    const double row_beta = bounded_exp(frame.beta + frame.shear * nodes[i]);
+    const double sd_alpha = bounded_exp(frame.alpha + frame.spread_alpha * axis.nodes[i]);
+    const double row_beta = bounded_exp(frame.beta + frame.shear * axis.nodes[i]);
     for (std::size_t j = 0, at = i * side; j < side; ++j, ++at) {
       const double sd_beta = row_beta * beta_factors[j];
       var_alpha_[at] = square(sd_alpha);
@@ -104,32 +116,40 @@ JointPosterior::GridSum JointPosterior::integrate(double z, const Frame& frame, 
       cov_[at] = rho * sd_alpha * sd_beta;
     }
   }
+}
+
+// The density at each node as a share of the highest, whose logarithm is returned.
+double JointPosterior::evaluate_grid(const Frame& frame, const Axis& axis) {
   simd::integrated_log_likelihood(data_.trials, prior_, {var_alpha_.data(), var_beta_.data(), cov_.data()},
                                   values_);
-
+  const std::size_t side = axis.size();
   const std::span<double> values(values_.data(), side * side);
   double top = -kInfinity;
   for (std::size_t i = 0; i < side; ++i) {
-    const double row_jacobian = (frame.spread_alpha + frame.shear) * nodes[i];
+    const double row_jacobian = (frame.spread_alpha + frame.shear) * axis.nodes[i];
     for (std::size_t j = 0, at = i * side; j < side; ++j, ++at) {
-      values[at] += log_prior(var_alpha_[at], var_beta_[at]) + row_jacobian + frame.spread_beta * nodes[j];
+      values[at] +=
+          log_prior(var_alpha_[at], var_beta_[at]) + row_jacobian + frame.spread_beta * axis.nodes[j];
       top = std::max(top, values[at]);
     }
   }
-  if (!std::isfinite(top)) return {};
+  if (!std::isfinite(top)) return top;
   // The floor avoids subnormal numbers, which are slow.
   for (double& value : values) value = std::max(value - top, -100.0);
   simd::apply(simd::Unary::exp, values.data(), values);
+  return top;
+}
 
+JointPosterior::GridSum JointPosterior::sum_grid(const Frame& frame, const Axis& axis, double log_top) const {
   GridSum sum;
   std::array<double, 4> quarters = {};
-  for (std::size_t i = 0; i < side; ++i) {
-    for (std::size_t j = 0; j < side; ++j) {
-      const double mass = values[i * side + j] * weights[i] * weights[j];
+  for (std::size_t i = 0; i < axis.size(); ++i) {
+    for (std::size_t j = 0; j < axis.size(); ++j) {
+      const double mass = values_[i * axis.size() + j] * axis.weights[i] * axis.weights[j];
       quarters[i % 2 * 2 + j % 2] += mass;
-      sum.mean_first += mass * nodes[i];
-      sum.mean_second += mass * nodes[j];
-      sum.spread = sum.spread + mass * outer_product(nodes[i], nodes[j]);
+      sum.mean_first += mass * axis.nodes[i];
+      sum.mean_second += mass * axis.nodes[j];
+      sum.spread = sum.spread + mass * outer_product(axis.nodes[i], axis.nodes[j]);
     }
   }
   const double total = quarters[0] + quarters[1] + quarters[2] + quarters[3];
@@ -139,8 +159,15 @@ JointPosterior::GridSum JointPosterior::integrate(double z, const Frame& frame, 
   sum.mean_second /= total;
   sum.spread = 1 / total * sum.spread - outer_product(sum.mean_first, sum.mean_second);
   sum.log_integral =
-      top + frame.alpha + frame.beta + std::log(total * frame.spread_alpha * frame.spread_beta);
+      log_top + frame.alpha + frame.beta + std::log(total * frame.spread_alpha * frame.spread_beta);
   return sum;
+}
+
+JointPosterior::GridSum JointPosterior::integrate(double z, const Frame& frame, int half_count) {
+  const Axis axis(half_count);
+  place_grid(z, frame, axis);
+  const double log_top = evaluate_grid(frame, axis);
+  return std::isfinite(log_top) ? sum_grid(frame, axis, log_top) : GridSum();
 }
 
 Slice JointPosterior::slice(double z, Frame frame, double highest) {

@@ -1,3 +1,5 @@
+// The inner integrals of meta/bayes.hpp, by the trapezoid rule after a sinh substitution, whose error falls
+// geometrically (Trefethen and Weideman 2014, SIAM Review 56:385).
 #pragma once
 
 #include <array>
@@ -42,10 +44,14 @@ class JointPosterior {
   Slice slice(double z, Frame frame, double highest);
 
  private:
+  struct Axis;
   struct GridSum;
 
   double log_density(const std::array<double, 3>& point) const;
   double log_prior(double var_alpha, double var_beta) const;
+  void place_grid(double z, const Frame& frame, const Axis& axis);
+  double evaluate_grid(const Frame& frame, const Axis& axis);
+  GridSum sum_grid(const Frame& frame, const Axis& axis, double log_top) const;
   GridSum integrate(double z, const Frame& frame, int half_count);
 
   StandardTrials data_;

@@ -1,3 +1,5 @@
+// The bivariate random-effects model (van Houwelingen, Arends and Stijnen 2002, Stat. Med. 21:589), as REML
+// and the Bayesian methods share it.
 #pragma once
 
 #include <span>

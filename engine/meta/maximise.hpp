@@ -1,3 +1,4 @@
+// A maximiser for a few parameters (Nelder and Mead 1965, Comput. J. 7:308).
 #pragma once
 
 #include <algorithm>

@@ -69,7 +69,8 @@ Inference point_estimate(const Covariance& between, Correction correction) {
   if (!std::isnan(rho)) return {.estimate = rho};
   if (correction == Correction::positive_definite) return {.cause = "no_positive_eigenvalue"};
   if (between.var_alpha > 0) return {.cause = "variance_beta_not_positive"};
-  return {.cause = between.var_beta > 0 ? "variance_alpha_not_positive" : "variances_not_positive"};
+  return {.cause =
+              between.var_beta > 0 ? Cause("variance_alpha_not_positive") : Cause("variances_not_positive")};
 }
 
 Inference moment_correlation(std::span<const TrialEffect> trials) {

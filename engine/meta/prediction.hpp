@@ -28,7 +28,7 @@ struct ThresholdEffect {
   double slope = kNaN;  // if positive, "past" means below for_negative_beta and above for_positive_beta
   double for_negative_beta = kNaN;
   double for_positive_beta = kNaN;
-  std::string cause = {};  // "no_variance_alpha", or "slope_uncertain" when no alpha is large enough
+  Cause cause = {};  // "no_variance_alpha", or "slope_uncertain" when no alpha is large enough
 };
 
 // Unlike the predictions, it allows for the error in the fitted line.

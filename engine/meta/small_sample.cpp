@@ -40,22 +40,23 @@ struct ScoreSquares {
   }
 };
 
+// The unit that gives an effect a between-trial variance near 1. The second term keeps it positive, and fades
+// as trials are added.
+double between_trial_unit(const Moments& moments, double Covariance::*variance, double trials) {
+  const double total = std::max(moments.observed.*variance, moments.sampling.*variance);
+  return std::sqrt(std::max(moments.between.*variance, 0.0) + total / trials);
+}
+
 // The factor by which the score's variance exceeds that for normal effects in trials of equal size.
 class VarianceInflation {
  public:
   VarianceInflation(std::span<const TrialEffect> trials, const Moments& moments)
       : count_(static_cast<double>(trials.size())) {
-    // The second term keeps a scale positive, and fades as trials are added.
-    const auto scale = [&](double Covariance::*variance) {
-      const double total = std::max(moments.observed.*variance, moments.sampling.*variance);
-      return std::sqrt(std::max(moments.between.*variance, 0.0) + total / count_);
-    };
-    const double scale_alpha = scale(&Covariance::var_alpha);
-    const double scale_beta = scale(&Covariance::var_beta);
+    const double unit_alpha = between_trial_unit(moments, &Covariance::var_alpha, count_);
+    const double unit_beta = between_trial_unit(moments, &Covariance::var_beta, count_);
     const auto scaled = [=](const Covariance& matrix) {
-      return matrix.scaled(1 / scale_alpha, 1 / scale_beta);
+      return matrix.scaled(1 / unit_alpha, 1 / unit_beta);
     };
-
     observed_ = scaled(moments.observed);
     sampling_ = scaled(moments.sampling);
     for (const TrialEffect& trial : trials) {
@@ -69,23 +70,34 @@ class VarianceInflation {
   }
 
   double operator()(double rho) const {
-    const Covariance between = observed_ - sampling_;
-    const Covariance at_rho = from_correlation(std::sqrt(std::max(between.var_alpha, 0.0)),
-                                               std::sqrt(std::max(between.var_beta, 0.0)), rho);
-    const auto share = [&](double variance, const Covariance& matrix) {
-      const double reference = normal_score_variance(matrix, rho);
-      return reference > kNoVariance ? variance / reference : 0;
-    };
-    const double normal =
-        1 + share(2 * unequal_.at(rho) + 4 * (1 - square(rho)) * unequal_determinant_, at_rho + sampling_);
-    // The last factor removes the bias of a standardised fourth moment under normality.
-    const double empirical = share(empirical_.at(rho), observed_) * (count_ + 1) / (count_ - 1);
+    const double normal = by_normal_theory(rho);
+    const double empirical = as_observed(rho);
     const double prior_trials = empirical > normal ? kPriorTrialsIfHigher : kPriorTrialsIfLower;
     return std::lerp(normal, empirical, count_ / (count_ + prior_trials));
   }
 
  private:
   static constexpr double kNoVariance = 1e-12;  // below it, a ratio would be one of rounding errors
+
+  // A variance of the score, as a multiple of that for normal effects with this covariance.
+  static double against_normal(double variance, const Covariance& matrix, double rho) {
+    const double reference = normal_score_variance(matrix, rho);
+    return reference > kNoVariance ? variance / reference : 0;
+  }
+
+  // With normal effects, only the trials' unequal sampling errors inflate the variance.
+  double by_normal_theory(double rho) const {
+    const Covariance between = observed_ - sampling_;
+    const Covariance at_rho = from_correlation(std::sqrt(std::max(between.var_alpha, 0.0)),
+                                               std::sqrt(std::max(between.var_beta, 0.0)), rho);
+    const double from_unequal_errors = 2 * unequal_.at(rho) + 4 * (1 - square(rho)) * unequal_determinant_;
+    return 1 + against_normal(from_unequal_errors, at_rho + sampling_, rho);
+  }
+
+  // The last factor removes the bias of a standardised fourth moment under normality.
+  double as_observed(double rho) const {
+    return against_normal(empirical_.at(rho), observed_, rho) * (count_ + 1) / (count_ - 1);
+  }
 
   double count_;
   Covariance observed_;

@@ -9,8 +9,8 @@ namespace {
 
 using analysis::IndexAnalysis;
 
-Json with_cause(Json json, const std::string& cause) {
-  if (!cause.empty()) json.set("cause", cause).set("reason", analysis::reason_for(cause));
+Json with_cause(Json json, Cause cause) {
+  if (!cause.empty()) json.set("cause", cause.name()).set("reason", cause.reason());
   return json;
 }
 
@@ -31,8 +31,9 @@ Json efficacy_json(const meta::Inference& log_ratio) {
 Json fit_json(const analysis::IndexResult& result) {
   Json json = Json::object();
   if (!result.fit) {
-    return result.fit_failure.empty() ? json
-                                      : json.set("cause", "fit_failed").set("reason", result.fit_failure);
+    return result.fit_failure.empty()
+               ? json
+               : json.set("cause", Cause("fit_failed").name()).set("reason", result.fit_failure);
   }
   const auto terms = [](const learners::Model& model) {
     return Json::object({{"coefficients", store::named_numbers_json(model.coefficients)},
@@ -58,7 +59,7 @@ Json left_out_json(const analysis::LeftOut& left_out) {
                        {"rows", left_out.rows},
                        {"lines", left_out.lines},
                        {"column", left_out.column.empty() ? Json() : Json(left_out.column)},
-                       {"cause", left_out.cause},
+                       {"cause", left_out.cause.name()},
                        {"reason", analysis::reason_for(left_out)}});
 }
 
@@ -68,7 +69,7 @@ Json roc_json(const analysis::TrialRoc& roc) {
                                   {"auc", roc.curve.auc},
                                   {"false_positive_rate", roc.curve.false_positive_rate},
                                   {"true_positive_rate", roc.curve.true_positive_rate}}),
-                    std::isnan(roc.curve.auc) ? "one_class" : "");
+                    std::isnan(roc.curve.auc) ? Cause("one_class") : Cause());
 }
 
 Json normal_model_json(double mean_alpha, double mean_beta, const meta::Covariance& between) {
@@ -175,7 +176,7 @@ class IndexWriter {
     Json regression = normal_model_json(fit.mean_alpha, fit.mean_beta, fit.between);
     regression.set("intercept", level.threshold.intercept).set("slope", level.threshold.slope);
     json.set("regression",
-             with_cause(regression, std::isnan(level.threshold.slope) ? level.threshold.cause : ""));
+             with_cause(regression, std::isnan(level.threshold.slope) ? level.threshold.cause : Cause()));
     json.set("threshold_effect",
              with_cause(Json::object({{"for_negative_beta", level.threshold.for_negative_beta},
                                       {"for_positive_beta", level.threshold.for_positive_beta}}),
@@ -189,7 +190,7 @@ class IndexWriter {
                                               {"change", change},
                                               {"var_alpha", without.var_alpha},
                                               {"var_beta", without.var_beta}}),
-                                std::isnan(change) ? "rho_undefined" : ""));
+                                std::isnan(change) ? Cause("rho_undefined") : Cause()));
     }
     json.set("influence", std::move(influence));
     Json posteriors = Json::object();

@@ -21,7 +21,7 @@ bool is_ratio(const IndexAnalysis& index) { return index.contrasts.outcome == ef
 
 std::string heading_text(const IndexAnalysis& index) {
   const auto scale = [](effects::Contrast contrast) {
-    return contrast == effects::Contrast::log_ratio ? "a log ratio" : "a difference";
+    return row_of(effects::kContrasts, contrast).in_words;
   };
   if (index.kind == "estimates") {
     return "\n== Meta-analysis ==\n" +
@@ -95,12 +95,12 @@ std::string moments_text(const meta::Moments& moments) {
 std::string rho_text(const IndexAnalysis& index, const meta::InferenceSpec& inference) {
   TextTable table{fmt::format("Trial-level correlation, with {:g}% intervals", 100 * inference.level),
                   {"method", "rho", "lower", "upper", "R squared"}};
-  std::vector<std::pair<std::string, std::string>> notes;
+  std::vector<std::pair<std::string, Cause>> notes;
   for (std::size_t i = 0; i < inference.methods.size(); ++i) {
     const meta::Inference& rho = index.result.rho[i];
     table.rows.push_back({inference.methods[i], rounded_text(rho.estimate, 3), rounded_text(rho.lower, 3),
                           rounded_text(rho.upper, 3), correlation_text(meta::r_squared(rho))});
-    const std::string cause = analysis::cause_of(rho);
+    const Cause cause = analysis::cause_of(rho);
     if (cause.empty()) continue;
     if (notes.empty() || notes.back().second != cause) {
       notes.emplace_back(inference.methods[i], cause);
@@ -109,8 +109,7 @@ std::string rho_text(const IndexAnalysis& index, const meta::InferenceSpec& infe
     }
   }
   std::string text = '\n' + render(table);
-  for (const auto& [methods, cause] : notes)
-    text += wrap_words(methods + ": " + analysis::reason_for(cause) + ".");
+  for (const auto& [methods, cause] : notes) text += wrap_words(methods + ": " + cause.reason() + ".");
   return text;
 }
 
@@ -131,7 +130,7 @@ std::string threshold_text(const meta::ThresholdEffect& threshold, bool ratio) {
                        threshold.slope < 0 ? "-" : "+", effect_text(std::abs(threshold.slope)));
   }
   if (!threshold.cause.empty()) {
-    return text + "There is no surrogate threshold effect: " + analysis::reason_for(threshold.cause) + ".";
+    return text + "There is no surrogate threshold effect: " + threshold.cause.reason() + ".";
   }
   return text +
          fmt::format(
@@ -161,7 +160,7 @@ std::string predictions_text(const std::string& title, std::span<const Predicted
     const auto first = std::ranges::find_if(trials, undefined);
     if (first != trials.end()) {
       reasons += wrap_words(fmt::format("No {} prediction: {}.", analysis::kPredictionForms[form],
-                                        analysis::reason_for(first->predictions[form].cause)));
+                                        first->predictions[form].cause.reason()));
     }
     if (std::ranges::all_of(trials, undefined)) continue;
     table.header.emplace_back(analysis::kPredictionForms[form]);

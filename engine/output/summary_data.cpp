@@ -14,7 +14,7 @@ namespace {
 // The share of replicates that met each trouble of the procedure's index or method.
 std::vector<study::Measure> failure_shares(const std::vector<study::FailureCount>& failures,
                                            const std::vector<std::string>& names, std::size_t replicates) {
-  std::map<std::string, std::size_t> counts;
+  std::map<Cause, std::size_t> counts;
   for (const study::FailureCount& failure : failures) {
     if (failure.index != names[0] || (!failure.method.empty() && failure.method != names[1])) continue;
     // A method repeats the cause of an index that left it too few trials.
@@ -23,7 +23,7 @@ std::vector<study::Measure> failure_shares(const std::vector<study::FailureCount
   std::vector<study::Measure> shares;
   shares.reserve(counts.size());
   for (const auto& [cause, count] : counts)
-    shares.push_back({study::share_of(count, replicates), "cause_" + cause});
+    shares.push_back({study::share_of(count, replicates), "cause_" + cause.name()});
   return shares;
 }
 
@@ -122,9 +122,9 @@ Json summary_cell_json(const Summary& summary, std::size_t cell) {
     if (!summary.wants(failure)) continue;
     failures.push(Json::object({{"index", failure.index},
                                 {"method", failure.method.empty() ? Json() : Json(failure.method)},
-                                {"cause", failure.cause},
+                                {"cause", failure.cause.name()},
                                 {"count", failure.count},
-                                {"advice", std::string(study::advice_for(failure.cause))}}));
+                                {"advice", failure.cause.advice()}}));
   }
   return Json::object({{"cell", cell},
                        {"levels", levels},

@@ -25,10 +25,10 @@ std::string statistic_text(const study::Statistic& statistic) {
                      rounded_text(statistic.mcse, decimals));
 }
 
-void print_advice(const std::set<std::string>& causes, Markup markup, std::ostream& out) {
-  for (const std::string& cause : causes) {
-    const std::string_view advice = study::advice_for(cause);
-    if (!advice.empty()) out << '\n' << render_paragraph(fmt::format("{}: {}", cause, advice), markup);
+void print_advice(const std::set<Cause>& causes, Markup markup, std::ostream& out) {
+  for (const Cause cause : causes) {
+    const std::string advice = cause.advice();
+    if (!advice.empty()) out << '\n' << render_paragraph(fmt::format("{}: {}", cause.name(), advice), markup);
   }
 }
 
@@ -140,7 +140,7 @@ void write_summary_tables(const Summary& summary, Markup markup, std::ostream& o
                  : each_with_count(summary.measures));
   CellTable weights(summary, "SuperLearner weights", {"index", "candidate"}, {"mean_weight", "count"});
   CellTable failures(summary, "Failures", {"index", "method", "cause"}, {"replicates"});
-  std::set<std::string> met;
+  std::set<Cause> met;
 
   for (const std::size_t cell : summary.cells) {
     const study::CellPerformance performance = summary.performance(cell);
@@ -162,8 +162,8 @@ void write_summary_tables(const Summary& summary, Markup markup, std::ostream& o
       if (!summary.wants(failure)) continue;
       met.insert(failure.cause);
       if (!everything) continue;
-      failures.add_row(cell, {failure.index, failure.method.empty() ? "(all)" : failure.method, failure.cause,
-                              std::to_string(failure.count)});
+      failures.add_row(cell, {failure.index, failure.method.empty() ? "(all)" : failure.method,
+                              failure.cause.name(), std::to_string(failure.count)});
     }
   }
 
@@ -186,6 +186,7 @@ void write_short_summary(const Summary& summary, std::ostream& out) {
   const std::vector<study::Procedure> procedures = summary.procedures();
   const std::size_t shown = std::max<std::size_t>(1, kShortSummaryRows / procedures.size());
   std::map<Names, std::size_t> causes;
+  std::set<Cause> met;
   std::size_t imprecise = 0;
   for (const std::size_t cell : summary.cells) {
     study::CellPerformance performance = summary.performance(cell);
@@ -193,7 +194,8 @@ void write_short_summary(const Summary& summary, std::ostream& out) {
       if (cell < shown) table.add_measures(cell, summary.names(procedure), performance.measures(procedure));
     }
     for (const study::FailureCount& failure : performance.failures()) {
-      causes[{failure.index, failure.method.empty() ? "(all)" : failure.method, failure.cause}] +=
+      met.insert(failure.cause);
+      causes[{failure.index, failure.method.empty() ? "(all)" : failure.method, failure.cause.name()}] +=
           failure.count;
     }
     if (study.precision && performance.precision(*study.precision) > study.precision->mcse) ++imprecise;
@@ -205,9 +207,7 @@ void write_short_summary(const Summary& summary, std::ostream& out) {
     out << fmt::format("... and {}, which 'simrun summary' shows\n",
                        counted(study.cells.size() - shown, "more cell"));
   TextTable failures{"Failures, over all cells", {"index", "method", "cause", "replicates"}, 3};
-  std::set<std::string> met;
   for (const auto& [names, count] : causes) {
-    met.insert(names[2]);
     failures.rows.push_back({names[0], names[1], names[2], std::to_string(count)});
   }
   if (!causes.empty()) out << '\n' << render(failures);

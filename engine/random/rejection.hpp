@@ -5,8 +5,8 @@
 #include <cmath>
 #include <cstdint>
 #include <numbers>
+#include <stdexcept>
 
-#include "core/error.hpp"
 #include "core/numbers.hpp"
 #include "random/stream.hpp"
 
@@ -46,7 +46,7 @@ class BufferedStream {
 inline constexpr int kMostTries = 1000;
 
 [[noreturn]] inline void fail_to_draw() {
-  throw NumericalError("draw_failed", "rejection sampling accepted no value");
+  throw std::invalid_argument("rejection sampling accepted no value");
 }
 
 // For shape >= 1, by the method of Marsaglia and Tsang: the cube of a shifted normal, thinned.

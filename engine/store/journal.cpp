@@ -38,6 +38,8 @@ class RecordEncoder {
   }
 
  private:
+  void put(Cause cause) { put(cause.name()); }
+
   template <typename Value>
   void put(const Value& value) {
     if constexpr (std::is_trivially_copyable_v<Value>) {
@@ -81,6 +83,12 @@ class RecordDecoder {
       count(value);
       take(value.data(), value.size() * sizeof value[0]);
     }
+  }
+
+  void get(Cause& cause) {
+    std::string name;
+    get(name);
+    cause = Cause::stored(name);
   }
 
   void take(void* place, std::size_t size) {

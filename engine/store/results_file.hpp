@@ -19,7 +19,7 @@ std::unique_ptr<Source> open_results_file(const std::filesystem::path& file);
 void write_results_file(const std::filesystem::path& file, const Collection& collection);
 
 // "ok", or the index's causes and then the method's, joined by ";".
-std::string status_text(std::span<const std::string> index_causes, const std::string& method_cause = {});
+std::string status_text(std::span<const Cause> index_causes, Cause method_cause = {});
 
 // The rows that one replicate has in /weights for this index.
 inline std::size_t candidate_count(const analysis::IndexSpec& index) {

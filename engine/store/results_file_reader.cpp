@@ -41,11 +41,11 @@ Header read_file_header(const hdf5::File& file, const std::filesystem::path& pat
   return header;
 }
 
-std::vector<std::string> causes_in(const std::string& status) {
-  std::vector<std::string> causes;
+std::vector<Cause> causes_in(const std::string& status) {
+  std::vector<Cause> causes;
   if (status == "ok") return causes;
   std::istringstream words(status);
-  for (std::string cause; std::getline(words, cause, ';');) causes.push_back(cause);
+  for (std::string cause; std::getline(words, cause, ';');) causes.push_back(Cause::stored(cause));
   return causes;
 }
 
@@ -87,7 +87,9 @@ class ResultsFile final : public Source {
 
       record.rho.resize(methods);
       for (meta::Inference& rho : record.rho) {
-        estimates_.get(estimate_row++, rho.estimate, rho.se, rho.lower, rho.upper, rho.cause);
+        std::string cause;
+        estimates_.get(estimate_row++, rho.estimate, rho.se, rho.lower, rho.upper, cause);
+        rho.cause = Cause::stored(cause);
       }
       for (std::size_t k = 0; k < candidate_count(study_.pipeline.indices[i]); ++k) {
         weights_.get(weight_row++, record.weights.emplace_back(), record.cv_risk.emplace_back());

@@ -44,7 +44,7 @@ TableSizes measure_tables(const Collection& collection) {
     for (const study::IndexRecord& record : replicate.indices) {
       for (const meta::Inference& rho : record.rho) {
         widen(sizes.longest_status, status_text(record.causes, rho.cause));
-        widen(sizes.longest_cause, rho.cause);
+        widen(sizes.longest_cause, rho.cause.name());
       }
     }
   });
@@ -87,7 +87,7 @@ class ReplicateTables {
       for (std::size_t m = 0; m < methods.size(); ++m) {
         const meta::Inference& rho = record.rho.at(m);
         row(estimates_, methods[m], rho.estimate, rho.se, rho.lower, rho.upper, record.truth.rho,
-            record.truth.error, status_text(record.causes, rho.cause), rho.cause);
+            record.truth.error, status_text(record.causes, rho.cause), rho.cause.name());
       }
       for (std::size_t j = 0; j < study_.cells[replicate.cell].trials; ++j) {
         const effects::TrialEffect& trial = record.trials.at(j);
@@ -167,11 +167,12 @@ void write_builds(const hdf5::File& file, const std::set<Build>& builds) {
 
 }  // namespace
 
-std::string status_text(std::span<const std::string> index_causes, const std::string& method_cause) {
-  if (index_causes.empty()) return method_cause.empty() ? "ok" : method_cause;
-  const bool adds =
-      !method_cause.empty() && std::ranges::find(index_causes, method_cause) == index_causes.end();
-  return join(index_causes, ";") + (adds ? ";" + method_cause : "");
+std::string status_text(std::span<const Cause> index_causes, Cause method_cause) {
+  std::vector<Cause> causes(index_causes.begin(), index_causes.end());
+  add_cause(causes, method_cause);
+  std::string status;
+  for (const Cause cause : causes) status += (status.empty() ? "" : ";") + cause.name();
+  return status.empty() ? "ok" : status;
 }
 
 double stored_bytes(const study::Study& study, const study::Cell& cell) {

@@ -1,6 +1,8 @@
 // The constants are nanoseconds on one core with AVX2, read from `simrun run --profile` on the example
 // studies. Shards are cut by these costs, so changing one moves replicates between shards.
 #include <algorithm>
+#include <set>
+#include <stdexcept>
 
 #include "study/participants.hpp"
 #include "study/simulator.hpp"
@@ -48,16 +50,34 @@ LearnerCost learner_cost(const learners::LearnerSpec& learner, double trials) {
   return cost;
 }
 
+double family_nanoseconds(meta::MethodFamily family, double draws, double trials) {
+  using enum meta::MethodFamily;
+  switch (family) {
+    case wald:
+      return 0;
+    case bootstrap:
+      return draws * (15 + trials);
+    case bayes:
+    case bayes_origin:
+      return 5e5 + 5e4 * trials;
+    case reml:
+      return 1e5 * trials;
+    case small_sample:
+      return 5e5;
+  }
+  throw std::logic_error("no such family of methods");
+}
+
+// Methods of one family share their work. So, in this model, do the two Bayesian ones.
 double inference_nanoseconds(const meta::InferenceSpec& inference, double trials) {
-  const auto uses = [&](const char* prefix) {
-    return std::ranges::any_of(inference.methods,
-                               [&](const std::string& name) { return name.starts_with(prefix); });
-  };
+  std::set<meta::MethodFamily> families;
+  for (const std::string& name : inference.methods) {
+    const meta::Method& method = meta::method_named(name);
+    families.insert(method.is_bayesian() ? meta::MethodFamily::bayes : method.family);
+  }
   double total = 1e4 + 200 * trials;
-  if (uses("bc") || uses("percentile")) total += static_cast<double>(inference.bootstrap) * (15 + trials);
-  if (uses("bayes")) total += 5e5 + 5e4 * trials;
-  if (uses("reml")) total += 1e5 * trials;
-  if (uses("small_sample")) total += 5e5;
+  for (const meta::MethodFamily family : families)
+    total += family_nanoseconds(family, static_cast<double>(inference.bootstrap), trials);
   return total;
 }
 

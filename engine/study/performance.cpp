@@ -32,7 +32,7 @@ void CellPerformance::add(const Replicate& replicate) {
       gathered.methods[method].push_back({rho.estimate, rho.se, rho.lower, rho.upper});
       if (!rho.cause.empty()) ++gathered.causes[method][rho.cause];
     }
-    for (const std::string& cause : record.causes) ++gathered.causes.back()[cause];
+    for (const Cause cause : record.causes) ++gathered.causes.back()[cause];
     for (std::size_t candidate = 0; candidate < record.weights.size(); ++candidate) {
       if (!std::isnan(record.weights[candidate]))
         gathered.weights.at(candidate).add(record.weights[candidate]);
@@ -89,22 +89,6 @@ double CellPerformance::precision(const PrecisionSpec& target) {
     largest = std::max(largest, stopping_errors_[i].update(series(target.procedures[i])));
   }
   return largest;
-}
-
-std::string_view advice_for(std::string_view cause) {
-  if (cause == "truth_few_events") {
-    return "The truth's trials have too few events for a log ratio, so the true rho is biased, and with it "
-           "bias and coverage. Raise truth.trial_size until each arm has dozens of events.";
-  }
-  if (cause == "truth_imprecise") {
-    return "The true rho of a column did not reach truth.fixed_mcse. If the treatment affects that column "
-           "alike in all trials, rho does not exist; else raise truth.trial_size.";
-  }
-  if (cause == "short_follow_up") {
-    return "Some arms have nobody followed up to the horizon, so their risk is that of an earlier time than "
-           "the truth's. Choose an earlier horizon, or follow up for longer.";
-  }
-  return {};
 }
 
 }  // namespace simrun::study

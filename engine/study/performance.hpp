@@ -16,12 +16,9 @@ namespace simrun::study {
 struct FailureCount {
   std::string index;
   std::string method;  // empty for a trouble of the index as a whole
-  std::string cause;
+  Cause cause;
   std::size_t count = 0;
 };
-
-// What to change in the design, for the causes that leave the measures misleading; else empty.
-std::string_view advice_for(std::string_view cause);
 
 // Gathers one cell's replicates, at 32 bytes for each index and method. Add them in order of number,
 // so that sums round the same way every time. The study must outlive it.
@@ -52,7 +49,7 @@ class CellPerformance {
     std::vector<std::vector<Estimate>> methods;
     std::vector<RunningMean> weights;
     // One for each method, then one for the index as a whole.
-    std::vector<std::map<std::string, std::size_t>> causes;
+    std::vector<std::map<Cause, std::size_t>> causes;
   };
 
   Series series(Procedure procedure) const;

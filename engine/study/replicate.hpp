@@ -18,7 +18,7 @@ struct IndexRecord {
   // One for each candidate of a SuperLearner (NaN if the fit failed); else empty.
   std::vector<double> weights;
   std::vector<double> cv_risk;
-  std::vector<std::string> causes;  // as in analysis::IndexResult, and those of the truth and the follow-up
+  std::vector<Cause> causes;  // as in analysis::IndexResult, and those of the truth and the follow-up
 };
 
 // What is stored of one replicate.

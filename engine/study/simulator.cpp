@@ -46,14 +46,14 @@ std::vector<analysis::IndexResult> simulate_effects(const analysis::PipelineSpec
         simulate_trials(cell, columns, data_key, first, std::min(at_once, cell.trials - first));
     batches[batch] = analysis::estimate_effects(trials, pipeline.indices, pipeline.effects, pipeline_key);
     if (analysis::trials_with_short_follow_up(trials).empty()) return;
-    for (analysis::IndexResult& result : batches[batch]) result.causes.emplace_back("short_follow_up");
+    for (analysis::IndexResult& result : batches[batch]) add_cause(result.causes, "short_follow_up");
   });
   std::vector<analysis::IndexResult> results = std::move(batches[0]);
   for (std::size_t batch = 1; batch < batches.size(); ++batch) {
     for (std::size_t i = 0; i < results.size(); ++i) {
       move_onto(results[i].trials, batches[batch][i].trials);
       move_onto(results[i].left_out, batches[batch][i].left_out);
-      append_new(results[i].causes, batches[batch][i].causes);
+      add_causes(results[i].causes, batches[batch][i].causes);
     }
   }
   return results;
@@ -138,10 +138,10 @@ Replicate Simulator::run(std::size_t cell_number, std::size_t number,
     // All indices meet the same fresh trials, which sharpens their comparison.
     record.truth = index.column ? state_->fixed_truth(cell, index, *index.column)
                                 : state_->fitted_truth(cell, index, *fit, key.child("truth"));
-    if (std::isnan(record.truth.rho)) record.causes.emplace_back("truth_undefined");
-    if (record.truth.few_events) record.causes.emplace_back("truth_few_events");
+    if (std::isnan(record.truth.rho)) add_cause(record.causes, "truth_undefined");
+    if (record.truth.few_events) add_cause(record.causes, "truth_few_events");
     if (index.column && record.truth.error > study.truth.fixed_mcse)
-      record.causes.emplace_back("truth_imprecise");
+      add_cause(record.causes, "truth_imprecise");
   }
   if (details) *details = std::move(results);
   return replicate;

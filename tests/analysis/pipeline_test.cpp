@@ -79,7 +79,7 @@ TEST(Pipeline, DropsRowsBeforeItSizesArmsAndNamesTheirLines) {
   EXPECT_THAT(result.left_out[1].lines, ElementsAre(3));
   EXPECT_THAT(result.left_out[2].lines, ElementsAre(42, 44));
   EXPECT_EQ(result.left_out[3].trial, "B");
-  EXPECT_THAT(result.causes, ElementsAre("small_arm"));
+  EXPECT_THAT(result.causes, ElementsAre(Cause("small_arm")));
   ASSERT_EQ(result.trials.size(), 4U);
   EXPECT_EQ(result.trials[0].rows, kTrialSize - 2);
 }
@@ -90,7 +90,7 @@ TEST(Pipeline, ATrialWithoutEventsInAnArmIsFittedOnButNotMetaAnalysed) {
   EffectsSpec ratios;
   ratios.contrast = effects::Contrast::log_ratio;
   const IndexResult result = estimate_effects(trials, linear_index(), ratios, kKey);
-  EXPECT_THAT(result.causes, ElementsAre("zero_event_arm"));
+  EXPECT_THAT(result.causes, ElementsAre(Cause("zero_event_arm")));
   EXPECT_EQ(result.trials.size(), 4U);
   EXPECT_EQ(slope(result), slope(estimate_effects(trials, linear_index(), {}, kKey)));
 }
@@ -107,7 +107,7 @@ TEST(Pipeline, HeldOutOutcomesDoNotReachTheFitAndMayBeAbsent) {
   EXPECT_EQ(slope(held), slope(refit));
   ASSERT_EQ(held.holdout.size(), 1U);
   EXPECT_EQ(held.holdout[0].effect.alpha, refit.holdout.at(0).effect.alpha);
-  EXPECT_EQ(held.holdout[0].cause, "no_outcome");
+  EXPECT_EQ(held.holdout[0].cause.name(), "no_outcome");
   EXPECT_TRUE(held.causes.empty());
 }
 
@@ -131,7 +131,7 @@ TEST(Pipeline, TooFewTrialsAreAResult) {
   for (const IndexSpec& index : {marker_index(), linear_index()}) {
     IndexResult result = estimate_effects(trials, index, {}, kKey);
     meta_analyse(result, {{"wald"}}, kKey);
-    EXPECT_EQ(result.rho.at(0).cause, index.column ? "too_few_trials" : "fit_failed");
+    EXPECT_EQ(result.rho.at(0).cause.name(), index.column ? "too_few_trials" : "fit_failed");
   }
 }
 

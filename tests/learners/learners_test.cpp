@@ -111,7 +111,7 @@ TEST(Folds, ReportSeparationThatOnlyAFoldHas) {
   EXPECT_THAT(data.fitted(spec).causes, testing::IsEmpty());
   spec.library = {spec};
   spec.type = LearnerType::superlearner;
-  EXPECT_THAT(data.fitted(spec).causes, testing::ElementsAre("separation"));
+  EXPECT_THAT(data.fitted(spec).causes, testing::ElementsAre(Cause("separation")));
 }
 
 TEST(Gam, ChoosesItsSmoothingFromTheData) {
@@ -156,10 +156,10 @@ TEST(Glm, ReportsSeparationAndStillPredicts) {
   Pooled data(Family::binomial);
   const std::vector<double>&site = data.table.at("site").values, &x = data.table.at("x").values;
   for (std::size_t i = 0; i < site.size(); ++i) data.outcome[i] *= 1 - site[i];
-  EXPECT_THAT(data.fitted(data.model("x + site")).causes, testing::ElementsAre("separation"));
+  EXPECT_THAT(data.fitted(data.model("x + site")).causes, testing::ElementsAre(Cause("separation")));
   for (std::size_t i = 0; i < x.size(); ++i) data.outcome[i] = x[i] > 0;
   const FittedIndex index = data.fitted(data.model("x"));
-  EXPECT_THAT(index.causes, testing::ElementsAre("separation"));
+  EXPECT_THAT(index.causes, testing::ElementsAre(Cause("separation")));
   EXPECT_LT(root_mean_square_gap(predict(index, data.table), data.outcome, x.size()), 1e-3);
 }
 

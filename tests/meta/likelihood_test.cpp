@@ -170,7 +170,7 @@ TEST(Reml, ReachesTheBoundaryExactly) {
   EXPECT_DOUBLE_EQ(perfect.estimate, 1);
   EXPECT_EQ(perfect.upper, 1);
   const Inference flat = reml(with_sampling(eight_trials(), {5, 5, 0}), 0.95);
-  EXPECT_EQ(flat.cause, "no_variance_alpha");
+  EXPECT_EQ(flat.cause.name(), "no_variance_alpha");
   EXPECT_EQ(flat.upper - flat.lower, 2);
 }
 
@@ -182,7 +182,7 @@ TEST(Prediction, FollowsTheThreeFormulas) {
   EXPECT_DOUBLE_EQ(predict_shrunken(fit, 3, 2, 0.95).se, std::sqrt(7.5));
   EXPECT_DOUBLE_EQ(predict_regression(fit, 3, 2, 0.95).estimate, 3.5);
   EXPECT_DOUBLE_EQ(predict_regression(fit, 3, 2, 0.95).se, std::sqrt(6.75 + 1.125));
-  EXPECT_EQ(predict_regression({1, 2, {0, 9, 0}}, 3, 2, 0.95).cause, "no_variance_alpha");
+  EXPECT_EQ(predict_regression({1, 2, {0, 9, 0}}, 3, 2, 0.95).cause.name(), "no_variance_alpha");
 }
 
 TEST(Prediction, ThresholdIsThatOfLeastSquaresWithoutSamplingError) {
@@ -192,7 +192,7 @@ TEST(Prediction, ThresholdIsThatOfLeastSquaresWithoutSamplingError) {
     const ThresholdEffect threshold = threshold_effect(trials, fit_reml(trials), 0.9);
     EXPECT_NEAR(threshold.for_negative_beta, sign * -1.645739869, 1e-4);
     EXPECT_NEAR(threshold.for_positive_beta, sign * 0.911178084, 1e-4);
-    EXPECT_EQ(threshold_effect(trials, fit_reml(trials), 0.99).cause, "slope_uncertain");
+    EXPECT_EQ(threshold_effect(trials, fit_reml(trials), 0.99).cause.name(), "slope_uncertain");
   }
 }
 

@@ -95,7 +95,7 @@ TEST(Inference, NamesTheCauseOfAnUndefinedEstimate) {
     std::string joined;
     for (const Inference& answer : infer(trials, {.methods = {"wald", "bca", "bca_pd"}}, random::Key(1))) {
       EXPECT_EQ(std::isnan(answer.lower), !answer.cause.empty());
-      joined += answer.cause + ";";
+      joined += answer.cause.name() + ";";
     }
     return joined;
   };
@@ -110,14 +110,14 @@ TEST(Inference, NamesTheCauseOfAnUndefinedEstimate) {
 
 TEST(Inference, AnAnswerDependsOnNeitherTheOtherMethodsNorTheCpu) {
   const std::vector<Inference> all =
-      infer(eight_trials(), {.methods = method_names(), .bootstrap = 999}, random::Key(2));
+      infer(eight_trials(), {.methods = names_of(kMethods), .bootstrap = 999}, random::Key(2));
   for (const std::string& target : simd::available_targets()) {
     simd::use_target(target);
     for (std::size_t k = 0; k < all.size(); ++k) {
       const Inference alone =
-          infer(eight_trials(), {.methods = {method_names()[k]}, .bootstrap = 999}, random::Key(2))[0];
-      EXPECT_EQ(alone.lower, all[k].lower) << method_names()[k] << " on " << target;
-      EXPECT_EQ(alone.upper, all[k].upper) << method_names()[k] << " on " << target;
+          infer(eight_trials(), {.methods = {names_of(kMethods)[k]}, .bootstrap = 999}, random::Key(2))[0];
+      EXPECT_EQ(alone.lower, all[k].lower) << names_of(kMethods)[k] << " on " << target;
+      EXPECT_EQ(alone.upper, all[k].upper) << names_of(kMethods)[k] << " on " << target;
     }
   }
   simd::use_target(simd::available_targets().front());
@@ -132,11 +132,11 @@ TEST(Inference, EveryMethodAnswersOrGivesACauseOnDegenerateEffects) {
     if (round / 8 % 3 == 2) trials[1] = trials[2] = trials[0];
     trials = in_units(trials, std::pow(10, stream.uniform(-8, 8)), std::pow(10, stream.uniform(-8, 8)));
     const std::vector<Inference> answers =
-        infer(trials, {.methods = method_names(), .bootstrap = 200}, random::Key(4));
+        infer(trials, {.methods = names_of(kMethods), .bootstrap = 200}, random::Key(4));
     for (std::size_t k = 0; k < answers.size(); ++k) {
       EXPECT_TRUE(!answers[k].cause.empty() ||
                   (answers[k].lower <= answers[k].upper && std::isfinite(answers[k].estimate)))
-          << method_names()[k] << " in round " << round;
+          << names_of(kMethods)[k] << " in round " << round;
     }
   }
 }
@@ -149,7 +149,7 @@ TEST(Inference, RSquaredIsTheImageOfTheInterval) {
   const Inference negative = r_squared({.estimate = -0.5, .lower = -0.75, .upper = -0.25});
   EXPECT_EQ(negative.lower, 0.0625);
   EXPECT_EQ(negative.upper, 0.5625);
-  EXPECT_EQ(r_squared({.estimate = 1.2, .lower = 1.1, .upper = 1.3}).cause, "rho_out_of_range");
+  EXPECT_EQ(r_squared({.estimate = 1.2, .lower = 1.1, .upper = 1.3}).cause.name(), "rho_out_of_range");
 }
 
 TEST(Bootstrap, DrawsEqualTheScalarDefinitionOnEveryTarget) {

@@ -31,7 +31,8 @@ study::Replicate invented_replicate(std::size_t cell, std::size_t number) {
   study::Replicate replicate{cell, number, std::vector<study::IndexRecord>(2)};
   for (study::IndexRecord& index : replicate.indices) {
     index.truth = {next(), next()};
-    index.rho = {{next(), next(), next(), next()}, {next(), kNaN, -kInfinity, next(), "undefined_draws"}};
+    index.rho = {{next(), next(), next(), next()},
+                 {next(), kNaN, -kInfinity, next(), Cause::stored("of_a_later_release")}};
     index.trials.resize(cell == 0 ? 3 : 5);
     for (effects::TrialEffect& trial : index.trials) trial = {next(), next(), next(), next(), next()};
   }
