@@ -1,4 +1,4 @@
-# The image holds the Debian package and what it depends on. See docs/install.md.
+# The image holds the Debian package and what it depends on. See docs/guide/install.md.
 FROM debian:bookworm-slim AS build
 WORKDIR /source
 COPY scripts/packages scripts/

@@ -6,7 +6,7 @@
 
 namespace simrun::output {
 
-// As docs/analysis-output.md describes it.
+// As docs/reference/analysis-output.md describes it.
 Json analysis_json(const data::AnalysisInput& input, const analysis::Analysis& analysis);
 
 // One member of its "indices".

@@ -8,7 +8,7 @@
 
 #include "store/source.hpp"
 
-// The HDF5 file of docs/results-format.md.
+// The HDF5 file of docs/reference/results-format.md.
 namespace simrun::store {
 
 class Collection;

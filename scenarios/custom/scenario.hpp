@@ -8,7 +8,7 @@
 #include "analysis/trials.hpp"
 #include "study/scenario.hpp"
 
-// A scenario that the user writes as statements: see docs/custom-scenarios.md.
+// A scenario that the user writes as statements: see docs/guide/custom-scenarios.md.
 namespace simrun::scenarios::custom {
 
 // Two-phase sampling, such as a case-cohort design: only the sampled have their markers measured.

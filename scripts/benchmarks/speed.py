@@ -1,4 +1,4 @@
-"""Prints the tables of docs/performance.md. scripts/benchmark builds what it needs and runs it."""
+"""Prints the tables of docs/reference/performance.md. scripts/benchmark builds what it needs and runs it."""
 import json
 import tempfile
 from pathlib import Path

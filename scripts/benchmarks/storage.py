@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Measures what storing results costs: the figures of docs/clusters.md.
+"""Measures what storing results costs: the figures of docs/guide/clusters.md.
 
     merge     merges 1,000 shards of a million replicates and summarises them, and parts of that
     commit    the share of a run that goes to storing, and its cost as the results grow

@@ -122,7 +122,7 @@ class ConfigTest(ProgramTest):
                 self.assert_refused(text, *phrases)
 
     def test_the_manuals_example_runs(self):
-        manual = (ROOT / "docs" / "configuration.md").read_text()
+        manual = (ROOT / "docs" / "reference" / "configuration.md").read_text()
         example = manual.partition("```json\n")[2].partition("```")[0]
         self.assertIn("lower_above_0.7", self.simrun(self.write("a.json", example), "--replicates", 2).stdout)
 
@@ -146,7 +146,7 @@ class CommandLineTest(ProgramTest):
         return [line.split()[0] for line in listing.splitlines() if line[2] != " "]
 
     def test_every_command_has_examples_and_documented_options(self):
-        manual = (ROOT / "docs" / "commands.md").read_text()
+        manual = (ROOT / "docs" / "reference" / "commands.md").read_text()
         self.assertGreater(len(self.commands()), 10)
         for command in self.commands():
             with self.subTest(command):

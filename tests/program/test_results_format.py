@@ -15,7 +15,7 @@ from stored_study import StoredStudyTest, study
 
 # Written by release 0.1.0, and never to be written again: every later release must open them.
 FIXTURES = ROOT / "tests" / "fixtures"
-MANUAL = (ROOT / "docs" / "results-format.md").read_text()
+MANUAL = (ROOT / "docs" / "reference" / "results-format.md").read_text()
 
 
 def rows_of(file, name):

@@ -50,7 +50,7 @@ struct Population {
   std::function<std::vector<ClinicalEffect>(const TrialRule&)> clinical_effects;
 };
 
-// The true rho without simulation (docs/truth.md). An undefined rho is NaN. The outcome's side is
+// The true rho without simulation (docs/methods/truth.md). An undefined rho is NaN. The outcome's side is
 // worked out on first use and kept, so hold on to one of these. Cheap to copy; threads may share one.
 class Integrator {
  public:
