@@ -41,7 +41,7 @@ include(scripts/cmake/examples.cmake)
 add_executable(simrun engine/cli/main.cpp)
 target_link_libraries(simrun PRIVATE simrun_cli)
 # Where `simrun report` finds its scripts before it is installed.
-file(CREATE_LINK ${PROJECT_SOURCE_DIR}/scripts ${PROJECT_BINARY_DIR}/figure-scripts RESULT linked SYMBOLIC)
+file(CREATE_LINK ${PROJECT_SOURCE_DIR}/scripts/python ${PROJECT_BINARY_DIR}/figure-scripts RESULT linked SYMBOLIC)
 include(scripts/cmake/install.cmake)
 
 if(SIMRUN_BENCHMARKS)

@@ -29,7 +29,7 @@ sys.exit(10 + lacks("matplotlib", (3, 6)) + 2 * lacks("h5py", (3, 5)))
 
 constexpr std::string_view kRunReport = R"(
 sys.path.insert(0, sys.argv.pop(1))
-from simrun_figures.report import main
+from simrun.figures.report import main
 sys.exit(main())
 )";
 
@@ -41,11 +41,11 @@ int run_python(const std::string& python, std::string_view code, std::vector<std
 
 std::filesystem::path find_scripts(const std::filesystem::path& program) {
   const std::filesystem::path folder = program.parent_path();
-  const std::filesystem::path installed = folder.parent_path() / "share/simrun/scripts";
+  const std::filesystem::path installed = folder.parent_path() / "share/simrun/python";
   // A build folder has a link to its checkout's scripts.
   for (const std::filesystem::path& place : {folder / "figure-scripts", installed}) {
     std::error_code unreadable;
-    if (std::filesystem::exists(place / "simrun_figures/report.py", unreadable)) return place;
+    if (std::filesystem::exists(place / "simrun/figures/report.py", unreadable)) return place;
   }
   throw std::runtime_error(
       fmt::format("the figure scripts are not in {}; install simrun with 'cmake --install' or from its "

@@ -2,7 +2,7 @@
 # ../share/simrun from itself, so an installed tree can be moved.
 set(data share/simrun)
 install(TARGETS simrun RUNTIME DESTINATION bin)
-install(DIRECTORY scripts/simrun_figures DESTINATION ${data}/scripts PATTERN __pycache__ EXCLUDE)
+install(DIRECTORY scripts/python/simrun DESTINATION ${data}/python PATTERN __pycache__ EXCLUDE)
 install(DIRECTORY configs DESTINATION ${data} FILES_MATCHING PATTERN *.json PATTERN *.csv)
 install(FILES README.md DESTINATION share/doc/simrun)
 install(DIRECTORY docs DESTINATION share/doc/simrun)

@@ -7,10 +7,10 @@ import numpy as np
 
 from harness import ROOT
 
-sys.path.insert(0, str(ROOT / "scripts"))
-from simrun_figures.appendix.smoother import smooth_curve  # noqa: E402
-from simrun_figures.study.zip_plot import ranked_intervals  # noqa: E402
-from simrun_figures.values import spread_out, with_error  # noqa: E402
+sys.path.insert(0, str(ROOT / "scripts" / "python"))
+from simrun.figures.appendix.smoother import smooth_curve  # noqa: E402
+from simrun.figures.study.zip_plot import ranked_intervals  # noqa: E402
+from simrun.figures.values import spread_out, with_error  # noqa: E402
 
 
 class DrawingTest(unittest.TestCase):

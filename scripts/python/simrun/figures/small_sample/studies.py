@@ -10,7 +10,7 @@ from ..style import save
 from .evidence import MANY, METHOD, PAPER, STRESS, Row, rows_of, verdicts, write_table
 from .figure import evidence_figure
 
-_CONFIGS = Path(__file__).resolve().parents[3] / "configs"
+_CONFIGS = Path(__file__).resolve().parents[5] / "configs"
 _PAPER_STUDIES = ("proof-of-concept-10000", "vaccine-10000")
 _OWN_STUDIES = {
     STRESS: ("normal", "skewed", "heavy-tails", "two-kinds", "unequal", "noisy"),

@@ -17,7 +17,7 @@ from .participants import proof_of_concept_figure, vaccine_figure
 from .performance import coverage_figure, error_figure
 from .settings import Setting, Study, settings_of
 
-_ROOT = Path(__file__).resolve().parents[3]
+_ROOT = Path(__file__).resolve().parents[5]
 _SMALL_STUDIES = ("proof-of-concept", "vaccine")
 
 

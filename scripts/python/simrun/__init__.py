@@ -1,0 +1,1 @@
+"""Trial-level surrogacy from Python, through the simrun program."""
