@@ -1,6 +1,7 @@
 """Runs the built program as a user would, in a scratch folder."""
 import json
 import os
+import re
 import subprocess
 import tempfile
 import unittest
@@ -8,6 +9,10 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 SIMRUN = str(Path(os.environ.get("SIMRUN", ROOT / "build" / "simrun")).resolve())
+
+
+def code_blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"), flags=re.M | re.S)
 
 
 class ProgramTest(unittest.TestCase):
