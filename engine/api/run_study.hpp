@@ -8,6 +8,7 @@
 #include "core/context.hpp"
 #include "core/machine.hpp"
 #include "output/run_estimate.hpp"
+#include "study/progress.hpp"
 
 namespace simrun::api {
 

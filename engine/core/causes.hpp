@@ -59,7 +59,13 @@ inline constexpr auto kCauses = std::to_array<CauseRow>({
     {"unbounded", "rho is undefined in so many bootstrap draws that a limit is infinite"},
     {"no_variance_alpha", "REML finds no between-trial variance in alpha"},
     {"no_variance_beta", "REML finds no between-trial variance in beta"},
-    {"singular_likelihood", "the effects lie on a line and have no sampling error across it"},
+    {"singular_likelihood",
+     "the likelihood is unbounded, since several trials agree exactly in a direction in which their sampling "
+     "variance is zero"},
+    {"point_interval",
+     "nearly all bootstrap draws were forced to the same value, so the interval is a point and shows no "
+     "uncertainty"},
+    {"too_few_to_predict", "with three trials there is no honest prediction interval; it takes four"},
     {"slope_uncertain",
      "the slope of beta on alpha is too uncertain for any alpha to settle the sign of beta"},
     {"different_scales", "alpha is not on beta's scale (if it is, set same_scale)"},

@@ -39,6 +39,18 @@ void throw_if_interrupted() {
   if (Context::current().stop_requested()) throw Interrupted();
 }
 
+Steps::Steps(std::string_view unit, std::size_t total) : unit_(unit), total_(total) { report(0); }
+
+// Steps that a failure made needless are never added.
+Steps::~Steps() { report(total_); }
+
+void Steps::add(std::size_t count) { report(done_ += count); }
+
+void Steps::report(std::size_t done) const {
+  if (!context_.reports_steps_ || total_ == 0) return;
+  context_.progress({unit_, done, total_, static_cast<double>(done) / static_cast<double>(total_)});
+}
+
 StageTimer::~StageTimer() {
   const std::chrono::nanoseconds elapsed = std::chrono::steady_clock::now() - start_;
   Context::current().stage_nanoseconds_[static_cast<std::size_t>(stage_)].fetch_add(

@@ -54,6 +54,9 @@ class Context {
   void warn(std::string_view message) const;
   void progress(const WorkDone& work) const;
 
+  // Steps are silent unless asked for, since a study reports whole replicates instead.
+  void report_steps() { reports_steps_ = true; }
+
   // Seconds so far, summed over threads, in the order of kStageNames.
   std::array<double, kStageNames.size()> stage_seconds() const;
 
@@ -74,14 +77,35 @@ class Context {
 
  private:
   friend class StageTimer;
+  friend class Steps;
 
   Listener listener_;
+  bool reports_steps_ = false;
   std::atomic<bool> stop_{false};
   std::array<std::atomic<std::int64_t>, kStageNames.size()> stage_nanoseconds_{};
 };
 
 // Long loops call this often enough that work stops within a second or so.
 void throw_if_interrupted();
+
+// The progress of one piece of work in the current context. Threads may share it.
+class Steps {
+ public:
+  Steps(std::string_view unit, std::size_t total);
+  Steps(const Steps&) = delete;
+  Steps& operator=(const Steps&) = delete;
+  ~Steps();
+
+  void add(std::size_t count);
+
+ private:
+  void report(std::size_t done) const;
+
+  const Context& context_ = Context::current();
+  std::string_view unit_;
+  std::size_t total_;
+  std::atomic<std::size_t> done_{0};
+};
 
 // Adds its lifetime to the current context's total for a stage. Stages do not nest.
 class StageTimer {

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <tuple>
 #include <vector>
 
 namespace simrun {
@@ -53,6 +54,22 @@ std::string join(std::span<const std::string> parts, std::string_view separator)
     joined += parts[i];
   }
   return joined;
+}
+
+bool in_natural_order(std::string_view first, std::string_view second) {
+  // Takes one character, or a run of digits without its leading zeros. Longer runs are larger numbers.
+  const auto take = [](std::string_view& text) {
+    const std::size_t digits = std::min(text.find_first_not_of("0123456789"), text.size());
+    std::string_view part = text.substr(0, std::max<std::size_t>(digits, 1));
+    text.remove_prefix(part.size());
+    while (part.size() > 1 && part[0] == '0') part.remove_prefix(1);
+    return std::tuple(static_cast<unsigned char>(digits > 0 ? '0' : part[0]), part.size(), part);
+  };
+  std::string_view a = first, b = second;
+  while (!a.empty() && !b.empty()) {
+    if (const auto left = take(a), right = take(b); left != right) return left < right;
+  }
+  return a.empty() && b.empty() ? first < second : a.empty();
 }
 
 std::string counted(std::size_t count, std::string_view noun) {

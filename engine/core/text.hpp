@@ -14,6 +14,9 @@ std::string quote(std::string_view text);
 std::string join(std::span<const std::string> parts, std::string_view separator);
 std::string to_lower(std::string_view text);
 
+// The order in which people list labels: a run of digits counts as a number, so "T2" comes before "T10".
+bool in_natural_order(std::string_view first, std::string_view second);
+
 // "1 cell", "6 cells"
 std::string counted(std::size_t count, std::string_view noun);
 

@@ -103,6 +103,7 @@ class IndexWriter {
          {"trials", store::list_json(result.trials, [this](const auto& one) { return trial(one); })},
          {"holdout", store::list_json(index_.holdout, predicted)},
          {"left_out", store::list_json(result.left_out, left_out_json)},
+         {"causes", store::list_json(result.causes, [](Cause cause) { return Json(cause.name()); })},
          {"moments", moments()},
          {"rho", by_method(result.rho)},
          {"r_squared", by_method(r_squared)},

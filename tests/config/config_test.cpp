@@ -1,8 +1,6 @@
 #include <gtest/gtest.h>
 
-#include <bit>
-#include <random>
-
+#include "../support/json_dice.hpp"
 #include "config/study_config.hpp"
 #include "core/error.hpp"
 #include "text/json.hpp"
@@ -10,29 +8,9 @@
 namespace simrun::config {
 namespace {
 
-class ConfigDice {
+class ConfigDice : public JsonDice {
  public:
-  explicit ConfigDice(std::uint64_t seed) : generator_(seed) {}
-
-  std::uint64_t bits() { return generator_(); }
-  std::size_t below(std::size_t count) { return generator_() % count; }
-  bool coin() { return below(2) == 0; }
-  Json one_of(const std::vector<Json>& values) { return values[below(values.size())]; }
-
-  Json value(int depth) {
-    const std::size_t kind = below(depth > 0 ? 7 : 5);
-    if (kind == 0) return one_of({Json(), true, false, -3, 0, 0.5, 7, 1e300});
-    if (kind == 1) return bits();
-    if (kind == 2) return std::bit_cast<double>(bits());
-    if (kind <= 4)
-      return one_of({"", "S", "a\"b\\c", "\n\t\x01", "\u03C1 \U0001F600", "// text", "wald", "s(S)"});
-    Json container = kind == 5 ? Json::array() : Json::object();
-    for (std::size_t left = below(4); left > 0; --left) {
-      if (kind == 5) container.push(value(depth - 1));
-      if (kind == 6) container.set(one_of({"a", "", "trials", "type", "\u00E9\""}).text(), value(depth - 1));
-    }
-    return container;
-  }
+  using JsonDice::JsonDice;
 
   // A valid config, with each optional key there or not.
   Json study() {
@@ -70,9 +48,6 @@ class ConfigDice {
     items[chosen] = damaged(items[chosen]);
     return items;
   }
-
- private:
-  std::mt19937_64 generator_;
 };
 
 void expect_same_study(const study::Study& a, const study::Study& b) {
@@ -100,19 +75,6 @@ bool loads_and_reloads(const std::string& text) {
   EXPECT_EQ(first.resolved, second.resolved);
   expect_same_study(first.study, second.study);
   return true;
-}
-
-TEST(JsonText, ReadsBackWhatItWrites) {
-  ConfigDice dice(1);
-  for (int round = 0; round < 3000; ++round) {
-    const Json json = dice.value(4);
-    EXPECT_TRUE(Json::parse(json.dump(), "test") == json) << json.dump();
-  }
-}
-
-TEST(JsonText, TellsApartSeedsThatOneDoubleWouldHold) {
-  EXPECT_FALSE(Json::parse("18446744073709551615", "a") == Json::parse("18446744073709551614", "b"));
-  EXPECT_TRUE(Json::parse(R"({"a": 5e3, "b": 1})", "a") == Json::parse(R"({"b": 1.0, "a": 5000})", "b"));
 }
 
 TEST(StudyConfig, ResolvedTextLoadsToTheSameStudy) {

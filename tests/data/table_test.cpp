@@ -8,7 +8,6 @@
 #include "core/numbers.hpp"
 #include "data/tables/table_file.hpp"
 #include "table_fixture.hpp"
-#include "text/csv.hpp"
 #include "text/encoding.hpp"
 #include "text/text_file.hpp"
 
@@ -147,15 +146,6 @@ TEST_F(TableFile, TextComesOutAsUtf8) {
   expect_refusal([&] { read_text_file(write_gzip("t", std::string(1001, 'a')), 1000); }, {"1000 bytes"});
   expect_refusal([&] { read_text_file(write("t", "").parent_path(), 1000); }, {"directory"});
   EXPECT_FALSE(is_utf8("\xC0\x80") || is_utf8("\xED\xA0\x80") || is_utf8("\xF4\x90\x80\x80"));
-}
-
-TEST(CsvField, FormulasStayTextAndNumbersStayNumbers) {
-  for (const std::string same : {"plain", "-1.5e-3", "+2", "-Inf", "NA", ""})
-    EXPECT_EQ(csv_field(same), same);
-  for (const std::string formula : {"=1+1", "-1+1", "+A1", "@x", "\t=1", "-nan(A1)"}) {
-    EXPECT_EQ(csv_field(formula), "\"'" + formula + "\"");
-  }
-  EXPECT_EQ(csv_field("a,\"b\""), "\"a,\"\"b\"\"\"");
 }
 
 // A random table, saved in a random way.

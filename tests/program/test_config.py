@@ -1,7 +1,6 @@
 """Study configs as people write them, and the command line."""
 import json
 import os
-import shutil
 import subprocess
 import unittest
 
@@ -217,8 +216,7 @@ class CommandLineTest(ProgramTest):
             script = self.simrun("completion", shell).stdout
             for command in self.commands():
                 self.assertIn(command, script)
-            if shutil.which(shell):
-                subprocess.run([shell, "-n", self.write("script", script)], check=True)
+            subprocess.run([shell, "-n", self.write("script", script)], check=True)
 
 
 if __name__ == "__main__":
