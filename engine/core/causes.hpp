@@ -22,6 +22,10 @@ inline constexpr auto kCauses = std::to_array<CauseRow>({
     {"no_weight", "the sampling weight is missing or zero"},
     {"small_arm", "an arm has fewer usable rows than min_arm_size"},
     {"zero_event_arm", "an arm has no events, so the log ratio is infinite"},
+    {"all_event_arm", "everyone in an arm has the event, so the log odds ratio is infinite"},
+    {"infinite_hazard_ratio",
+     "one arm's events all come after the other's follow-up has ended, so the log hazard ratio is infinite"},
+    {"mean_not_a_risk", "an arm's mean is not between 0 and 1, so it has no log odds ratio"},
     {"mean_not_positive", "an arm's mean is not positive, so it has no log ratio"},
     {"effect_not_finite", "an effect or its variance cannot be estimated"},
     {"no_outcome", "the trial has no outcomes"},
@@ -36,6 +40,7 @@ inline constexpr auto kCauses = std::to_array<CauseRow>({
      "the index has no value, as with a category that the fit did not meet, so the row does not inform "
      "alpha"},
     {"one_class", "the rows with a known index are all cases or all non-cases"},
+    {"no_association", "too few participants differ in both the index and the outcome"},
     // Fits
     {"fit_failed", "the index could not be fitted"},
     {"separation", "some terms predict the outcome perfectly, so their coefficients run to infinity"},
@@ -53,6 +58,7 @@ inline constexpr auto kCauses = std::to_array<CauseRow>({
     {"variance_alpha_not_positive", "the estimated between-trial variance of alpha is not positive"},
     {"variance_beta_not_positive", "the estimated between-trial variance of beta is not positive"},
     {"variances_not_positive", "neither estimated between-trial variance is positive"},
+    {"less_than_sampling_error", "the effects vary less than their sampling errors alone would make them"},
     {"rho_out_of_range", "the estimate of rho lies outside [-1, 1]"},
     {"rho_undefined", "the moment estimate of rho is undefined with this trial or without it"},
     {"no_positive_eigenvalue", "the estimated between-trial covariance has no positive eigenvalue"},
@@ -80,6 +86,9 @@ inline constexpr auto kCauses = std::to_array<CauseRow>({
     {"short_follow_up", "an arm has nobody followed up to the horizon",
      "Some arms have nobody followed up to the horizon, so their risk is that of an earlier time than "
      "the truth's. Choose an earlier horizon, or follow up for longer."},
+    // The user's own methods
+    {"not_supplied", "the file of your own estimates has no row for this replicate and index"},
+    {"method_failed", "your method gave neither an estimate nor an interval"},
 });
 
 // One of kCauses, or none. It is written as its name, and a name that is not in the table does not compile.
