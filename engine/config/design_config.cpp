@@ -59,11 +59,24 @@ DesignLevel read_labelled_set(const ConfigNode& node, const ScenarioConfig& scen
   return level;
 }
 
+void check_factor_name(const ConfigNode& node) {
+  check_name(node, node.key());
+  if (kOutputColumns.contains(node.key()))
+    node.fail("the outputs have a column of this name already; choose another");
+}
+
+std::vector<ConfigNode> factor_nodes(const ConfigNode& node) {
+  std::vector<ConfigNode> members = node.members();
+  if (members.size() > kMaxFactors) {
+    node.fail(fmt::format("has {} entries, and the limit is {}; move constants to scenario.parameters",
+                          members.size(), kMaxFactors));
+  }
+  return members;
+}
+
 DesignEntry read_design_entry(const ConfigNode& node, const ScenarioConfig& scenario) {
   const std::string& name = node.key();
-  check_name(node, name);
-  if (kOutputColumns.contains(name))
-    node.fail("the outputs have a column of this name already; choose another");
+  check_factor_name(node);
   DesignEntry entry{{name, !node.is(Json::Kind::object)}, {}};
   if (!entry.factor.numeric && (is_size_key(name) || scenario.declares(name))) {
     node.fail(
@@ -73,6 +86,8 @@ DesignEntry read_design_entry(const ConfigNode& node, const ScenarioConfig& scen
   std::map<study::Parameters, std::string> seen;
   for (const ConfigNode& item : entry.factor.numeric ? node.items() : node.members()) {
     if (entry.factor.numeric) {
+      if (item.is(Json::Kind::object))
+        item.fail("must be a number; to list cells, make 'design' itself the list");
       const double value = read_design_value(name, item, scenario);
       entry.levels.push_back({exact_text(value), {{name, value}}});
     } else {
@@ -111,6 +126,17 @@ void check_value_sources(const ConfigNode& design, const std::vector<DesignEntry
   }
 }
 
+void check_design_size(const ConfigNode& design, double cells, std::size_t values) {
+  if (cells > kMaxCells) {
+    design.fail(fmt::format("has {} cells, and the limit is {}; use fewer levels, or several studies", cells,
+                            kMaxCells));
+  }
+  if (cells * static_cast<double>(values) > kMaxCellValues) {
+    design.fail(fmt::format("has {} cells of {} values each, and the limit is {} in all; use several studies",
+                            cells, values, kMaxCellValues));
+  }
+}
+
 std::size_t count_cells(const ConfigNode& design, const std::vector<DesignEntry>& entries,
                         const ScenarioConfig& scenario) {
   double cells = 1;
@@ -121,15 +147,13 @@ std::size_t count_cells(const ConfigNode& design, const std::vector<DesignEntry>
     for (const DesignLevel& level : entry.levels) most = std::max(most, level.values.size());
     values += most;
   }
-  if (cells > kMaxCells) {
-    design.fail(fmt::format("has {} cells, and the limit is {}; use fewer levels, or several studies", cells,
-                            kMaxCells));
-  }
-  if (cells * static_cast<double>(values) > kMaxCellValues) {
-    design.fail(fmt::format("has {} cells of {} values each, and the limit is {} in all; use several studies",
-                            cells, values, kMaxCellValues));
-  }
+  check_design_size(design, cells, values);
   return static_cast<std::size_t>(cells);
+}
+
+void take_out_sizes(study::Cell& cell) {
+  cell.trials = static_cast<std::size_t>(cell.parameters.extract(kTrialsKey).mapped());
+  cell.trial_size = static_cast<std::size_t>(cell.parameters.extract(kTrialSizeKey).mapped());
 }
 
 study::Cell make_cell(std::size_t position, const std::vector<DesignEntry>& entries,
@@ -143,8 +167,7 @@ study::Cell make_cell(std::size_t position, const std::vector<DesignEntry>& entr
     cell.levels[i] = level.label;
     cell.parameters.insert(level.values.begin(), level.values.end());
   }
-  cell.trials = static_cast<std::size_t>(cell.parameters.extract(kTrialsKey).mapped());
-  cell.trial_size = static_cast<std::size_t>(cell.parameters.extract(kTrialSizeKey).mapped());
+  take_out_sizes(cell);
   return cell;
 }
 
@@ -161,30 +184,83 @@ Json design_entry_json(const DesignEntry& entry) {
   return entry.factor.numeric ? Json(numbers) : Json::object(std::move(sets));
 }
 
-}  // namespace
-
-Json read_design(const ConfigNode& design, const ScenarioConfig& scenario, study::Study& study) {
-  const std::vector<ConfigNode> members = design.members();
-  if (members.size() > kMaxFactors) {
-    design.fail(fmt::format("has {} entries, and the limit is {}; move constants to scenario.parameters",
-                            members.size(), kMaxFactors));
-  }
+Json read_crossed_cells(const ConfigNode& design, const ScenarioConfig& scenario, study::Study& study) {
   std::vector<DesignEntry> entries;
   Json resolved = Json::object();
-  for (const ConfigNode& member : members) {
+  for (const ConfigNode& member : factor_nodes(design)) {
     entries.push_back(read_design_entry(member, scenario));
     study.factors.push_back(entries.back().factor);
     resolved.set(member.key(), design_entry_json(entries.back()));
   }
   check_value_sources(design, entries, scenario);
-
   const std::size_t cells = count_cells(design, entries, scenario);
-  std::map<study::Parameters, std::shared_ptr<const study::Scenario>> made;
   study.cells.reserve(cells);
-  for (std::size_t position = 0; position < cells; ++position) {
+  for (std::size_t position = 0; position < cells; ++position)
     study.cells.push_back(make_cell(position, entries, scenario.fixed()));
-    made.try_emplace(study.cells.back().parameters);
+  return resolved;
+}
+
+// The first of a list of cells names the factors. Text is a label, and sets nothing.
+std::vector<study::Factor> listed_factors(const ConfigNode& first, const ScenarioConfig& scenario) {
+  std::vector<study::Factor> factors;
+  for (const ConfigNode& member : factor_nodes(first)) {
+    const std::string& name = member.key();
+    check_factor_name(member);
+    if (scenario.fixed().contains(name))
+      member.fail("is also set in scenario.parameters; set it in one place");
+    // A number in quotes would pass for a label, and leave its parameter unset.
+    const bool label = member.is(Json::Kind::text) && !is_size_key(name) && !scenario.declares(name);
+    factors.push_back({name, !label});
   }
+  for (const char* size : {kTrialsKey, kTrialSizeKey}) {
+    if (!first.has(size)) first.fail(fmt::format("every cell needs '{}'; add it", size));
+  }
+  return factors;
+}
+
+Json read_listed_cells(const ConfigNode& design, const ScenarioConfig& scenario, study::Study& study) {
+  const std::vector<ConfigNode> rows = design.items();
+  if (rows.empty()) design.fail("lists no cells; give at least one");
+  study.factors = listed_factors(rows.front(), scenario);
+  check_design_size(design, static_cast<double>(rows.size()), study.factors.size() + scenario.fixed().size());
+  Json resolved = Json::array();
+  std::map<study::Parameters, std::size_t> seen;
+  for (const ConfigNode& row : rows) {
+    row.allow_keys(rows.front().json().keys());
+    study::Cell& cell = study.cells.emplace_back();
+    cell.parameters = scenario.fixed();
+    Json settings = Json::object();
+    for (const study::Factor& factor : study.factors) {
+      const ConfigNode node = row.at(factor.name);
+      if (factor.numeric) {
+        const double value = read_design_value(factor.name, node, scenario);
+        cell.parameters[factor.name] = value;
+        cell.levels.push_back(exact_text(value));
+        settings.set(factor.name, value);
+      } else {
+        check_name(node, node.text());
+        cell.levels.push_back(node.text());
+        settings.set(factor.name, node.text());
+      }
+    }
+    const auto [earlier, is_new] = seen.emplace(cell.parameters, seen.size());
+    if (!is_new) {
+      row.fail(fmt::format("sets the same numbers as design[{}]; remove one of them. Text only labels a cell",
+                           earlier->second));
+    }
+    take_out_sizes(cell);
+    resolved.push(std::move(settings));
+  }
+  return resolved;
+}
+
+}  // namespace
+
+Json read_design(const ConfigNode& design, const ScenarioConfig& scenario, study::Study& study) {
+  Json resolved = design.is(Json::Kind::array) ? read_listed_cells(design, scenario, study)
+                                               : read_crossed_cells(design, scenario, study);
+  std::map<study::Parameters, std::shared_ptr<const study::Scenario>> made;
+  for (const study::Cell& cell : study.cells) made.try_emplace(cell.parameters);
   if (made.size() > scenario.most_settings()) {
     design.fail(
         fmt::format("has {} settings of the parameters, and the limit for statements this long is {}; use "

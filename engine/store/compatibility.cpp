@@ -86,6 +86,12 @@ std::string unmatched_cell(const config::StudyConfig& stored, std::size_t cell,
                            const config::StudyConfig& wanted) {
   const Json there = *Json::parse(stored.resolved, "config").find("design");
   const Json here = *Json::parse(wanted.resolved, "config").find("design");
+  if (there.kind() == Json::Kind::array || here.kind() == Json::Kind::array) {
+    std::vector<std::string> settings;
+    for (const study::Factor& factor : stored.study.factors)
+      settings.push_back(factor.name + " = " + stored.study.cells[cell].levels[settings.size()]);
+    return fmt::format("'design' has the cell with {} there and not here", join(settings, ", "));
+  }
   for (std::size_t f = 0; f < stored.study.factors.size(); ++f) {
     const std::string& name = stored.study.factors[f].name;
     const std::string& level = stored.study.cells[cell].levels[f];
