@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "api/own_estimates.hpp"
 #include "config/measures_config.hpp"
 #include "core/error.hpp"
 #include "core/text.hpp"
@@ -30,6 +31,16 @@ void add_comparison_option(const std::string& pair, study::Study& study) {
   }
 }
 
+void compare_own_with_stored(output::Summary& summary) {
+  const analysis::PipelineSpec& pipeline = summary.study.pipeline;
+  for (std::size_t own = summary.stored_methods(); own < pipeline.inference.methods.size(); ++own) {
+    for (std::size_t index = 0; index < pipeline.indices.size(); ++index) {
+      for (std::size_t stored = 0; stored < summary.stored_methods(); ++stored)
+        summary.study.comparisons.push_back({{index, own}, {index, stored}});
+    }
+  }
+}
+
 }  // namespace
 
 output::Summary summarize(const std::filesystem::path& file, const SummaryOptions& options,
@@ -37,6 +48,8 @@ output::Summary summarize(const std::filesystem::path& file, const SummaryOption
   const Context::Scope scope(context);
   output::Summary summary(file);
   study::Study& study = summary.study;
+  summary.add_own(read_own_estimates(options.with, *summary.results));
+  if (options.comparisons.empty()) compare_own_with_stored(summary);
   for (const double threshold : options.thresholds) config::add_threshold(threshold, study);
   for (const std::string& pair : options.comparisons) add_comparison_option(pair, study);
   summary.cells = chosen_cells(study, options.cells);

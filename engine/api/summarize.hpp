@@ -19,6 +19,9 @@ struct SummaryOptions {
   // Besides those of the study's config.
   std::vector<double> thresholds = {};
   std::vector<std::string> comparisons = {};  // "A,B"
+  // Files of the user's own estimates. Without `comparisons`, each of their methods is paired with each
+  // stored one.
+  std::vector<std::filesystem::path> with = {};
 };
 
 // Of a finished, partial or running study.

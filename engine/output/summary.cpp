@@ -19,11 +19,25 @@ Summary::Summary(const std::filesystem::path& file)
   std::iota(cells.begin(), cells.end(), 0);
 }
 
+void Summary::add_own(study::OwnEstimates estimates) {
+  own = std::move(estimates);
+  std::vector<std::string>& all = study.pipeline.inference.methods;
+  all.insert(all.end(), own.methods.begin(), own.methods.end());
+}
+
+void Summary::for_each(std::size_t cell, const std::function<void(const study::Replicate&)>& visit) const {
+  results->for_each(cell, store::Detail::without_trials, [&](const study::Replicate& stored) {
+    if (own.methods.empty()) return visit(stored);
+    study::Replicate extended = stored;
+    own.append_to(extended);
+    visit(extended);
+  });
+}
+
 study::CellPerformance Summary::performance(std::size_t cell) const {
   study::CellPerformance gathered(study);
   gathered.reserve(results->progress()[cell].done);
-  results->for_each(cell, store::Detail::without_trials,
-                    [&](const study::Replicate& replicate) { gathered.add(replicate); });
+  for_each(cell, [&](const study::Replicate& replicate) { gathered.add(replicate); });
   return gathered;
 }
 

@@ -2,12 +2,14 @@
 
 #include <cstddef>
 #include <filesystem>
+#include <functional>
 #include <memory>
 #include <ostream>
 #include <string>
 #include <vector>
 
 #include "store/results.hpp"
+#include "study/own_estimates.hpp"
 #include "study/performance.hpp"
 #include "text/text_table.hpp"
 
@@ -18,6 +20,12 @@ namespace simrun::output {
 struct Summary {
   explicit Summary(const std::filesystem::path& file);
 
+  // Their methods follow the stored ones. Call it once.
+  void add_own(study::OwnEstimates estimates);
+  std::size_t stored_methods() const { return results->study().pipeline.inference.methods.size(); }
+
+  // A cell's replicates in order, without their trials and with the user's own estimates.
+  void for_each(std::size_t cell, const std::function<void(const study::Replicate&)>& visit) const;
   study::CellPerformance performance(std::size_t cell) const;
 
   bool wants(study::Procedure procedure) const;
@@ -32,7 +40,8 @@ struct Summary {
   std::vector<std::string> names(const study::Comparison& comparison) const;
 
   std::shared_ptr<const store::Results> results;
-  study::Study study;  // may have more thresholds and comparisons than the stored one
+  study::Study study;  // may have more thresholds, comparisons and methods than the stored one
+  study::OwnEstimates own;
   std::vector<std::size_t> cells;
   // Empty for all.
   std::vector<std::string> indices;
@@ -44,6 +53,10 @@ struct Summary {
 void write_summary_csv(const Summary& summary, std::ostream& out);
 void write_summary_json(const Summary& summary, std::ostream& out);
 void write_summary_tables(const Summary& summary, Markup markup, std::ostream& out);
+
+// For a report's zip plots: the defined intervals of the user's own methods, as lines of the numbers
+// cell, index, method, lower, upper and truth.
+void write_own_intervals(const Summary& summary, std::ostream& out);
 
 // Bias, MSE and coverage, and the failures by cause.
 void write_short_summary(const Summary& summary, std::ostream& out);

@@ -1,4 +1,6 @@
 // The summary for programs to read.
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <map>
 #include <set>
@@ -176,6 +178,23 @@ void write_summary_json(const Summary& summary, std::ostream& out) {
     out << (cell == summary.cells.front() ? "\n    " : ",\n    ") << summary_cell_json(summary, cell).dump(4);
   }
   out << "\n  ]\n}\n";
+}
+
+void write_own_intervals(const Summary& summary, std::ostream& out) {
+  if (summary.own.methods.empty()) return;
+  for (const std::size_t cell : summary.cells) {
+    summary.for_each(cell, [&](const study::Replicate& replicate) {
+      for (std::size_t index = 0; index < replicate.indices.size(); ++index) {
+        const study::IndexRecord& record = replicate.indices[index];
+        for (std::size_t method = summary.stored_methods(); method < record.rho.size(); ++method) {
+          const meta::Inference& rho = record.rho[method];
+          if (std::isnan(rho.lower) || std::isnan(rho.upper) || std::isnan(record.truth.rho)) continue;
+          out << fmt::format("{} {} {} {} {} {}\n", cell, index, method, rho.lower, rho.upper,
+                             record.truth.rho);
+        }
+      }
+    });
+  }
 }
 
 }  // namespace simrun::output

@@ -35,6 +35,29 @@ Option where_option() {
           .repeatable = true};
 }
 
+Option with_option() {
+  return {.name = "--with",
+          .value = "FILE",
+          .help =
+              "Also score your own estimates, from a CSV file with the design's factors, then replicate, "
+              "index, method, estimate, se, lower and upper; may be repeated",
+          .repeatable = true};
+}
+
+Option compare_option() {
+  return {.name = "--compare",
+          .value = "A,B",
+          .help =
+              "Add paired differences, A minus B, of two methods, two indices, or two of the form "
+              "INDEX:METHOD; may be repeated",
+          .repeatable = true};
+}
+
+std::vector<std::filesystem::path> chosen_own_estimates(const Arguments& arguments) {
+  const std::vector<std::string>& files = arguments.all("--with");
+  return {files.begin(), files.end()};
+}
+
 api::CellChoice chosen_cells(const Arguments& arguments) {
   return {arguments.integer("--cell", 0, config::kMaxCells - 1), arguments.all("--where")};
 }

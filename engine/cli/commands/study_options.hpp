@@ -17,11 +17,14 @@ Option seed_option();
 Option threads_option();
 Option cell_option();
 Option where_option();
+Option with_option();
+Option compare_option();
 
 // The study operand, with --replicates and --seed applied.
 config::SharedConfig chosen_study(const Arguments& arguments);
 std::size_t chosen_threads(const Arguments& arguments);
 api::CellChoice chosen_cells(const Arguments& arguments);
+std::vector<std::filesystem::path> chosen_own_estimates(const Arguments& arguments);
 std::optional<std::size_t> chosen_split(const Arguments& arguments);
 
 }  // namespace simrun::cli

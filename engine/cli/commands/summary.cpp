@@ -14,7 +14,8 @@ Exit summarise(const Arguments& arguments, Context& context) {
                                                   .methods = arguments.all("--method"),
                                                   .measures = arguments.all("--measure"),
                                                   .thresholds = arguments.numbers("--threshold", -1, 1),
-                                                  .comparisons = arguments.all("--compare")},
+                                                  .comparisons = arguments.all("--compare"),
+                                                  .with = chosen_own_estimates(arguments)},
                                                  context);
   const std::string format = arguments.text("--format", "table");
   if (format == "csv") {
@@ -59,13 +60,13 @@ Command summary_command() {
                       cell_option(),
                       repeatable_option("--threshold", "RHO",
                                         "Add the share of replicates whose lower limit exceeds RHO"),
-                      repeatable_option("--compare", "A,B",
-                                        "Add paired differences, A minus B, of two methods, two indices, or "
-                                        "two of the form INDEX:METHOD")},
+                      compare_option(),
+                      with_option()},
           .examples = {"simrun summary results/vaccine.h5",
                        "simrun summary results/vaccine.h5 --format csv > vaccine.csv",
                        "simrun summary results/vaccine.h5 --measure coverage --where trials=6 --format latex",
-                       "simrun summary results/vaccine.h5 --threshold 0.5 --compare bca,wald"},
+                       "simrun summary results/vaccine.h5 --threshold 0.5 --compare bca,wald",
+                       "simrun summary results/vaccine.h5 --with mine.csv"},
           .run = summarise};
 }
 
