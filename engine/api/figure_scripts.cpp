@@ -11,33 +11,32 @@
 namespace simrun::api {
 namespace {
 
-// With -c, Python would look for modules in the user's working folder first.
-constexpr std::string_view kPythonPreamble = "import sys; sys.path[:] = filter(None, sys.path)\n";
-
-// Exits with 10, plus 1 if matplotlib is missing or too old, plus 2 if h5py is.
-constexpr int kImportsWork = 10;
-constexpr std::string_view kTryImports = R"(
-import io
-sys.stderr = io.StringIO()
+// With -c, Python would look for modules in the user's working folder first. It exits with kNoImportFailed,
+// plus 1 if matplotlib is missing or too old, plus 2 if h5py is. It neither searches its few dozen figures
+// for cycles nor frees them, since both are slow.
+constexpr int kNoImportFailed = 10;
+constexpr std::string_view kRunReport = R"(
+import sys; sys.path[:] = filter(None, sys.path)
+import gc, io, os
+gc.disable()
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
 def lacks(name, oldest):
+    errors, sys.stderr = sys.stderr, io.StringIO()
     try:
         return tuple(map(int, __import__(name).__version__.split(".")[:2])) < oldest
     except Exception:
         return True
-sys.exit(10 + lacks("matplotlib", (3, 6)) + 2 * lacks("h5py", (3, 5)))
-)";
-
-constexpr std::string_view kRunReport = R"(
+    finally:
+        sys.stderr = errors
+lacking = lacks("matplotlib", (3, 6)) + 2 * lacks("h5py", (3, 5))
+if lacking:
+    sys.exit(10 + lacking)
 sys.path.insert(0, sys.argv.pop(1))
 from simrun.figures.report import main
-sys.exit(main())
+code = main()
+sys.stderr.flush()
+os._exit(code)
 )";
-
-// The exit code; -1 if it could not start, or a signal ended it.
-int run_python(const std::string& python, std::string_view code, std::vector<std::string> arguments = {}) {
-  arguments.insert(arguments.begin(), {python, "-B", "-c", fmt::format("{}{}", kPythonPreamble, code)});
-  return run_process(arguments).status;
-}
 
 std::filesystem::path find_scripts(const std::filesystem::path& program) {
   const std::filesystem::path folder = program.parent_path();
@@ -53,17 +52,13 @@ std::filesystem::path find_scripts(const std::filesystem::path& program) {
                   installed.string()));
 }
 
-std::string find_python() {
+std::vector<std::string> python_candidates() {
   const char* variable = std::getenv("SIMRUN_PYTHON");
-  const std::vector<std::string> candidates = variable != nullptr && *variable != '\0'
-                                                  ? std::vector<std::string>{variable}
-                                                  : std::vector<std::string>{"python3", "/usr/bin/python3"};
-  int lacking = 3;
-  for (const std::string& python : candidates) {
-    const int answer = run_python(python, kTryImports) - kImportsWork;
-    if (answer == 0) return python;
-    if (answer == 1 || answer == 2) lacking = answer;
-  }
+  if (variable != nullptr && *variable != '\0') return {variable};
+  return {"python3", "/usr/bin/python3"};
+}
+
+[[noreturn]] void ask_for_modules(int lacking, const std::vector<std::string>& candidates) {
   std::vector<std::string> modules, packages;
   if (lacking != 2) {
     modules.emplace_back("matplotlib (3.6 or later)");
@@ -81,14 +76,23 @@ std::string find_python() {
 
 }  // namespace
 
-FigureScripts::FigureScripts(std::filesystem::path program)
-    : program_(std::move(program)), folder_(find_scripts(program_)), python_(find_python()) {}
-
-int FigureScripts::draw_report(std::vector<std::string> arguments) const {
-  arguments.insert(arguments.begin(), {folder_.string(), "--simrun=" + program_.string()});
-  const int code = run_python(python_, kRunReport, std::move(arguments));
-  if (code < 0) throw std::runtime_error(fmt::format("{} was stopped while drawing the report", python_));
-  return code;
+int draw_report(const std::filesystem::path& program, const std::vector<std::string>& arguments) {
+  const std::filesystem::path scripts = find_scripts(program);
+  const std::vector<std::string> candidates = python_candidates();
+  int lacking = 3;
+  // Importing takes a good part of a report's time, so the interpreter that passes the check goes on to draw.
+  for (const std::string& python : candidates) {
+    std::vector<std::string> words = {python, "-B", "-c", std::string(kRunReport), scripts.string()};
+    words.insert(words.end(), arguments.begin(), arguments.end());
+    const ProcessResult result = run_process(words);
+    if (!result.started) continue;
+    if (result.status < 0)
+      throw std::runtime_error(fmt::format("{} was stopped while drawing the report", python));
+    if (result.status < kNoImportFailed) return result.status;
+    const int answer = result.status - kNoImportFailed;
+    if (answer == 1 || answer == 2) lacking = answer;
+  }
+  ask_for_modules(lacking, candidates);
 }
 
 }  // namespace simrun::api

@@ -7,18 +7,8 @@
 // The Python package that draws, and an interpreter that can run it.
 namespace simrun::api {
 
-class FigureScripts {
- public:
-  // Throws, naming what to install, if either is missing.
-  explicit FigureScripts(std::filesystem::path program);
-
-  // Runs the package's report module, without a shell, and returns its exit code.
-  int draw_report(std::vector<std::string> arguments) const;
-
- private:
-  std::filesystem::path program_;
-  std::filesystem::path folder_;
-  std::string python_;
-};
+// Runs the report module of the package beside `program`, without a shell, and returns its exit code.
+// Throws, naming what to install, if the package or an interpreter is missing.
+int draw_report(const std::filesystem::path& program, const std::vector<std::string>& arguments);
 
 }  // namespace simrun::api

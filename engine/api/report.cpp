@@ -5,9 +5,13 @@
 
 #include <cerrno>
 #include <fstream>
+#include <functional>
+#include <list>
 #include <system_error>
 
 #include "api/figure_scripts.hpp"
+#include "api/summarize.hpp"
+#include "config/measures_config.hpp"
 #include "core/error.hpp"
 #include "core/text.hpp"
 #include "store/posix_file.hpp"
@@ -52,40 +56,62 @@ Json read_analysis_output(const std::filesystem::path& file) {
   throw refuse(neither);
 }
 
-// Makes the report's folder, and names a file in it for what the scripts are to read.
-std::filesystem::path prepare_report_folder(const std::filesystem::path& folder) {
-  std::error_code error;
-  std::filesystem::create_directories(folder, error);
-  if (!error && access(folder.c_str(), W_OK) != 0) error.assign(errno, std::generic_category());
-  if (error) {
-    throw InputError(fmt::format("--out: cannot write to {} ({}); name a folder that you can write to",
-                                 quote(folder.string()), error.message()));
+// Files for the scripts to read, in the report's folder until it is drawn.
+class ScriptInputs {
+ public:
+  explicit ScriptInputs(const std::filesystem::path& folder) : folder_(std::filesystem::absolute(folder)) {
+    std::error_code error;
+    std::filesystem::create_directories(folder, error);
+    if (!error && access(folder.c_str(), W_OK) != 0) error.assign(errno, std::generic_category());
+    if (error) {
+      throw InputError(fmt::format("--out: cannot write to {} ({}); name a folder that you can write to",
+                                   quote(folder.string()), error.message()));
+    }
   }
-  return std::filesystem::absolute(folder) / fmt::format(".report-input-{}", getpid());
-}
 
-ReportResult draw(const FigureScripts& scripts, const std::filesystem::path& source,
-                  const std::filesystem::path& file, const std::filesystem::path& folder,
+  std::filesystem::path new_name() {
+    return files_.emplace_back(folder_ / fmt::format(".report-input-{}-{}", getpid(), files_.size())).path();
+  }
+
+  std::string written_by(const std::function<void(std::ostream&)>& write) {
+    const std::filesystem::path file = new_name();
+    std::ofstream out(file);
+    write(out);
+    if (!out.flush()) throw std::runtime_error(fmt::format("cannot write {}", file.string()));
+    return file.string();
+  }
+
+ private:
+  std::filesystem::path folder_;
+  std::list<store::ScratchFile> files_;
+};
+
+ReportResult draw(const std::filesystem::path& source, const ReportOptions& options,
                   std::vector<std::string> words) {
-  words.insert(words.end(), {"--file=" + std::filesystem::absolute(file).string(), "--out=" + folder.string(),
-                             "--source=" + source.string()});
+  words.insert(words.end(), {"--out=" + options.out.string(), "--source=" + source.string(),
+                             fmt::format("--processes={}", options.threads)});
   Context::current().info("drawing the figures");
-  return {scripts.draw_report(std::move(words)), folder / "index.html"};
+  return {draw_report(options.program, words), options.out / "index.html"};
 }
 
 ReportResult report_study(const std::filesystem::path& file, const ReportOptions& options) {
-  const store::Results results(file);
-  std::vector<double> thresholds = options.thresholds;
-  if (thresholds.empty() && results.study().thresholds.empty()) thresholds = {kDefaultPlanningThreshold};
-  std::vector<std::string> words = {"study"};
-  for (const double threshold : thresholds) words.push_back("--threshold=" + exact_text(threshold));
+  output::Summary summary = summarize(
+      file, {.thresholds = options.thresholds, .comparisons = options.comparisons, .with = options.with},
+      Context::current());
+  if (summary.study.thresholds.empty()) config::add_threshold(kDefaultPlanningThreshold, summary.study);
+  ScriptInputs inputs(options.out);
 
-  const FigureScripts scripts(options.program);
-  const store::ScratchFile snapshot(prepare_report_folder(options.out));
   // Tables and figures must rest on the same replicates, even while a run adds to them.
+  const store::Results& results = *summary.results;
   const bool changing = results.running() || !results.consolidated();
-  if (changing) results.write_snapshot(snapshot.path());
-  ReportResult result = draw(scripts, file, changing ? snapshot.path() : file, options.out, std::move(words));
+  const std::filesystem::path replicates = changing ? inputs.new_name() : std::filesystem::absolute(file);
+  if (changing) results.write_snapshot(replicates);
+  const std::string measures =
+      inputs.written_by([&](std::ostream& out) { output::write_summary_json(summary, out); });
+  const std::string own =
+      inputs.written_by([&](std::ostream& out) { output::write_own_intervals(summary, out); });
+  ReportResult result = draw(
+      file, options, {"study", "--json=" + measures, "--replicates=" + replicates.string(), "--own=" + own});
   result.complete = results.complete();
   return result;
 }
@@ -93,13 +119,12 @@ ReportResult report_study(const std::filesystem::path& file, const ReportOptions
 ReportResult report_analysis(const std::filesystem::path& file, const ReportOptions& options) {
   const Json analysis = read_analysis_output(file);
   if (!options.thresholds.empty()) throw InputError("--threshold applies to studies only; leave it out");
-  const FigureScripts scripts(options.program);
+  if (!options.comparisons.empty()) throw InputError("--compare applies to studies only; leave it out");
+  if (!options.with.empty()) throw InputError("--with applies to studies only; leave it out");
+  ScriptInputs inputs(options.out);
   // The scripts get plain UTF-8, however the user's shell saved the file.
-  const store::ScratchFile copy(prepare_report_folder(options.out));
-  if (!(std::ofstream(copy.path()) << analysis.dump() << std::flush)) {
-    throw std::runtime_error(fmt::format("cannot write {}", copy.path().string()));
-  }
-  return draw(scripts, file, copy.path(), options.out, {"analysis"});
+  const std::string copy = inputs.written_by([&](std::ostream& out) { out << analysis.dump(); });
+  return draw(file, options, {"analysis", "--json=" + copy});
 }
 
 }  // namespace

@@ -1,16 +1,23 @@
 #pragma once
 
+#include <cstddef>
 #include <filesystem>
+#include <string>
 #include <vector>
 
 #include "core/context.hpp"
+#include "core/machine.hpp"
 
 namespace simrun::api {
 
 struct ReportOptions {
   std::filesystem::path out;      // a folder
-  std::filesystem::path program;  // simrun, which the figure scripts lie beside and call
+  std::filesystem::path program;  // simrun, which the figure scripts lie beside
+  // For a study, as in SummaryOptions.
   std::vector<double> thresholds = {};
+  std::vector<std::string> comparisons = {};
+  std::vector<std::filesystem::path> with = {};
+  std::size_t threads = default_threads();  // figures drawn at once
 };
 
 struct ReportResult {

@@ -9,6 +9,8 @@ from harness import ROOT
 
 sys.path.insert(0, str(ROOT / "scripts" / "python"))
 from simrun.figures.appendix.smoother import smooth_curve  # noqa: E402
+from simrun.figures.study.opening import Finding, judge, replicates_needed  # noqa: E402
+from simrun.figures.study.summary import Measure  # noqa: E402
 from simrun.figures.study.zip_plot import ranked_intervals  # noqa: E402
 from simrun.figures.values import spread_out, with_error  # noqa: E402
 
@@ -36,6 +38,13 @@ class DrawingTest(unittest.TestCase):
         self.assertEqual(with_error(math.nan, math.nan), "–")
         self.assertEqual(with_error(math.inf, math.inf), "∞")
         self.assertEqual(with_error(5.87, math.inf), "5.870 (∞)")
+
+    def test_coverage_is_judged_only_where_the_replicates_can_tell(self):
+        self.assertEqual(replicates_needed(0.95), 292)
+        for coverage, replicates, finding in [(0.925, 400, Finding.KEEPS), (1, 20, Finding.UNSURE),
+                                              (0.9, 20, Finding.UNSURE), (0.5, 20, Finding.SHORT),
+                                              (0.92, 5000, Finding.SHORT), (math.nan, 0, Finding.UNSURE)]:
+            self.assertEqual(judge(Measure(coverage, 0, replicates), 0.95), finding)
 
     def test_thinning_keeps_both_ends(self):
         self.assertEqual(spread_out(range(101), 5), [0, 25, 50, 75, 100])

@@ -77,6 +77,19 @@ class ReportTest(ProgramTest):
         self.assertLessEqual({"zip-1.png", "coverage.pdf", "lower-above--0.25.png"}, self.files)
         self.assertNotIn("partial", report.text)
 
+    def test_a_study_opens_with_where_each_method_keeps_its_coverage(self):
+        sizes = {f"{trials} trials": {"trials": trials} for trials in (4, 6, 8)}
+        self.run_study(replicates=300, design={"size": sizes, "trial_size": 100})
+        # True rho is 0.63, so one interval always covers and the other never.
+        self.write("own.csv", "size,replicate,index,method,estimate,se,lower,upper\n" + "".join(
+            f"{trials} trials,{number},raw,mine,0,,{-4 / trials},{0 if trials == 4 else 1}\n"
+            for trials in (4, 6, 8) for number in range(300)))
+        text = self.report("study.h5", "--with", "own.csv").text
+        sentence = ("mine keeps its coverage from N = 6 to 8, the most studied (100.0%), with a median width "
+                    "of 1.67 at N = 6 and 1.50 at N = 8. It falls short at N = 4, covering as little as "
+                    "0.0%.")
+        self.assertLess(text.index(sentence), text.index("Scenario"))
+
     def test_a_partial_study_says_so_and_its_labels_stay_text(self):
         library = {name: {"type": "glm", "formula": terms} for name, terms in zip(HOSTILE, ("S", "S * X1"))}
         learner = {"type": "superlearner", "family": "gaussian", "library": library}
@@ -112,6 +125,13 @@ class ReportTest(ProgramTest):
                 self.assertEqual(list(self.folder.glob("out/*")), [])
         self.write("output.json", output)
         self.assertIn("--out", self.simrun("report", "output.json", "--out", "text.h5", status=2).stderr)
+
+    def test_a_figure_that_cannot_be_written_is_an_error(self):
+        self.write("output.json", self.analyse())
+        (self.folder / "out/effects.pdf").mkdir(parents=True)
+        done = self.simrun("report", "output.json", "--out", "out", "--threads", 2, status=1)
+        self.assertIn("effects.pdf", done.stderr)
+        self.assertFalse((self.folder / "out/index.html").exists())
 
     def test_a_missing_module_is_named_with_its_package(self):
         self.write("output.json", self.analyse())

@@ -3,14 +3,20 @@
 #include "api/process.hpp"
 #include "api/report.hpp"
 #include "cli/commands/commands.hpp"
+#include "cli/commands/study_options.hpp"
 
 namespace simrun::cli {
 namespace {
 
 Exit run_report(const Arguments& arguments, Context& context) {
-  const api::ReportResult result = api::report(
-      arguments.text("FILE"),
-      {arguments.text("--out"), api::own_executable(), arguments.numbers("--threshold", -1, 1)}, context);
+  const api::ReportResult result = api::report(arguments.text("FILE"),
+                                               {.out = arguments.text("--out"),
+                                                .program = api::own_executable(),
+                                                .thresholds = arguments.numbers("--threshold", -1, 1),
+                                                .comparisons = arguments.all("--compare"),
+                                                .with = chosen_own_estimates(arguments),
+                                                .threads = chosen_threads(arguments)},
+                                               context);
   if (result.script_status > static_cast<int>(Exit::incomplete)) return Exit::failure;
   if (result.script_status != 0) return static_cast<Exit>(result.script_status);
   std::cout << result.page.string() << '\n';
@@ -32,7 +38,10 @@ Command report_command() {
                   {.name = "--threshold",
                    .value = "RHO",
                    .help = "Draw how often the lower limit exceeds RHO (default: the config's, or 0.5)",
-                   .repeatable = true}},
+                   .repeatable = true},
+                  compare_option(),
+                  with_option(),
+                  threads_option()},
       .examples = {"simrun report results/vaccine.h5 --out report",
                    "simrun report analysis-output.json --out report"},
       .run = run_report};

@@ -14,9 +14,9 @@ class Stop(Exception):
         self.code = code
 
 
-def call(simrun: Path, *arguments: Union[str, Path], partial: bool = False) -> str:
-    """Returns the standard output. `partial` accepts a study with replicates missing."""
+def call(simrun: Path, *arguments: Union[str, Path]) -> str:
+    """Returns the standard output."""
     done = subprocess.run([simrun, *arguments], stdout=subprocess.PIPE, check=False)
-    if done.returncode != 0 and not (partial and done.returncode == INCOMPLETE):
+    if done.returncode != 0:
         raise Stop(done.returncode if done.returncode > 0 else FAILURE)
     return done.stdout.decode("utf-8", errors="replace")

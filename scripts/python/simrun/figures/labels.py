@@ -1,4 +1,6 @@
 """What figures and tables call the engine's methods and measures."""
+from typing import Sequence
+
 from .style import Pen, pen
 
 _METHODS = {
@@ -18,14 +20,24 @@ TRIALS = "Number of trials, N"
 
 def method_label(method: str) -> str:
     base = method.removesuffix("_pd")
-    return _METHODS.get(base, base) + ("" if base == method else ", PD")
+    return method if base not in _METHODS else _METHODS[base] + ("" if base == method else ", PD")
 
 
-def method_pen(method: str) -> Pen:
-    """The same in every figure. The PD correction has its method's colour and a hollow marker."""
+def method_pen(method: str, among: Sequence[str] = ()) -> Pen:
+    """The same in every figure. The PD correction has its method's colour and a hollow marker.
+
+    The user's own methods take the pens that the others `among` them leave free.
+    """
+    known = list(_METHODS)
     base = method.removesuffix("_pd")
-    look = pen(list(_METHODS).index(base) if base in _METHODS else len(_METHODS))
-    return look if base == method else Pen(look.colour, look.marker, (0, (2, 2)), hollow=True)
+    if base in known:
+        look = pen(known.index(base))
+        return look if base == method else Pen(look.colour, look.marker, (0, (2, 2)), hollow=True)
+    bases = {each.removesuffix("_pd") for each in among}
+    own = [each for each in (*among, method) if each.removesuffix("_pd") not in known]
+    free = [number for number, name in enumerate(known) if name not in bases]
+    position = own.index(method)
+    return pen(free[position] if position < len(free) else len(known) + position)
 
 
 def measure_label(measure: str) -> str:

@@ -3,14 +3,17 @@ import base64
 from contextlib import contextmanager
 from html import escape
 from pathlib import Path
-from typing import Iterable, Iterator, Sequence
+from typing import Any, Callable, Iterable, Iterator, Sequence, Union
 
 from matplotlib.figure import Figure
 
-from .style import save, stamp_above
+from .files import lean_font, save
+from .style import stamp_above
+from .workers import Task, run_all
 
 _LONG_TABLE = 40  # rows; a longer one starts folded
 _LONG_LABEL = 32  # characters; a longer one may wrap
+_FIGURE_NUMBER = "<figure-number>"  # filled in last; no escaped text can hold it
 
 
 class Page:
@@ -19,9 +22,8 @@ class Page:
         self.stamp = stamp
         self.title = title
         self.folder = folder
-        self._body: list[str] = []
+        self._body: list[Union[str, Task]] = []  # HTML, or what will give it
         self._sections: list[str] = []
-        self._figures = 0
 
     def section(self, title: str) -> None:
         self._sections.append(title)
@@ -32,6 +34,9 @@ class Page:
 
     def paragraph(self, text: str) -> None:
         self._body.append(f"<p>{escape(text)}</p>")
+
+    def points(self, texts: Iterable[str]) -> None:
+        self._body.append("<ul>" + "".join(f"<li>{escape(text)}</li>" for text in texts) + "</ul>")
 
     def warning(self, text: str) -> None:
         self._body.append(f'<p class="warning">{escape(text)}</p>')
@@ -68,16 +73,32 @@ class Page:
 
     def figure(self, figure: Figure, name: str, caption: str) -> None:
         """Embeds the figure, and leaves NAME.png and NAME.pdf beside the page. NAME is never users' text."""
-        self._figures += 1
         if self.stamp:
             stamp_above(figure, self.stamp)
         png = base64.b64encode(save(figure, self.folder / name).read_bytes()).decode()
         self._body.append(
             f'<figure><img alt="{escape(caption.split(". ")[0])}" width="{125 * figure.get_figwidth():.0f}" '
-            f'src="data:image/png;base64,{png}"><figcaption><b>Figure {self._figures}.</b> {escape(caption)} '
-            f'<span class="file">{name}.pdf</span></figcaption></figure>')
+            f'src="data:image/png;base64,{png}"><figcaption><b>Figure {_FIGURE_NUMBER}.</b> '
+            f'{escape(caption)} <span class="file">{name}.pdf</span></figcaption></figure>')
 
-    def write(self) -> None:
+    def later(self, add: Callable[..., None], *arguments: Any) -> None:
+        """Keeps a place for add(page, *arguments), which runs beside other such work when the page is
+        written. It may add anything but a section."""
+        def task() -> list[str]:
+            part = Page(self.title, self.folder, self.stamp)
+            add(part, *arguments)
+            return part._html(1)
+
+        self._body.append(task)
+
+    def _html(self, processes: int) -> list[str]:
+        done = iter(run_all([part for part in self._body if not isinstance(part, str)], processes))
+        return [text for part in self._body for text in ([part] if isinstance(part, str) else next(done))]
+
+    def write(self, processes: int) -> None:
+        with lean_font(self.folder):
+            first, *rest = "\n".join(self._html(processes)).split(_FIGURE_NUMBER)
+        body = first + "".join(f"{number}{text}" for number, text in enumerate(rest, 1))
         links = "".join(f'<a href="#section-{position}">{escape(title)}</a>'
                         for position, title in enumerate(self._sections, 1))
         style = Path(__file__).with_name("page.css").read_text(encoding="utf-8")
@@ -87,7 +108,7 @@ class Page:
             '<meta http-equiv="Content-Security-Policy" '
             "content=\"default-src 'none'; img-src data:; style-src 'unsafe-inline'\">",
             f"<title>{escape(self.title)}</title><style>\n{style}</style></head><body>",
-            f"<h1>{escape(self.title)}</h1><nav>{links}</nav>", *self._body, "</body></html>\n"])
+            f"<h1>{escape(self.title)}</h1><nav>{links}</nav>", body, "</body></html>\n"])
         # An earlier page is replaced only by a whole one.
         draft = self.folder / "index.html.tmp"
         draft.write_text(text, encoding="utf-8", errors="replace")

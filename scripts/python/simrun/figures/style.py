@@ -4,7 +4,6 @@ import textwrap
 import unicodedata
 import warnings
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any, Sequence
 
 import matplotlib
@@ -125,13 +124,3 @@ def legend_below(figure: Figure, entries: Sequence[tuple[str, Any]], columns: in
 def stamp_above(figure: Figure, text: str) -> None:
     figure.set_figheight(figure.get_figheight() + 0.2)
     figure.suptitle(plain(text, 110, 1), x=0.005, ha="left", fontsize=7, color=GREY)
-
-
-def save(figure: Figure, stem: Path, dpi: int = 170) -> Path:
-    """Writes STEM.png and STEM.pdf, and returns the former."""
-    stem.parent.mkdir(parents=True, exist_ok=True)
-    png = stem.with_name(stem.name + ".png")
-    figure.savefig(png, dpi=dpi, metadata={"Software": None})
-    figure.set_layout_engine("none")  # the layout is settled, and solving it takes most of the time
-    figure.savefig(png.with_suffix(".pdf"), dpi=300, metadata={"CreationDate": None})
-    return png

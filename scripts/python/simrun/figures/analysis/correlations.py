@@ -68,8 +68,9 @@ def add_intervals(page: Page, indices: Json, level: str) -> None:
         named_rows(axes, [method_label(method) for method in methods])
     label_edges(panels, _RHO, "")
     page.figure(figure, "correlations",
-                f"Estimates of ρ with {level} intervals. The moment estimate subtracts sampling error, so it "
-                "and its limits can pass the vertical lines at ±1.")
+                f"Estimates of ρ with {level} intervals. A good surrogate has its whole interval near 1 or "
+                "−1; a long interval means that these trials cannot tell. The moment estimate subtracts "
+                "sampling error, so it and its limits can pass the vertical lines at ±1.")
 
 
 def add_posteriors(page: Page, indices: Json, level: str) -> None:
@@ -96,4 +97,5 @@ def add_posteriors(page: Page, indices: Json, level: str) -> None:
     legend_below(figure, list(samples.items()))
     page.figure(figure, "posteriors",
                 f"Posterior distributions of ρ. Vertical lines mark the median and the limits of the shaded "
-                f"{level} credible interval.")
+                f"{level} credible interval. A curve piled up near 1 or −1 speaks for a good surrogate, and "
+                "a flat one is little more than the prior.")

@@ -60,8 +60,9 @@ def add_effects(page: Page, indices: Json, pens: TrialPens, level: str) -> None:
     pens.legend(figure, (trial["trial"] for index in indices.values() for trial in all_trials(index)
                          if trial.get("beta") is not None), more=list(lines.items()))
     page.figure(figure, "effects",
-                f"Treatment effects on each index and on the outcome, by trial, with {level} intervals. The "
-                "identity line is drawn where both effects are on one scale." + _RUN_OFF)
+                f"Treatment effects on each index and on the outcome, by trial, with {level} intervals. "
+                "For a good surrogate the trials lie along a sloping line, as nearly as their bars allow. "
+                "The identity line is drawn where both effects are on one scale." + _RUN_OFF)
 
 
 def _add_agreement(page: Page, crosses: dict[str, list[Cross]], pens: TrialPens, scale: str, name: str,
@@ -83,8 +84,10 @@ def add_efficacy(page: Page, indices: Json, pens: TrialPens, level: str) -> None
     if crosses:
         _add_agreement(page, crosses, pens, "efficacy (%)", "efficacy",
                        "Efficacy predicted by each index against efficacy estimated from the outcome. Bars "
-                       f"are {level} intervals for sampling error within the trial. A fitted index has seen "
-                       "every trial but the held-out ones, which flatters its agreement.")
+                       f"are {level} intervals for sampling error within the trial. On the line, the "
+                       "index gets a trial right; above it, the index understates the efficacy. "
+                       "A fitted index has seen every trial but the held-out ones, which flatters its "
+                       "agreement.")
 
 
 def add_leave_one_out(page: Page, indices: Json, pens: TrialPens, level: str) -> None:
@@ -99,7 +102,8 @@ def add_leave_one_out(page: Page, indices: Json, pens: TrialPens, level: str) ->
         _add_agreement(page, crosses, pens, outcome_scale(next(iter(indices.values()))), "leave-one-out",
                        "Each trial predicted from all the others, with any index refitted without it. "
                        f"Horizontal bars are {level} prediction intervals, and vertical ones {level} "
-                       "confidence intervals.")
+                       "confidence intervals. This is the nearest that these data come to predicting a new "
+                       "trial: the closer to the line, the better.")
 
 
 def add_held_out(page: Page, indices: Json, level: str) -> None:
@@ -131,6 +135,7 @@ def add_held_out(page: Page, indices: Json, level: str) -> None:
     label_edges(panels, outcome_scale(next(iter(indices.values()))).capitalize(), "")
     legend_below(figure, [(name, key(**look.points())) for name, look in looks.items() if name in used])
     page.figure(figure, "held-out",
-                f"Predictions for the held-out trials, with {level} intervals. A trial's own estimate is "
+                f"Predictions for the held-out trials, with {level} intervals. These trials played no part "
+                "in any fit, so agreement with a trial's own estimate is a fair test. That estimate is "
                 "shown if it has outcomes, and the identity line where both effects are on one scale. Each "
                 "panel has its own axis." + _RUN_OFF + shown_note(len(labels), len(every), "held-out trials"))

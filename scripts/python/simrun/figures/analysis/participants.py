@@ -46,7 +46,8 @@ def add_incidence(page: Page, curves: Sequence[Json], time: str, level: str) -> 
     label_edges(panels, plain(time, 22, 1), "Incidence (%)")
     _arm_legend(figure, lines=True)
     page.figure(figure, "incidence", "Kaplan–Meier cumulative incidence by trial and arm, with pointwise "
-                f"{level} intervals. Each trial has its own vertical scale." + note)
+                f"{level} intervals. The gap between the arms is the treatment's effect on the outcome. Each "
+                "trial has its own vertical scale." + note)
 
 
 def _draw_boxes(axes: Axes, groups: Sequence[Json], trials: list[str]) -> None:
@@ -74,7 +75,8 @@ def _add_numeric(page: Page, columns: Sequence[Json], role: str) -> None:
     weighted = "".join(f" {column['column']} is weighted by {column['weights']}."
                        for column in shown if column.get("weights"))
     page.figure(figure, f"{role}s", f"Distributions of the {role}s by trial and arm. Shown are the median, "
-                "the quartiles (thick) and the 5th and 95th percentiles (thin)." + weighted + note
+                "the quartiles (thick) and the 5th and 95th percentiles (thin). A trial far from the others "
+                "is one that an index fitted on them may not suit." + weighted + note
                 + shown_note(len(shown), len(columns), f"{role}s"))
 
 
@@ -106,7 +108,8 @@ def _add_categories(page: Page, columns: Sequence[Json]) -> None:
         named_rows(axes, trials)
     label_edges(panels, "Participants (%)", "Trial")
     page.figure(figure, "categories", "Shares of each category by trial. The upper bar is the control arm, "
-                "and the lower the treated arm." + note + shown_note(len(shown), len(columns), "columns"))
+                "and the lower the treated arm. Arms should look alike; trials that differ may respond "
+                "differently to the same marker." + note + shown_note(len(shown), len(columns), "columns"))
 
 
 def _indicator_as_category(column: Json) -> Json:
@@ -125,10 +128,10 @@ def add_distributions(page: Page, columns: Sequence[Json]) -> None:
     for role in ("marker", "covariate"):
         numeric = [column for column in columns if column["role"] == role and not column.get("levels")]
         if numeric:
-            _add_numeric(page, numeric, role)
+            page.later(_add_numeric, numeric, role)
     categories = [column for column in columns if column.get("levels")]
     if categories:
-        _add_categories(page, categories)
+        page.later(_add_categories, categories)
 
 
 def add_titers(page: Page, titer: Json, name: str) -> None:
@@ -146,7 +149,8 @@ def add_titers(page: Page, titer: Json, name: str) -> None:
     label_edges(panels, "Raw titer", "Adjusted titer")
     _arm_legend(figure, lines=False)
     page.figure(figure, name, f"The titer adjusted to circulating strains, {titer['adjusted']}, against "
-                f"{titer['raw']}, with the identity line. Large arms are thinned." + note)
+                f"{titer['raw']}, with the identity line. The further below it, the more the circulating "
+                "strains escaped the antibodies. Large arms are thinned." + note)
 
 
 def add_roc(page: Page, indices: Json, pens: TrialPens) -> None:

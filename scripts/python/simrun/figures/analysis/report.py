@@ -71,14 +71,14 @@ def _add_participants(page: Page, analysis: Json, pens: TrialPens, level: str) -
     page.section("Participants")
     if description.get("incidence"):
         time = analysis["input"]["outcome"]["time"]
-        participants.add_incidence(page, description["incidence"], time, level)
+        page.later(participants.add_incidence, description["incidence"], time, level)
     participants.add_distributions(page, description.get("distributions", []))
     for position, titer in enumerate(description.get("titers", []), 1):
-        participants.add_titers(page, titer, f"titer-{position}")
-    participants.add_roc(page, analysis["indices"], pens)
+        page.later(participants.add_titers, titer, f"titer-{position}")
+    page.later(participants.add_roc, analysis["indices"], pens)
 
 
-def write_report(analysis: Json, folder: Path) -> None:
+def report_page(analysis: Json, folder: Path) -> Page:
     indices, level = analysis["indices"], level_text(analysis["level"])
     pens = TrialPens(indices)
     page = Page(analysis.get("title") or "Trial-level surrogacy analysis", folder,
@@ -91,16 +91,16 @@ def write_report(analysis: Json, folder: Path) -> None:
     page.paragraph("ρ is the correlation, across trials, between the true treatment effect on an index and "
                    "that on the outcome. The nearer it is to 1 or −1, the better the one predicts the other.")
     correlations.add_table(page, indices, level)
-    correlations.add_intervals(page, indices, level)
-    correlations.add_posteriors(page, indices, level)
+    page.later(correlations.add_intervals, indices, level)
+    page.later(correlations.add_posteriors, indices, level)
 
     _add_explanations(page, indices)
 
     page.section("Effects and predictions")
-    effects.add_effects(page, indices, pens, level)
-    effects.add_efficacy(page, indices, pens, level)
-    effects.add_held_out(page, indices, level)
-    effects.add_leave_one_out(page, indices, pens, level)
+    page.later(effects.add_effects, indices, pens, level)
+    page.later(effects.add_efficacy, indices, pens, level)
+    page.later(effects.add_held_out, indices, level)
+    page.later(effects.add_leave_one_out, indices, pens, level)
 
     page.section("Tables for each index")
     for name, index in indices.items():
@@ -116,4 +116,4 @@ def write_report(analysis: Json, folder: Path) -> None:
                 ("Seed", analysis["seed"])])
     with page.folded("Settings, with all defaults"):
         page.code(json.dumps(analysis["settings"], indent=2, ensure_ascii=False))
-    page.write()
+    return page

@@ -7,10 +7,10 @@ from typing import Sequence
 from matplotlib.figure import Figure
 
 from ..engine import INCOMPLETE, Stop, call
+from ..files import save
 from ..small_sample.studies import make_evidence
 from ..study.replicates import Replicates
 from ..study.summary import load_summary
-from ..style import save
 from .asymptotics import growth_figure, z_figure
 from .estimands import estimands_figure, write_noise_table
 from .participants import proof_of_concept_figure, vaccine_figure

@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Iterable, Sequence
 
 from ..engine import call
+from ..files import save
 from ..study.summary import load_summary
-from ..style import save
 from .evidence import MANY, METHOD, PAPER, STRESS, Row, rows_of, verdicts, write_table
 from .figure import evidence_figure
 

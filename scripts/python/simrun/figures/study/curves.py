@@ -1,12 +1,11 @@
 """A measure across the whole design: curves over one factor, or a nested loop plot when cells are many."""
 import math
 from dataclasses import dataclass
-from itertools import product
 from typing import Callable, Optional, Sequence
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator
+from matplotlib.ticker import LogLocator, NullLocator
 
 from ..panels import dodge, label_edges, level_axis, say_empty, view_of, wrapped_panels
 from ..style import GREY, Pen, error_bars, key, legend_below, new_figure, plain, reference_line
@@ -41,7 +40,8 @@ class Scale:
                 axes.set(yscale="log", ylim=(min(values) / 1.7, max(values) * 2.4))
                 if max(values) < 300 * min(values):
                     axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-                    axes.yaxis.set_major_formatter("{x:g}")
+                axes.yaxis.set_major_formatter("{x:g}")
+                axes.yaxis.set_minor_locator(NullLocator())
             else:
                 axes.set_ylim((max(low, -0.02), min(high, 1.02)) if self.share else (low, high))
             for mark in marks:
@@ -65,25 +65,41 @@ def _axis_factor(summary: Summary) -> Factor:
                key=lambda factor: (factor.name == "trials", factor.numeric, len(factor.levels)))
 
 
+def _lines_of_cells(summary: Summary) -> dict[tuple[str, ...], dict[str, Cell]]:
+    """The cells by the settings of the other factors, then by their level on the axis.
+
+    A design that lists its cells may leave gaps, or have factors that change only with the axis.
+    """
+    along = _axis_factor(summary)
+
+    def follows_axis(factor: Factor) -> bool:
+        pairs = {(cell.levels[along.name], cell.levels[factor.name]) for cell in summary.cells}
+        return len(pairs) == len(along.levels)
+
+    others = [factor for factor in summary.varied if not follows_axis(factor)]
+    lines: dict[tuple[str, ...], dict[str, Cell]] = {}
+    for cell in summary.cells:
+        settings = tuple(factor.setting(cell.levels[factor.name]) for factor in others)
+        lines.setdefault(settings, {})[cell.levels[along.name]] = cell
+    return lines
+
+
 def _small_multiples(summary: Summary, indices: Sequence[str], series: Sequence[Series],
                      scale: Scale) -> Figure:
-    panels: list[tuple[str, list[tuple[Cell, str]]]] = []
+    panels: list[tuple[str, list[tuple[Optional[Cell], str]]]]
     if summary.varied:
-        along = _axis_factor(summary)
-        others = [factor for factor in summary.varied if factor != along]
-        for index, levels in product(indices, product(*(factor.levels for factor in others))):
-            cells = [cell for cell in summary.cells
-                     if tuple(cell.levels[factor.name] for factor in others) == levels]
-            title = "\n".join([index, *(factor.setting(level) for factor, level in zip(others, levels))])
-            panels.append((title, [(cell, index) for cell in cells]))
+        along, lines = _axis_factor(summary), _lines_of_cells(summary)
+        panels = [("\n".join([index, *settings]), [(cells.get(level), index) for level in along.levels])
+                  for index in indices for settings, cells in lines.items()]
     else:
         along = Factor("Index", False, tuple(indices))
-        panels.append(("", [(summary.cells[0], index) for index in indices]))
+        panels = [("", [(summary.cells[0], index) for index in indices])]
     columns = 2 if len(along.levels) * len(series) > 36 else 3 if len(panels) in (5, 6, 9) else 4
     figure, grid = wrapped_panels([title for title, _ in panels], columns, height=2.1, share_y=True)
     measures = []
     for axes, (_, points) in zip(grid, panels):
-        curves = [(each.look, [each.read(cell, index) for cell, index in points]) for each in series]
+        curves = [(each.look, [each.read(cell, index) if cell else Measure() for cell, index in points])
+                  for each in series]
         draw_curves(axes, along, curves)
         measures += [measure for _, curve in curves for measure in curve]
     scale.apply(grid, measures)
@@ -130,9 +146,8 @@ def _nested_loops(summary: Summary, indices: Sequence[str], series: Sequence[Ser
 def across_design(summary: Summary, indices: Sequence[str], series: Sequence[Series],
                   scale: Scale) -> tuple[Figure, str]:
     """The figure, and the end of its caption."""
-    levels = len(_axis_factor(summary).levels) if summary.varied else 1
-    if not summary.varied or (levels <= _MOST_LEVELS
-                              and len(indices) * len(summary.cells) <= _MOST_PANELS * levels):
+    if not summary.varied or (len(_axis_factor(summary).levels) <= _MOST_LEVELS
+                              and len(indices) * len(_lines_of_cells(summary)) <= _MOST_PANELS):
         figure = _small_multiples(summary, indices, series, scale)
         samples = [key(**each.look.joined()) for each in series]
         note = " Bars are ±1.96 Monte Carlo standard errors."

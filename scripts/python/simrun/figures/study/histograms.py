@@ -57,7 +57,7 @@ def draw_z(panels: Sequence[Axes], cells: Sequence[Cell], replicates: Replicates
         axes.text(0.5, 0.99, f"mean {mean}, SD {sd}", transform=axes.transAxes, ha="center", va="top",
                   fontsize=6)
     panels[0].set(xlim=(low, high), ylim=(0, 1.2 * top))
-    label_edges(panels, r"$z = (\hat\rho - \rho)\,/\,\mathrm{SE}$", "Density")
+    label_edges(panels, "z = (estimate − ρ) / SE", "Density")
     legend_below(panels[0].figure,
                  [("Replicates", Patch(**BARS)), ("Standard normal density", key(color=INK))])
 
@@ -91,7 +91,9 @@ def add_truths(page: Page, summary: Summary, replicates: Replicates, index: str,
         axes.ticklabel_format(useOffset=False)
     label_edges(panels, "True ρ", "Density")
     legend_below(figure, list(entries.items()))
-    page.figure(figure, name, f"The true ρ of the index {index}, which depends on each replicate's fit."
+    page.figure(figure, name, f"The true ρ of the index {index}, which depends on each replicate's fit. "
+                "The nearer to 1 or −1, the better the surrogate; the spread includes the truth's numerical "
+                "error."
                 + shown_note(len(cells), len(summary.started), "cells"))
 
 
@@ -104,5 +106,6 @@ def add_z(page: Page, summary: Summary, replicates: Replicates, index: str, name
                                     height=1.5, share_x=True, share_y=True)
     draw_z(panels, cells, replicates, index, method)
     page.figure(figure, name, f"The Wald z-statistic for the index {index}. It is standard normal where the "
-                "large-sample theory holds. The mean and SD include values beyond the axis."
+                "large-sample theory holds; a wider or shifted histogram means that Wald intervals miss too "
+                "often. The mean and SD include values beyond the axis."
                 + shown_note(len(cells), len(summary.started), "cells"))

@@ -1,5 +1,6 @@
 """The values of single replicates, from a results file."""
 from pathlib import Path
+from typing import Sequence
 
 import h5py
 import numpy as np
@@ -7,22 +8,28 @@ from numpy.typing import NDArray
 
 Numbers = NDArray[np.float64]
 
+_OWN_COLUMNS = ("lower", "upper", "truth")
+
 
 class Replicates:
     def __init__(self, file: Path) -> None:
-        self._file = file
-        with self._open() as results:
-            self._cells = results["estimates/cell"][:]
+        # Locks fail on cluster file systems. A results file is replaced, never edited, so it stays as opened.
+        self._table = h5py.File(file, "r", locking=False)["estimates"]
+        self._cells = self._table["cell"][:]
+        self._own: dict[tuple[int, str, str], list[Sequence[float]]] = {}
 
-    def _open(self) -> h5py.File:
-        # Locks fail on cluster file systems, and a results file is replaced, never edited.
-        return h5py.File(self._file, "r", locking=False)
+    def add_own(self, file: Path, indices: Sequence[str], methods: Sequence[str]) -> None:
+        """Each line holds the numbers of a cell, an index and a method, then an interval and its truth."""
+        for line in file.read_text(encoding="ascii").splitlines():
+            cell, index, method, *values = line.split()
+            key = (int(cell), indices[int(index)], methods[int(method)])
+            self._own.setdefault(key, []).append([float(value) for value in values])
 
     def read(self, cell: int, index: str, method: str, *columns: str) -> list[Numbers]:
         """The columns of /estimates, without the replicates where one of them is undefined."""
-        rows = slice(*np.searchsorted(self._cells, [cell, cell + 1]))
-        with self._open() as results:
-            table = results["estimates"]
-            chosen = (table["index"][rows] == index.encode()) & (table["method"][rows] == method.encode())
-            values = np.array([table[column][rows][chosen] for column in columns])
+        if (own := self._own.get((cell, index, method))) and set(columns) <= set(_OWN_COLUMNS):
+            return [np.array(own)[:, _OWN_COLUMNS.index(column)] for column in columns]
+        table, rows = self._table, slice(*np.searchsorted(self._cells, [cell, cell + 1]))
+        chosen = (table["index"][rows] == index.encode()) & (table["method"][rows] == method.encode())
+        values = np.array([table[column][rows][chosen] for column in columns])
         return list(values[:, ~np.isnan(values).any(axis=0)])

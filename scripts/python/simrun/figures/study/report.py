@@ -10,6 +10,7 @@ from ..values import level_text
 from . import tables
 from .curves import Scale, Series, across_design
 from .histograms import add_truths, add_z
+from .opening import add_opening
 from .replicates import Replicates
 from .summary import Measure, Summary
 from .zip_plot import add_zip_plots
@@ -17,13 +18,19 @@ from .zip_plot import add_zip_plots
 _MOST_INDICES = 6  # that get figures of their own
 
 
+def _add_curves(page: Page, summary: Summary, indices: Sequence[str], series: Sequence[Series], scale: Scale,
+                name: str, caption: str) -> None:
+    figure, note = across_design(summary, indices, series, scale)
+    page.figure(figure, name, caption + note)
+
+
 def _add_measure(page: Page, summary: Summary, measure: str, scale: Scale, caption: str) -> None:
     def series(method: str) -> Series:
-        return Series(method_label(method), method_pen(method),
+        return Series(method_label(method), method_pen(method, summary.methods),
                       lambda cell, index: cell.measure(index, method, measure))
 
-    figure, note = across_design(summary, summary.indices, list(map(series, summary.methods)), scale)
-    page.figure(figure, measure.replace("_", "-"), caption + note)
+    page.later(_add_curves, summary, summary.indices, list(map(series, summary.methods)), scale,
+               measure.replace("_", "-"), caption)
 
 
 def _drawn_indices(page: Page, indices: Sequence[str], summary: Summary) -> list[tuple[str, int]]:
@@ -37,12 +44,14 @@ def _add_intervals(page: Page, summary: Summary, replicates: Replicates) -> None
     page.section("Intervals")
     _add_measure(page, summary, "coverage", Scale("Coverage", summary.level, share=True),
                  "The share of defined intervals that cover the true ρ. The horizontal line is the nominal "
-                 f"{level_text(summary.level)}.")
+                 f"{level_text(summary.level)}. A method below it claims more certainty than it has; one "
+                 "above it is cautious.")
     _add_measure(page, summary, "median_width", Scale("Median width", logarithmic=True),
-                 "The median width of the intervals.")
+                 "The median width of the intervals. Narrower is better, but only among methods that keep "
+                 "their coverage.")
     tables.add_measures(page, summary, "Intervals", tables.INTERVALS)
     for index, number in _drawn_indices(page, summary.indices, summary):
-        add_zip_plots(page, summary, replicates, index, f"zip-{number}")
+        page.later(add_zip_plots, summary, replicates, index, f"zip-{number}")
 
 
 def _add_planning(page: Page, summary: Summary) -> None:
@@ -53,19 +62,22 @@ def _add_planning(page: Page, summary: Summary) -> None:
     for measure, threshold in summary.thresholds.items():
         _add_measure(page, summary, measure, Scale(f"Share above {threshold:g}", 0.8, share=True),
                      f"The share of replicates whose lower limit exceeds {threshold:g}. An undefined "
-                     "interval does not exceed it. The horizontal line is at 80%.")
+                     "interval does not exceed it. Where a curve crosses the horizontal line, at 80%, a "
+                     "meta-analysis is likely to show it.")
     tables.add_measures(page, summary, "Planning", list(summary.thresholds))
 
 
 def _add_estimates(page: Page, summary: Summary, replicates: Replicates) -> None:
     page.section("Estimates")
     _add_measure(page, summary, "median_bias", Scale(measure_label("median_bias"), 0),
-                 "The median of the estimate minus that replicate's true ρ.")
+                 "The median of the estimate minus that replicate's true ρ. A method below the line "
+                 "understates a positive ρ more often than not.")
     _add_measure(page, summary, "mse", Scale(measure_label("mse"), logarithmic=True),
-                 "The mean squared error of the defined estimates.")
+                 "The mean squared error of the defined estimates. Lower is better: its square root is the "
+                 "typical distance from the true ρ.")
     tables.add_measures(page, summary, "Estimates", tables.ESTIMATION)
     for index, number in _drawn_indices(page, summary.indices, summary):
-        add_z(page, summary, replicates, index, f"z-statistic-{number}")
+        page.later(add_z, summary, replicates, index, f"z-statistic-{number}")
 
 
 def _add_weights(page: Page, summary: Summary) -> None:
@@ -79,10 +91,10 @@ def _add_weights(page: Page, summary: Summary) -> None:
     if libraries:
         page.section("SuperLearner weights")
     for index, candidates in libraries.items():
-        figure, note = across_design(summary, [index], [series(*each) for each in enumerate(candidates)],
-                                     Scale("Mean weight", share=True))
-        page.figure(figure, f"weights-{summary.indices.index(index) + 1}",
-                    f"The mean weight of each candidate of the index {index}." + note)
+        page.later(_add_curves, summary, [index], [series(*each) for each in enumerate(candidates)],
+                   Scale("Mean weight", share=True), f"weights-{summary.indices.index(index) + 1}",
+                   f"The mean weight of each candidate of the index {index}. A large weight means that it "
+                   "helped to predict trials that it was not fitted on.")
         tables.add_weights(page, summary, index, candidates)
 
 
@@ -100,15 +112,14 @@ def _add_results(page: Page, summary: Summary, replicates: Replicates) -> None:
         tables.add_comparisons(page, summary)
     page.section("True ρ")
     for index, number in _drawn_indices(page, summary.fitted, summary):
-        add_truths(page, summary, replicates, index, f"truth-{number}")
+        page.later(add_truths, summary, replicates, index, f"truth-{number}")
     tables.add_truths(page, summary)
     _add_weights(page, summary)
     page.section("Failures")
     tables.add_failures(page, summary)
 
 
-def write_report(summary: Summary, file: Path, source: str, folder: Path) -> None:
-    """`file` may be a snapshot of the one that the user calls `source`."""
+def report_page(summary: Summary, replicates: Replicates, source: str, folder: Path) -> Page:
     page = Page(f"Simulation study: {summary.name}" + ("" if summary.complete else " (partial)"), folder)
     if not summary.complete:
         page.warning(f"This is a partial study: {summary.done:,} of {summary.planned:,} replicates are done, "
@@ -117,14 +128,16 @@ def write_report(summary: Summary, file: Path, source: str, folder: Path) -> Non
     for advice in dict.fromkeys(failure["advice"] for cell in summary.cells for failure in cell.failures):
         if advice:
             page.warning(advice)
+    if summary.started:
+        add_opening(page, summary)
     page.section("Design")
     tables.add_design(page, summary)
     if summary.started:
-        _add_results(page, summary, Replicates(file))
+        _add_results(page, summary, replicates)
     page.section("Provenance")
     page.facts([("File", source), ("Seed", summary.config["seed"]),
                 *(("Computed by", f"simrun {build['program_version']}, commit {build['program_commit']}, "
                    f"on {build['cpu_target']}") for build in summary.builds)])
     with page.folded("The config, with all defaults"):
         page.code(json.dumps(summary.config, indent=2, ensure_ascii=False))
-    page.write()
+    return page

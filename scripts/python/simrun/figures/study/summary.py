@@ -3,7 +3,7 @@ import json
 import math
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple, Sequence
+from typing import NamedTuple
 
 from ..engine import call
 from ..labels import TRIALS
@@ -81,6 +81,14 @@ class Summary:
     def where(self, **levels: str) -> list[Cell]:
         return [cell for cell in self.cells if levels.items() <= cell.levels.items()]
 
+    def trials(self, cell: Cell) -> int:
+        """N, which a labelled set of parameters may hold in place of a factor."""
+        if "trials" in cell.levels:
+            return int(float(cell.levels["trials"]))
+        sets = [self.config["design"][factor.name][cell.levels[factor.name]]
+                for factor in self.factors if not factor.numeric]
+        return next(int(values["trials"]) for values in sets if "trials" in values)
+
     def truth(self, cell: Cell, index: str, name: str = "mean_truth") -> Measure:
         """A measure of the true ρ, which is the same for every method."""
         return cell.measure(index, self.methods[0], name)
@@ -95,6 +103,5 @@ class Summary:
         return lines if brief else f"Cell {cell.number}"
 
 
-def load_summary(simrun: Path, file: Path, thresholds: Sequence[str] = ()) -> Summary:
-    options = [f"--threshold={threshold}" for threshold in thresholds]
-    return Summary(json.loads(call(simrun, "summary", file, "--format", "json", *options, partial=True)))
+def load_summary(simrun: Path, file: Path) -> Summary:
+    return Summary(json.loads(call(simrun, "summary", file, "--format", "json")))

@@ -1,13 +1,16 @@
 """The zip plot of Morris, White and Crowther (2019): every interval, ranked by how nearly it misses."""
 import math
+from typing import Any, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.markers import TICKDOWN
+from matplotlib.transforms import ScaledTranslation
 
 from ..labels import method_label
 from ..page import Page
-from ..panels import label_edges, row_title, say_empty
-from ..style import COLOURS, INK, WIDTH, key, legend_below, new_figure, plain
+from ..panels import row_title
+from ..style import COLOURS, GREY, INK, WIDTH, key, legend_below, new_figure, plain
 from ..values import level_text, percent, shown_note, spread_out
 from .replicates import Numbers, Replicates
 from .summary import Summary
@@ -17,6 +20,8 @@ _NOMINAL = {"color": INK, "linewidth": 0.6, "linestyle": (0, (3, 2))}
 _MOST_CELLS = 6
 _MOST_METHODS = 6
 _MOST_INTERVALS = 400
+_PITCH = 2.3  # from one panel's middle to the next, in half-widths of a panel
+_TICKS = (0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1)
 _FAR = 2.5  # beyond any axis; an unbounded limit is drawn to here
 
 
@@ -30,20 +35,53 @@ def ranked_intervals(lower: Numbers, upper: Numbers, truth: Numbers) -> tuple[Nu
     return low[order], high[order]
 
 
-def _draw(axes: Axes, low: Numbers, high: Numbers, level: float, coverage: float) -> None:
-    axes.grid(False)
+def _strokes(axes: Axes, left: Numbers, right: Numbers, heights: Numbers, **look: Any) -> None:
+    """Horizontal strokes as one broken line, which is far quicker to write than a line for each."""
+    gaps = np.full(left.size, np.nan)
+    axes.plot(np.column_stack([left, right, gaps]).ravel(), np.repeat(heights, 3), solid_capstyle="butt",
+              **look)
+
+
+def _draw_panel(axes: Axes, middle: float, low: Numbers, high: Numbers, coverage: float) -> None:
     if low.size == 0:
-        say_empty(axes, "no intervals")
+        axes.text(middle, 50, "no intervals", ha="center", va="center", color=GREY)
         return
     rows = spread_out(range(low.size), _MOST_INTERVALS)
     low, high = low[rows], high[rows]
     centiles = 100 * (np.array(rows) + 0.5) / (rows[-1] + 1)
-    axes.hlines(centiles, low, high, colors=np.where((low > 0) | (high < 0), _MISSES, _COVERS),
-                linewidth=min(2.0, max(0.4, 65 / len(rows))))
-    axes.axvline(0, color=INK, linewidth=0.5)
-    axes.axhline(100 * level, **_NOMINAL)
-    axes.text(0.99, 0.02, percent(coverage), fontsize=6.5, transform=axes.transAxes, ha="right", va="bottom",
+    misses = (low > 0) | (high < 0)
+    left, right = (middle + np.clip(limit, -1, 1) for limit in (low, high))
+    for chosen, colour in ((~misses, _COVERS), (misses, _MISSES)):
+        _strokes(axes, left[chosen], right[chosen], centiles[chosen], color=colour, snap=False,
+                 linewidth=min(2.0, max(0.4, 65 / len(rows))))
+    axes.text(middle + 1, 2, percent(coverage), fontsize=6.5, ha="right", va="bottom", in_layout=False,
               bbox={"facecolor": "white", "edgecolor": "none", "pad": 0.5, "alpha": 0.85})
+
+
+def _draw_row(axes: Axes, intervals: Sequence[tuple[Numbers, Numbers]], coverages: Sequence[float],
+              level: float) -> None:
+    """A cell's panels, each from −1 to 1 about its middle. They share one Axes, since each is slow."""
+    reach = 1.1 * min(2, max([0.01, *(float(np.percentile(np.maximum(-low, high), 90))
+                                      for low, high in intervals if low.size)]))
+    middles = _PITCH * np.arange(len(intervals))
+    axes.set(xlim=(-1, middles[-1] + 1), ylim=(0, 101), xticks=[], yticks=[0, 50, 100], ylabel="Centile")
+    axes.grid(False)
+    axes.spines["bottom"].set_visible(False)
+    for middle, (low, high), coverage in zip(middles, intervals, coverages):
+        _draw_panel(axes, middle, low / reach, high / reach, coverage)
+    axes.vlines(middles, 0, 101, color=INK, linewidth=0.5)
+    _strokes(axes, middles - 1, middles + 1, np.full(middles.size, 100 * level), **_NOMINAL)
+
+    rule = {"color": "black", "linewidth": 0.6, "clip_on": False}
+    _strokes(axes, middles - 1, middles + 1, np.zeros(middles.size), **rule)
+    step = max(tick for tick in _TICKS if tick <= 0.85 * reach)
+    marks = [(middle + tick / reach, tick) for middle in middles for tick in (-step, 0, step)]
+    axes.plot([place for place, _ in marks], np.zeros(len(marks)), linestyle="none", marker=TICKDOWN,
+              markersize=2.5, markeredgewidth=0.6, **rule)
+    below = axes.transData + ScaledTranslation(0, -5 / 72, axes.figure.dpi_scale_trans)
+    for position, (place, tick) in enumerate(marks):
+        axes.text(place, 0, f"{tick:g}".replace("-", "−"), transform=below, ha="center", va="top", fontsize=7,
+                  in_layout=position == 0)
 
 
 def add_zip_plots(page: Page, summary: Summary, replicates: Replicates, index: str, name: str) -> None:
@@ -52,26 +90,22 @@ def add_zip_plots(page: Page, summary: Summary, replicates: Replicates, index: s
     for part, chosen in enumerate(np.array_split(np.array(summary.methods), parts), 1):
         methods = list(map(str, chosen))
         figure = new_figure(0.6 + 1.2 * len(cells) + 0.8 / len(cells), min(WIDTH, 1.6 + 2 * len(methods)))
-        grid = figure.subplots(len(cells), len(methods), sharex="row", sharey=True, squeeze=False)
-        for row, cell in zip(grid, cells):
-            reach = 0.01
-            for axes, method in zip(row, methods):
-                low, high = ranked_intervals(*replicates.read(cell.number, index, method,
-                                                              "lower", "upper", "truth"))
-                _draw(axes, low, high, summary.level, cell.measure(index, method, "coverage").value)
-                if low.size:
-                    reach = min(2, max(reach, float(np.percentile(np.maximum(-low, high), 90))))
-            row[0].set(xlim=(-1.1 * reach, 1.1 * reach), ylim=(0, 101), yticks=[0, 50, 100])
-            row[0].locator_params(axis="x", nbins=3, symmetric=True)
-            row_title(row[-1], "\n".join(plain(line) for line in summary.short_name(cell).split("\n")))
-        for axes, method in zip(grid[0], methods):
-            axes.set_title(plain(method_label(method), 16))
-        label_edges(list(grid.flat), "Interval − true ρ", "Centile")
+        rows = figure.subplots(len(cells), squeeze=False)[:, 0]
+        for axes, cell in zip(rows, cells):
+            intervals = [replicates.read(cell.number, index, method, "lower", "upper", "truth")
+                         for method in methods]
+            _draw_row(axes, [ranked_intervals(*columns) for columns in intervals],
+                      [cell.measure(index, method, "coverage").value for method in methods], summary.level)
+            row_title(axes, "\n".join(plain(line) for line in summary.short_name(cell).split("\n")))
+        for position, method in enumerate(methods):
+            rows[0].text(_PITCH * position, 106, plain(method_label(method), 16), ha="center", va="bottom")
+        rows[-1].set_xlabel("Interval − true ρ", labelpad=16)
         legend_below(figure, [("Covers", key(color=_COVERS, linewidth=3)),
                               ("Misses", key(color=_MISSES, linewidth=3)),
                               (f"Nominal {level_text(summary.level)}", key(**_NOMINAL))])
         page.figure(figure, name if parts == 1 else f"{name}-{part}",
                     f"Zip plot for the index {index}. The defined intervals are ranked by how far the truth "
-                    "lies from their middle, in half-widths, so misses should begin at the dashed line. Each "
+                    "lies from their middle, in half-widths, so misses should begin at the dashed line. "
+                    "Misses on one side point to bias, and on both to intervals that are too narrow. Each "
                     "panel gives the coverage; the longest intervals run off it."
                     + shown_note(len(cells), len(summary.started), "cells"))
