@@ -11,12 +11,28 @@
 #include <system_error>
 
 namespace simrun::api {
+namespace {
 
-ProcessResult run_process(const std::vector<std::string>& words) {
-  std::vector<char*> argv;
-  argv.reserve(words.size() + 1);
-  for (const std::string& word : words) argv.push_back(const_cast<char*>(word.c_str()));
-  argv.push_back(nullptr);
+std::vector<char*> null_terminated(const std::vector<std::string>& words) {
+  std::vector<char*> pointers;
+  pointers.reserve(words.size() + 1);
+  for (const std::string& word : words) pointers.push_back(const_cast<char*>(word.c_str()));
+  pointers.push_back(nullptr);
+  return pointers;
+}
+
+}  // namespace
+
+std::vector<std::string> own_environment() {
+  std::vector<std::string> variables;
+  for (char** variable = environ; *variable != nullptr; ++variable) variables.emplace_back(*variable);
+  return variables;
+}
+
+ProcessResult run_process(const std::vector<std::string>& words,
+                          const std::vector<std::string>& environment) {
+  const std::vector<char*> argv = null_terminated(words);
+  const std::vector<char*> variables = null_terminated(environment);
 
   std::array<int, 2> pipe{};
   if (pipe2(pipe.data(), O_CLOEXEC) != 0) {
@@ -27,7 +43,7 @@ ProcessResult run_process(const std::vector<std::string>& words) {
   posix_spawn_file_actions_adddup2(&actions, pipe[1], STDOUT_FILENO);
   pid_t child = 0;
   ProcessResult result;
-  result.started = posix_spawnp(&child, argv.front(), &actions, nullptr, argv.data(), environ) == 0;
+  result.started = posix_spawnp(&child, argv.front(), &actions, nullptr, argv.data(), variables.data()) == 0;
   posix_spawn_file_actions_destroy(&actions);
   close(pipe[1]);
 

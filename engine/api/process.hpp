@@ -12,8 +12,12 @@ struct ProcessResult {
   std::string output;
 };
 
+// This process's variables, as "NAME=VALUE".
+std::vector<std::string> own_environment();
+
 // Runs a program from the PATH, without a shell, and keeps its standard output. It shares standard error.
-ProcessResult run_process(const std::vector<std::string>& words);
+ProcessResult run_process(const std::vector<std::string>& words,
+                          const std::vector<std::string>& environment = own_environment());
 
 // The running program's own file.
 std::filesystem::path own_executable();

@@ -103,7 +103,7 @@ ReportResult report_study(const std::filesystem::path& file, const ReportOptions
 
   // Tables and figures must rest on the same replicates, even while a run adds to them.
   const store::Results& results = *summary.results;
-  const bool changing = results.running() || !results.consolidated();
+  const bool changing = results.running() || !results.suits_other_programs();
   const std::filesystem::path replicates = changing ? inputs.new_name() : std::filesystem::absolute(file);
   if (changing) results.write_snapshot(replicates);
   const std::string measures =

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <map>
 
+#include "api/slurm/job_list.hpp"
 #include "api/slurm/slurm.hpp"
 #include "api/slurm/submission.hpp"
 #include "core/text.hpp"
@@ -20,19 +21,17 @@ namespace {
 namespace fs = std::filesystem;
 using CommandLine = std::vector<std::string>;
 
-constexpr const char* kShardScript = "shard.sh";
-constexpr const char* kMergeScript = "merge.sh";
-
-void check_sbatch_options(const CommandLine& options) {
-  for (const std::string& option : options) {
-    for (const std::string_view own : {"--array", "-a", "--wrap"}) {
-      if (!option.starts_with(own)) continue;
-      throw InputError(
-          fmt::format("submit sets what the sbatch option {} would; leave it out (--shards and "
-                      "--at-once shape the array)",
-                      quote(option)));
-    }
-  }
+// A job can wait only for jobs on its own cluster, so new ones must join those in the queue.
+void require_same_cluster(const ActiveJobs& active, const std::string& requested) {
+  if (active.numbers.empty() || requested.empty()) return;
+  if (!active.cluster.empty() &&
+      (requested == "all" || ("," + requested + ",").find("," + active.cluster + ",") != std::string::npos))
+    return;
+  throw InputError(
+      fmt::format("this study has jobs in the queue of {}, and --clusters is {}; submit as before, wait for "
+                  "them, or run: {}",
+                  active.cluster.empty() ? "the local cluster" : quote(active.cluster), quote(requested),
+                  active.cancel_command()));
 }
 
 // Those that own a replicate which is neither in the merged file nor in their own.
@@ -61,18 +60,23 @@ std::set<std::size_t> unfinished_shards(const Submission& submission, const stor
 // Calls sbatch, or under --dry-run prints what it would have been told.
 class Submitter {
  public:
-  Submitter(const Submission& submission, const SubmitOptions& options, std::ostream& receipt)
-      : submission_(submission), options_(options), receipt_(receipt) {}
+  Submitter(const Submission& submission, const SubmitOptions& options, JobList& jobs, std::string cluster,
+            std::ostream& receipt)
+      : submission_(submission),
+        options_(options),
+        jobs_(jobs),
+        cluster_(std::move(cluster)),
+        receipt_(receipt) {}
 
   void write_files() const {
     if (!options_.dry_run) write_file(submission_.config_file(), submission_.config->resolved);
-    write_file(submission_.folder() / kShardScript, submission_.shard_script());
-    write_file(submission_.folder() / kMergeScript, submission_.merge_script());
+    write_file(submission_.script_file(JobKind::array), submission_.shard_script());
+    write_file(submission_.script_file(JobKind::merge), submission_.merge_script());
   }
 
   // Slurm limits a task's number, not the count of tasks, so later shards go in further arrays with an
   // offset.
-  std::set<std::string> submit_arrays(const std::set<std::size_t>& shards) const {
+  std::set<std::string> submit_arrays(const std::set<std::size_t>& shards) {
     const std::size_t size = options_.array_size;
     const auto at_once = options_.at_once;
     std::map<std::size_t, std::set<std::size_t>> arrays;
@@ -83,10 +87,10 @@ class Submitter {
       const std::string array =
           "--array=" + output::array_list(tasks) + (at_once ? fmt::format("%{}", *at_once) : "");
       const std::string log = first == 0 ? "shard-%a.log" : fmt::format("shard-{}+%a.log", first);
-      const auto job = sbatch("", log, {array, submission_.folder() / kShardScript, std::to_string(first)});
+      const auto job = sbatch(JobKind::array, first, log,
+                              {array, submission_.script_file(JobKind::array), std::to_string(first)});
       jobs.insert(job.value_or(fmt::format("ARRAY{}", jobs.size() + 1)));
       if (!job) continue;
-      record_array(submission_, *job, first);
       receipt_ << fmt::format("job {}: {}{}\n", *job, array,
                               first == 0 ? "" : fmt::format(", counted from shard {}", first));
     }
@@ -94,14 +98,13 @@ class Submitter {
   }
 
   // After any end, not only success, so that what is missing gets reported and the rest is in one file.
-  void submit_merge(const std::set<std::string>& after) const {
-    CommandLine last = {submission_.folder() / kMergeScript};
+  void submit_merge(const std::set<std::string>& after) {
+    CommandLine last = {submission_.script_file(JobKind::merge)};
     if (!after.empty()) {
       last.insert(last.begin(),
                   "--dependency=afterany:" + join(CommandLine(after.begin(), after.end()), ":"));
     }
-    if (const auto job = sbatch("-merge", "merge.log", last)) {
-      record_merge(submission_, *job);
+    if (const auto job = sbatch(JobKind::merge, 0, "merge.log", last)) {
       receipt_ << fmt::format("job {}: merge into {}\n", *job, submission_.out.string());
     }
   }
@@ -113,20 +116,29 @@ class Submitter {
   }
 
   // The user's options override those before them.
-  std::optional<std::string> sbatch(std::string_view role, const std::string& log,
-                                    const CommandLine& last) const {
+  std::optional<std::string> sbatch(JobKind kind, std::size_t first_shard, const std::string& log,
+                                    const CommandLine& last) {
     CommandLine words = {"sbatch", "--parsable",
-                         fmt::format("--job-name={}{}", submission_.config->study.name, role),
+                         fmt::format("--job-name={}{}", submission_.config->study.name,
+                                     kind == JobKind::merge ? "-merge" : ""),
                          "--output=" + slurm::log_pattern(submission_.folder().string(), log)};
     words.insert(words.end(), options_.sbatch_options.begin(), options_.sbatch_options.end());
+    if (!cluster_.empty()) words.push_back("--clusters=" + cluster_);
+    const std::string clusters = slurm::requested_clusters(words);
     words.insert(words.end(), last.begin(), last.end());
-    if (!options_.dry_run) return slurm::submit(words);
+    if (!options_.dry_run) {
+      const slurm::Job job = jobs_.submit(words, kind, first_shard, clusters);
+      cluster_ = job.cluster;
+      return job.number;
+    }
     receipt_ << fmt::format("{}\n", slurm::shell_line(words));
     return std::nullopt;
   }
 
   const Submission& submission_;
   const SubmitOptions& options_;
+  JobList& jobs_;
+  std::string cluster_;  // where the study's other jobs are
   std::ostream& receipt_;
 };
 
@@ -135,7 +147,7 @@ class Submitter {
 void submit(const config::SharedConfig& config, const SubmitOptions& options, std::ostream& receipt,
             Context& context) try {
   const Context::Scope scope(context);
-  check_sbatch_options(options.sbatch_options);
+  slurm::check_sbatch_options(options.sbatch_options);
   Submission submission{.config = config,
                         .program = options.program,
                         .out = fs::absolute(options.out.value_or(default_results_file(config->study))),
@@ -145,7 +157,8 @@ void submit(const config::SharedConfig& config, const SubmitOptions& options, st
   std::optional<store::WriterLock> only_submitter;
   if (!options.dry_run) only_submitter.emplace(submission.job_list());
   // The queue is read before the files, so that a task which ends in between is not taken for lost.
-  const ActiveJobs active = active_jobs(submission);
+  JobList jobs(submission, options.dry_run);
+  const ActiveJobs active = jobs.active_jobs();
   const store::Collection merged({submission.config}, store::open_sources(submission.out));
   if (merged.complete()) {
     receipt << fmt::format("nothing to submit: {} is complete\n", submission.out.string());
@@ -159,14 +172,15 @@ void submit(const config::SharedConfig& config, const SubmitOptions& options, st
     receipt << "nothing to submit: all that is missing is in the queue\n";
     return;
   }
-  const Submitter submitter(submission, options, receipt);
+  require_same_cluster(active, slurm::requested_clusters(options.sbatch_options));
+  Submitter submitter(submission, options, jobs, active.cluster, receipt);
   submitter.write_files();
   std::set<std::string> awaited = submitter.submit_arrays(shards);
-  awaited.insert(active.jobs.begin(), active.jobs.end());
+  awaited.insert(active.numbers.begin(), active.numbers.end());
   submitter.submit_merge(awaited);
 } catch (const store::OtherStudy& error) {
   throw InputError(
-      fmt::format("{}; undo the change, choose another --out, or delete that file", error.what()));
+      fmt::format("{}; undo the change, choose another --out, or move that file aside", error.what()));
 }
 
 }  // namespace simrun::api

@@ -1,13 +1,15 @@
 #include <fmt/core.h>
-#include <malloc.h>
 
 #include <algorithm>
+#include <cerrno>
 #include <cstdio>
 #include <cstdlib>
 #include <filesystem>
 #include <iostream>
+#include <system_error>
 
 #include "cli/command_line.hpp"
+#include "cli/process_setup.hpp"
 #include "cli/terminal/log.hpp"
 #include "cli/terminal/progress_meter.hpp"
 #include "core/context.hpp"
@@ -23,15 +25,6 @@ namespace simrun::cli {
 namespace {
 
 using Words = std::vector<std::string>;
-
-// Every replicate asks for the same large buffers. Handing them back to the system in between would
-// cost a page fault for each page, every time.
-void keep_freed_memory() {
-#ifdef __GLIBC__
-  mallopt(M_MMAP_THRESHOLD, 32 << 20);
-  mallopt(M_TRIM_THRESHOLD, 1 << 30);
-#endif
-}
 
 const Command* find_command(std::string_view name) {
   const auto found = std::find_if(commands().begin(), commands().end(),
@@ -157,6 +150,10 @@ Exit run_program(int argc, char** argv) {
     return Exit::incomplete;
   } catch (const std::bad_alloc&) {
     log_error("out of memory; use fewer threads or a smaller design");
+  } catch (const std::system_error& error) {
+    const bool may_pass = error.code().value() == ESTALE || error.code().value() == EIO;
+    log_error(fmt::format("{}{}", error.what(),
+                          may_pass ? "; that is an error of the file system, and may pass: try again" : ""));
   } catch (const std::exception& error) {
     log_error(error.what());
   }
@@ -167,6 +164,6 @@ Exit run_program(int argc, char** argv) {
 }  // namespace simrun::cli
 
 int main(int argc, char** argv) {
-  simrun::cli::keep_freed_memory();
+  simrun::cli::set_up_process();
   return static_cast<int>(simrun::cli::run_program(argc, argv));
 }

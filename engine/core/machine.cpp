@@ -63,13 +63,15 @@ double affinity_cpus() {
   return CPU_COUNT_S(sizeof sets, sets.data());
 }
 
+// A job inherits SLURM_CPUS_PER_TASK from the job that submitted it, so that alone may be too many.
 double slurm_cpus() {
+  double least = kInfinity;
   for (const char* name : {"SLURM_CPUS_PER_TASK", "SLURM_CPUS_ON_NODE"}) {
     const char* text = std::getenv(name);
     const long cpus = text != nullptr ? std::strtol(text, nullptr, 10) : 0;
-    if (cpus > 0) return static_cast<double>(cpus);
+    if (cpus > 0) least = std::min(least, static_cast<double>(cpus));
   }
-  return kInfinity;
+  return least;
 }
 
 }  // namespace

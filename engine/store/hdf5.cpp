@@ -4,13 +4,11 @@
 #include <hdf5.h>
 
 #include <algorithm>
-#include <cerrno>
 #include <stdexcept>
-#include <system_error>
 #include <utility>
 
 #include "core/error.hpp"
-#include "store/posix_file.hpp"
+#include "core/text.hpp"
 
 namespace simrun::store::hdf5 {
 namespace {
@@ -18,7 +16,7 @@ namespace {
 constexpr std::size_t kChunkBytes = std::size_t{1} << 16U;
 
 void start_library() {
-  // After a failed write, the library's own clean-up at exit crashes on the file that it could not close.
+  // After a damaged file, the library's own clean-up at exit can fail on what it left half open.
   [[maybe_unused]] static const herr_t once = H5dont_atexit();
   H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
 }
@@ -91,6 +89,18 @@ std::vector<std::string> member_names(const File& file, hid_t group) {
   return names;
 }
 
+// The library's reasons for its last failure, innermost first.
+std::vector<std::string> library_reasons() {
+  std::vector<std::string> reasons;
+  const auto keep = [](unsigned, const H5E_error2_t* error, void* kept) {
+    if (error->desc != nullptr) static_cast<std::vector<std::string>*>(kept)->emplace_back(error->desc);
+    return herr_t{0};
+  };
+  H5Ewalk2(H5E_DEFAULT, H5E_WALK_UPWARD, keep, &reasons);
+  if (reasons.empty()) reasons.emplace_back("no reason given");
+  return reasons;
+}
+
 // R's integers have 31 bits and a sign.
 std::size_t text_checksum(std::string_view text) { return checksum(text) & 0x7FFFFFFFU; }
 
@@ -102,44 +112,72 @@ Handle::~Handle() {
 
 std::int64_t Handle::release() { return std::exchange(id_, H5I_INVALID_HID); }
 
-File::File(std::filesystem::path path, Mode mode) : path_(std::move(path)), mode_(mode), handle_(open()) {}
+File::File(PosixFile file, Mode mode) : channel_{std::move(file)}, mode_(mode), handle_(open()) {}
 
-std::int64_t File::open() const {
+std::int64_t File::open() {
   start_library();
   const Handle access(H5Pcreate(H5P_FILE_ACCESS));
-  // The library's locks fail on NFS and Lustre, and a file that is never edited needs none.
-  H5Pset_file_locking(access, false, true);
+  use_channel(access, channel_);
   // Columns hold their own chunks. With no cache behind them, a failed write is also reported at once.
   H5Pset_cache(access, 0, 0, 0, 1);
-  if (mode_ == Mode::read) return check(H5Fopen(path_.c_str(), H5F_ACC_RDONLY, access));
+  const char* name = channel_.file.path().c_str();
+  if (mode_ == Mode::read) {
+    // The property with which h5clear opens a file that is flagged as open. The file is not changed.
+    hbool_t ignore_flag = true;
+    H5Pset(access, "clear_status_flags", &ignore_flag);
+    return check(H5Fopen(name, H5F_ACC_RDONLY, access));
+  }
   // The 1.10 layout is the first with checksums on all its metadata.
   H5Pset_libver_bounds(access, H5F_LIBVER_V110, H5F_LIBVER_V110);
-  return check(H5Fcreate(path_.c_str(), H5F_ACC_TRUNC, timeless(H5P_FILE_CREATE), access));
+  // Closed again if a write has failed already.
+  Handle created(H5Fcreate(name, H5F_ACC_TRUNC, timeless(H5P_FILE_CREATE), access));
+  check(created);
+  return created.release();
 }
 
-bool File::has_signature(const std::filesystem::path& path) {
-  const auto file = PosixFile::find(path);
-  return file && file->read(0, 4) == "\x89HDF";
+bool File::has_signature(const PosixFile& file) { return file.read(0, 4) == "\x89HDF"; }
+
+bool File::flagged_as_open() const {
+  // The superblock's version, and from version 3 its consistency flags.
+  const std::string start = channel_.file.read(0, 12);
+  return start.size() == 12 && start[8] >= 3 && start[11] != 0;
 }
 
 std::int64_t File::check(std::int64_t result) const {
+  if (channel_.failure) std::rethrow_exception(channel_.failure);
   if (result >= 0) return result;
-  const int cause = errno;
-  std::string innermost;
-  const auto keep_first = [](unsigned depth, const H5E_error2_t* error, void* text) {
-    if (depth == 0 && error->desc != nullptr) *static_cast<std::string*>(text) = error->desc;
-    return herr_t{0};
-  };
-  H5Ewalk2(H5E_DEFAULT, H5E_WALK_UPWARD, keep_first, &innermost);
-  if (mode_ == Mode::read) damaged(innermost.substr(0, innermost.find(':')));
-  const std::string action = "cannot write " + path_.string();
-  if (innermost.find("errno") == std::string::npos) throw std::runtime_error(action + ": " + innermost);
-  throw std::system_error(cause, std::generic_category(), action);
+  const std::vector<std::string> reasons = library_reasons();
+  if (mode_ == Mode::create) {
+    throw std::runtime_error(
+        fmt::format("cannot write {}: {}", channel_.file.path().string(), reasons.front()));
+  }
+  const std::string all = join(reasons, "; ");
+  if (all.find("incorrect metadata checksum") != std::string::npos) checksum_failed("its structure");
+  if (all.find("Fletcher32 checksum") != std::string::npos) checksum_failed("its data");
+  if (all.find("truncated file") != std::string::npos) {
+    refuse("is cut short",
+           "if it is being copied, wait; if not, copy it again, or move it aside and run its work again");
+  }
+  damaged(reasons.front().substr(0, reasons.front().find(':')));
+}
+
+void File::refuse(std::string_view finding, std::string_view remedy) const {
+  const std::string name = channel_.file.path().string();
+  if (!flagged_as_open()) throw InputError(fmt::format("{} {}; {}", name, finding, remedy));
+  throw InputError(
+      fmt::format("{} cannot be read, and is flagged as open for writing by another program, such as R; "
+                  "close it there and try again, or use a copy from before it was opened",
+                  name));
+}
+
+void File::checksum_failed(std::string_view part) const {
+  refuse(fmt::format("is damaged: a checksum of {} fails", part),
+         "copy it again, or delete it and run its work again");
 }
 
 void File::damaged(std::string_view problem) const {
-  throw InputError(fmt::format("{} is damaged ({}); copy it again, or delete it and run its work again",
-                               path_.string(), problem));
+  refuse(fmt::format("is not as simrun wrote it ({})", problem),
+         "use another copy, or move it aside and run its work again");
 }
 
 bool File::has_attribute(const char* name) const { return check(H5Aexists(handle_, name)) > 0; }
@@ -167,7 +205,7 @@ std::string File::text(const std::string& name) const {
   std::string value;
   column.get(0, value);
   if (std::cmp_not_equal(text_checksum(value), integer_attribute((name + "_checksum").c_str()))) {
-    damaged("wrong checksum of /" + name);
+    checksum_failed("/" + name);
   }
   return value;
 }

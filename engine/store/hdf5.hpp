@@ -3,10 +3,11 @@
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
-#include <filesystem>
 #include <string>
 #include <string_view>
 #include <vector>
+
+#include "store/hdf5_driver.hpp"
 
 // The part of HDF5 that results need: attributes, one text, and tables of columns that pass through memory a
 // chunk at a time. For one thread.
@@ -26,13 +27,18 @@ class Handle {
   std::int64_t id_;
 };
 
-// A failure to read is an InputError that calls the file damaged; a failure to write is a runtime_error.
+// A system error is thrown as such. What is wrong with the contents of a file is an InputError.
 class File {
  public:
   enum class Mode { read, create };
 
-  File(std::filesystem::path path, Mode mode);
-  static bool has_signature(const std::filesystem::path& path);
+  // A file to create must be empty.
+  File(PosixFile file, Mode mode);
+  File(const File&) = delete;
+  static bool has_signature(const PosixFile& file);
+
+  // Whether another program has it open for writing, or ended without closing it. Other readers refuse it.
+  bool flagged_as_open() const;
 
   bool has_attribute(const char* name) const;
   std::int32_t integer_attribute(const char* name) const;
@@ -52,12 +58,15 @@ class File {
   std::int64_t id() const { return handle_; }
   // Returns a result of the library unless it means failure.
   std::int64_t check(std::int64_t result) const;
+  // For contents that make no sense, though no checksum has failed.
   [[noreturn]] void damaged(std::string_view problem) const;
 
  private:
-  std::int64_t open() const;
+  std::int64_t open();
+  [[noreturn]] void refuse(std::string_view finding, std::string_view remedy) const;
+  [[noreturn]] void checksum_failed(std::string_view part) const;
 
-  std::filesystem::path path_;
+  Channel channel_;
   Mode mode_;
   Handle handle_;
 };

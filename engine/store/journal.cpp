@@ -1,11 +1,15 @@
 #include "store/journal.hpp"
 
+#include <fmt/core.h>
+
+#include <algorithm>
 #include <bit>
 #include <cstring>
 #include <type_traits>
 #include <utility>
 
 #include "core/error.hpp"
+#include "core/text.hpp"
 
 namespace simrun::store {
 namespace {
@@ -17,6 +21,26 @@ static_assert(sizeof(effects::TrialEffect) == 5 * sizeof(double), "journals of f
 // A record is the size of its body, the body's checksum, and the body, which starts with its kind.
 constexpr std::size_t kFrameBytes = sizeof(std::uint64_t) + sizeof(std::uint32_t);
 enum class RecordKind : char { header = 'H', replicate = 'R' };
+
+struct RecordStart {
+  static constexpr std::size_t kBytes = kFrameBytes + sizeof(RecordKind);
+
+  // Too few bytes give a size of zero.
+  explicit RecordStart(std::string_view bytes) {
+    if (bytes.size() < kBytes) return;
+    std::memcpy(&size, bytes.data(), sizeof size);
+    std::memcpy(&sum, bytes.data() + sizeof size, sizeof sum);
+    kind = static_cast<RecordKind>(bytes[kFrameBytes]);
+  }
+
+  // A power cut can leave zeros at the end, and those have a checksum of zero.
+  bool fits(std::uint64_t room) const { return size > 0 && room > kFrameBytes && size <= room - kFrameBytes; }
+  bool has_known_kind() const { return kind == RecordKind::header || kind == RecordKind::replicate; }
+
+  std::uint64_t size = 0;
+  std::uint32_t sum = 0;
+  RecordKind kind{};
+};
 
 class RecordEncoder {
  public:
@@ -71,7 +95,11 @@ class RecordDecoder {
 
   std::size_t left() const { return bytes_.size(); }
   void require(bool sound) const {
-    if (!sound) throw InputError(file_.string() + " is damaged; delete it, and its work will be run again");
+    if (sound) return;
+    throw InputError(
+        fmt::format("{} holds a record that this simrun does not understand; try again, or use "
+                    "the release that wrote it",
+                    file_.string()));
   }
 
  private:
@@ -143,22 +171,69 @@ std::string journal_record(const study::Replicate& replicate) {
 
 Journal::Journal(PosixFile file) : Source(file.path()), file_(std::move(file)) { scan(); }
 
+std::optional<std::string> Journal::sound_body(std::uint64_t start, std::uint64_t file_size) const {
+  const RecordStart record(file_.read(start, RecordStart::kBytes));
+  if (!record.fits(file_size - start)) return std::nullopt;
+  std::string body = file_.read(start + kFrameBytes, record.size);
+  if (body.size() < record.size || checksum(body) != record.sum) return std::nullopt;
+  return body;
+}
+
+std::optional<std::uint64_t> Journal::next_sound_record(std::uint64_t after, std::uint64_t file_size) const {
+  constexpr std::size_t kWindowBytes = std::size_t{1} << 16U;
+  for (std::uint64_t first = after + 1; first < file_size; first += kWindowBytes) {
+    const std::string window = file_.read(first, kWindowBytes + RecordStart::kBytes);
+    for (std::size_t i = 0; i < std::min(kWindowBytes, window.size()) && first + i < file_size; ++i) {
+      const RecordStart record(std::string_view(window).substr(i));
+      if (record.has_known_kind() && record.fits(file_size - first - i) && sound_body(first + i, file_size))
+        return first + i;
+    }
+  }
+  return std::nullopt;
+}
+
+std::uint64_t Journal::count_framed_records(std::uint64_t start, std::uint64_t limit) {
+  for (;;) {
+    const RecordStart record(file_.read(start, RecordStart::kBytes));
+    if (!record.fits(limit - start)) return start;
+    // Garbage can pass for a size, but hardly for a kind too.
+    const std::uint64_t next = start + kFrameBytes + record.size;
+    if (!record.has_known_kind() && next != limit) return start;
+    if (record.kind != RecordKind::header) ++lost_;
+    start = next;
+  }
+}
+
 void Journal::scan() {
   const std::uint64_t file_size = file_.size();
-  while (end_ + kFrameBytes < file_size) {
-    const std::string frame = file_.read(end_, kFrameBytes);
-    if (frame.size() < kFrameBytes) return;
-    std::uint64_t size = 0;
-    std::uint32_t sum = 0;
-    RecordDecoder(frame, path_)(size, sum);
-    const std::uint64_t offset = end_ + kFrameBytes;
-    // A power cut can leave zeros at the end, and those have a checksum of zero.
-    if (size == 0 || size > file_size - offset) return;
-    const std::string body = file_.read(offset, size);
-    if (body.size() < size || checksum(body) != sum) return;
-    take_record(body, offset);
-    end_ = offset + size;
+  for (std::uint64_t start = end_; start < file_size;) {
+    if (const auto body = sound_body(start, file_size)) {
+      take_record(*body, start + kFrameBytes);
+      end_ = start += kFrameBytes + body->size();
+      continue;
+    }
+    const auto next = next_sound_record(start, file_size);
+    const std::uint64_t framed = count_framed_records(start, next.value_or(file_size));
+    // With nothing sound after it, what has no frame is a torn write, and was never committed.
+    damaged_bytes_ += next.value_or(framed) - start;
+    uncounted_bytes_ += next.value_or(framed) - framed;
+    start = next.value_or(file_size);
   }
+}
+
+std::string Journal::damage_report() const {
+  if (!is_damaged()) return {};
+  std::size_t lost = lost_;
+  if (const std::size_t others = jobs_.size() + lost_; uncounted_bytes_ > 0 && others > 0) {
+    const std::uint64_t usual =
+        extents_.empty() ? end_ / others : kFrameBytes + 1 + extents_.back().with_trials;
+    lost += (uncounted_bytes_ + usual / 2) / std::max<std::uint64_t>(usual, 1);
+  }
+  return fmt::format(
+      "{} is damaged: a checksum fails over {}, which loses {}{} and leaves {}; running the "
+      "study again computes what is lost",
+      path_.string(), counted(damaged_bytes_, "byte"), uncounted_bytes_ > 0 ? "about " : "",
+      counted(lost, "replicate"), jobs_.size());
 }
 
 void Journal::take_record(std::string_view body, std::uint64_t offset) {
@@ -173,7 +248,11 @@ void Journal::take_record(std::string_view body, std::uint64_t offset) {
     header_.builds.insert(builds.begin(), builds.end());
     return;
   }
-  decode.require(kind == RecordKind::replicate && header_.config);
+  decode.require(kind == RecordKind::replicate);
+  if (!header_.config) {  // lost with the header, since nothing else says which study it belongs to
+    ++lost_;
+    return;
+  }
   const std::size_t size = decode.left();
   study::Replicate replicate;
   code_replicate(decode, replicate, Detail::without_trials);

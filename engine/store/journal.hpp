@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <deque>
 #include <filesystem>
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -12,6 +13,7 @@
 
 // A journal is a series of records, each with its length and checksum: a header from every process that
 // wrote to it, and one record for each replicate. A kill can tear only the last, which readers ignore.
+// A record that is damaged later costs only itself: readers look for the next sound one.
 namespace simrun::store {
 
 inline std::filesystem::path journal_path(const std::filesystem::path& file) {
@@ -30,6 +32,10 @@ class Journal final : public Source {
   // Where the last whole record ends.
   std::uint64_t end() const { return end_; }
 
+  bool is_damaged() const { return lost_ > 0 || damaged_bytes_ > 0; }
+  // How many replicates are lost, and why. Empty for a sound journal.
+  std::string damage_report() const;
+
   study::Replicate read(std::size_t position, Detail detail) override;
 
  private:
@@ -39,11 +45,20 @@ class Journal final : public Source {
     std::size_t with_trials;
   };
 
+  // The body of the record that starts there, if that is whole and its checksum holds.
+  std::optional<std::string> sound_body(std::uint64_t start, std::uint64_t file_size) const;
+  std::optional<std::uint64_t> next_sound_record(std::uint64_t after, std::uint64_t file_size) const;
+  // Counts the records from `start` whose frames still lead from one to the next, and returns where they end.
+  std::uint64_t count_framed_records(std::uint64_t start, std::uint64_t limit);
   void take_record(std::string_view body, std::uint64_t offset);
 
   PosixFile file_;
   std::uint64_t end_ = 0;
   std::deque<Extent> extents_;
+
+  std::size_t lost_ = 0;               // replicates that could be counted
+  std::uint64_t damaged_bytes_ = 0;    // of records that fail their checksums
+  std::uint64_t uncounted_bytes_ = 0;  // those of them in which not even the frames are left
 };
 
 }  // namespace simrun::store

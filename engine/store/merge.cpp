@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <fmt/core.h>
+#include <sys/stat.h>
 
 #include <algorithm>
 #include <random>
@@ -36,7 +37,7 @@ std::vector<ShardGroup> group_shards(const std::vector<fs::path>& shards) {
   std::vector<ShardGroup> groups;
   for (const fs::path& shard : shards) {
     throw_if_interrupted();
-    const Header header = require_sources(shard).front()->header();
+    const Header header = stored_header(shard);
     auto group = std::ranges::find_if(groups, [&](const ShardGroup& known) {
       return known.split == header.shard.count && known.config->resolved == header.config->resolved;
     });
@@ -67,13 +68,16 @@ std::size_t commonest_split(const std::vector<ShardGroup>& groups) {
 class Spool {
  public:
   // Without a detail, only which replicates there are is copied. Messages call the config `origin`.
-  Spool(fs::path path, SharedConfig config, std::string origin, std::optional<Detail> detail)
+  Spool(fs::path path, const fs::path& shared_like, SharedConfig config, std::string origin,
+        std::optional<Detail> detail)
       : scratch_(std::move(path)),
         file_(scratch_.path(), O_RDWR | O_CREAT | O_EXCL),
         header_{std::move(config)},
         origin_(std::move(origin)),
         detail_(detail),
-        pending_(journal_record(header_)) {}
+        pending_(journal_record(header_)) {
+    file_.share_like(shared_like, S_IRUSR | S_IWUSR);
+  }
 
   void copy(const Sources& sources, std::string_view remedy = "leave it out") try {
     for (const auto& source : sources) copy(*source);
@@ -131,13 +135,14 @@ std::size_t merge_shards(std::vector<fs::path> shards, const fs::path& out, cons
   shards = in_fixed_order(std::move(shards));
   std::vector<ShardGroup> groups = group_shards(shards);
   const WriterLock lock(out);
-  const Sources earlier = options.overwrite ? Sources() : open_sources(out);
+  Sources earlier = options.overwrite ? Sources() : open_sources(out);
   if (!earlier.empty()) groups.push_back({earlier.front()->header().config, 1, out});
   const ShardGroup& leader = leading_group(groups);
 
-  Spool spool(companion(out, ".spool"), options.config ? options.config : leader.config,
+  Spool spool(companion(out, ".spool"), out, options.config ? options.config : leader.config,
               options.config ? "--config" : leader.example.string(), Detail::with_trials);
   spool.copy(earlier, "choose another --out, or add --overwrite");
+  earlier.clear();
   for (const fs::path& shard : shards) spool.copy(require_sources(shard));
   const Collection merged = spool.collect();
   if (options.overwrite) fs::remove(journal_path(out));
@@ -153,7 +158,7 @@ ShardSurvey survey_shards(std::vector<fs::path> shards, const std::optional<fs::
         {std::make_shared<const config::StudyConfig>(config::load_study(*submitted)), 1, *submitted});
   const ShardGroup& leader = leading_group(groups);
   Spool spool(fs::temp_directory_path() / fmt::format("simrun-{:08x}.spool", std::random_device()()),
-              leader.config, leader.example.string(),
+              leader.example, leader.config, leader.example.string(),
               leader.config->study.precision ? std::optional(Detail::without_trials) : std::nullopt);
   for (const fs::path& shard : shards) spool.copy(require_sources(shard));
   const std::size_t running = std::ranges::count_if(shards, WriterLock::is_held);

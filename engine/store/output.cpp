@@ -18,13 +18,14 @@ constexpr std::size_t kWaitBytes = std::size_t{32} << 20U;
 
 }  // namespace
 
-void replace_results(const std::filesystem::path& file, const Collection& collection,
-                     const WriterLock& lock) {
+void replace_results(const std::filesystem::path& file, const Collection& collection, const WriterLock& lock,
+                     const std::function<void()>& close_old) {
   const StageTimer timer(Stage::store);
   lock.verify();
   const ScratchFile next(companion(file, ".tmp"));
-  write_results_file(next.path(), collection);
+  write_results_file(open_companion(next.path(), file), collection);
   lock.verify();
+  close_old();
   next.replace(file);
   // Until this removal, readers meet the journal's replicates twice and count them once.
   if (std::filesystem::remove(journal_path(file))) sync_folder_of(journal_path(file));
@@ -41,7 +42,8 @@ Output::Output(std::filesystem::path file, Header header, const OutputOptions& o
            source->header().shard == header_.shard;
   };
   const Sources& sources = stored_->sources();
-  if (sources.empty() || sources.front().get() == journal_ || !std::ranges::all_of(sources, is_current)) {
+  if (sources.empty() || sources.front().get() == journal_ || !std::ranges::all_of(sources, is_current) ||
+      (journal_ != nullptr && journal_->is_damaged())) {
     consolidate();
   } else if (journal_ == nullptr) {
     std::filesystem::remove(journal_path(file_));  // one that was torn before its first replicate
@@ -87,7 +89,7 @@ void Output::add(const study::Replicate& replicate) {
 }
 
 void Output::write_pending() {
-  // Nothing may follow a failed write: readers stop at the gap that it leaves.
+  // Nothing may follow a failed write, which leaves a gap.
   if (failure_) std::rethrow_exception(failure_);
   std::string bytes;
   {
@@ -107,7 +109,7 @@ void Output::write_pending() {
 }
 
 const PosixFile& Output::start_appending() {
-  const PosixFile& journal = appending_.emplace(journal_path(file_), O_WRONLY | O_CREAT);
+  const PosixFile& journal = appending_.emplace(open_companion(journal_path(file_), file_));
   journal.truncate(written_);  // cuts off a torn record
   sync_folder_of(journal.path());
   return journal;
@@ -133,21 +135,27 @@ void Output::commit() {
     journal_->scan();
     stored_->refresh();
   }
-  if (journal_->end() != written_) {
-    throw std::runtime_error(journal_->path().string() + " does not read back as it was written");
+  if (journal_->end() != written_ || journal_->is_damaged()) {
+    throw std::runtime_error(
+        journal_->path().string() +
+        " does not read back as it was written; the same command resumes from what is sound");
   }
 }
 
 void Output::consolidate() {
   commit();
   const std::scoped_lock disk(disk_mutex_);
-  replace_results(file_, *stored_, lock_);
+  replace_results(file_, *stored_, lock_, [this] { open_stored({}); });
   open_stored(open_sources(file_));
 }
 
 void Output::remove_if_empty() {
   commit();
-  if (study::total(stored_->progress()).done > 0) return;
+  // The files are asked, since a failure may have left stored_ closed.
+  const auto has_replicates = [](const std::unique_ptr<Source>& source) { return !source->jobs().empty(); };
+  if (study::total(stored_->progress()).done > 0 || std::ranges::any_of(open_sources(file_), has_replicates))
+    return;
+  open_stored({});
   std::filesystem::remove(journal_path(file_));
   std::filesystem::remove(companion(file_, ""));
 }

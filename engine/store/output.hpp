@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <exception>
 #include <filesystem>
+#include <functional>
 #include <memory>
 #include <mutex>
 #include <optional>
@@ -17,7 +18,11 @@
 namespace simrun::store {
 
 // Puts the collection in place of the file and its journal. A kill at any moment loses nothing of either.
-void replace_results(const std::filesystem::path& file, const Collection& collection, const WriterLock& lock);
+// An SMB server will not replace a file that is open: `close_old` is called once the collection has been
+// read.
+void replace_results(
+    const std::filesystem::path& file, const Collection& collection, const WriterLock& lock,
+    const std::function<void()>& close_old = [] {});
 
 struct OutputOptions {
   bool overwrite = false;  // discards what the file holds

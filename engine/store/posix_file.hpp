@@ -6,10 +6,12 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <system_error>
 
 namespace simrun::store {
 
-// An open file. A failure is a std::system_error that names it.
+// An open file. A failure is a std::system_error that names it. Opening and reading are tried again after an
+// error that may pass; writing is not, since the system may have dropped earlier writes.
 class PosixFile {
  public:
   // Takes the flags of open(2).
@@ -31,12 +33,20 @@ class PosixFile {
   void truncate(std::uint64_t size) const;
   void sync() const;
 
+  // Takes the owner, group, mode and access list of `model`, as far as that exists and the system allows.
+  // `added_mode` is granted besides.
+  void share_like(const std::filesystem::path& model, unsigned added_mode) const;
+
  private:
   [[noreturn]] void fail(std::string_view action) const;
 
   std::filesystem::path path_;
   int descriptor_;
 };
+
+// Opens a file that serves `model` for writing, and creates it if need be. Those who may use the model may
+// use it, and no others.
+PosixFile open_companion(const std::filesystem::path& path, const std::filesystem::path& model);
 
 // Removes a file, if it is still there, on leaving the scope.
 class ScratchFile {
@@ -46,7 +56,8 @@ class ScratchFile {
   ~ScratchFile();
 
   const std::filesystem::path& path() const { return path_; }
-  // Gives it the target's name, so that after any crash the target is either the old file or all of this one.
+  // Gives it the target's name and permissions. After any crash the target is either the old file or all of
+  // this one.
   void replace(const std::filesystem::path& target) const;
 
  private:
@@ -58,6 +69,9 @@ void sync_folder_of(const std::filesystem::path& file);
 
 // "a.h5" and ".lock" give "a.h5.lock", beside the file itself if "a.h5" is a symbolic link.
 std::filesystem::path companion(const std::filesystem::path& file, std::string_view suffix);
+
+// Whether the user can mend it by naming another place, as with a missing folder or permission.
+bool is_fault_of_path(const std::system_error& error);
 
 std::uint32_t checksum(std::string_view bytes);
 

@@ -48,6 +48,8 @@ bool Results::consolidated() const {
   return dynamic_cast<const Journal*>(collection_->sources().back().get()) == nullptr;
 }
 
+bool Results::suits_other_programs() const { return collection_->sources().back()->suits_other_programs(); }
+
 void Results::write_snapshot(const std::filesystem::path& file) const {
   const WriterLock lock(file);
   replace_results(file, *collection_, lock);

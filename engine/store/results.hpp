@@ -44,6 +44,8 @@ class Results {
 
   // False while some replicates are only in the journal, where other programs do not see them.
   bool consolidated() const;
+  // Whether any reader of HDF5 can open the file, and finds all the replicates in it.
+  bool suits_other_programs() const;
   // Writes all of it as one results file, for programs that read HDF5. Replaces what is there.
   void write_snapshot(const std::filesystem::path& file) const;
 

@@ -1,11 +1,11 @@
 #pragma once
 
 #include <cstddef>
-#include <filesystem>
 #include <memory>
 #include <span>
 #include <string>
 
+#include "store/posix_file.hpp"
 #include "store/source.hpp"
 
 // The HDF5 file of docs/reference/results-format.md.
@@ -13,10 +13,10 @@ namespace simrun::store {
 
 class Collection;
 
-std::unique_ptr<Source> open_results_file(const std::filesystem::path& file);
+std::unique_ptr<Source> open_results_file(PosixFile file);
 
-// Streams the replicates into a new file. Throws Interrupted on request.
-void write_results_file(const std::filesystem::path& file, const Collection& collection);
+// Streams the replicates into an empty file. Throws Interrupted on request.
+void write_results_file(PosixFile file, const Collection& collection);
 
 // "ok", or the index's causes and then the method's, joined by ";".
 std::string status_text(std::span<const Cause> index_causes, Cause method_cause = {});

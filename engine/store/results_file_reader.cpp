@@ -52,10 +52,10 @@ std::vector<Cause> causes_in(const std::string& status) {
 // Every replicate of a cell has the same number of rows in each table, so its position gives its rows.
 class ResultsFile final : public Source {
  public:
-  explicit ResultsFile(const std::filesystem::path& path)
-      : Source(path),
-        file_(path, hdf5::File::Mode::read),
-        study_((header_ = read_file_header(file_, path)).config->study),
+  explicit ResultsFile(PosixFile file)
+      : Source(file.path()),
+        file_(std::move(file), hdf5::File::Mode::read),
+        study_((header_ = read_file_header(file_, path_)).config->study),
         replicates_(file_, "replicates", {numbers("truth"), numbers("truth_mcse"), texts("status")}),
         estimates_(file_, "estimates",
                    {numbers("estimate"), numbers("se"), numbers("lower"), numbers("upper"), texts("cause")}),
@@ -103,6 +103,7 @@ class ResultsFile final : public Source {
   }
 
   void verify() const override { file_.verify(); }
+  bool suits_other_programs() const override { return !file_.flagged_as_open(); }
 
  private:
   struct CellStart {
@@ -145,9 +146,9 @@ class ResultsFile final : public Source {
 
 }  // namespace
 
-std::unique_ptr<Source> open_results_file(const std::filesystem::path& file) {
-  if (!hdf5::File::has_signature(file)) refuse_other_file(file);
-  return std::make_unique<ResultsFile>(file);
+std::unique_ptr<Source> open_results_file(PosixFile file) {
+  if (!hdf5::File::has_signature(file)) refuse_other_file(file.path());
+  return std::make_unique<ResultsFile>(std::move(file));
 }
 
 }  // namespace simrun::store

@@ -183,9 +183,9 @@ double stored_bytes(const study::Study& study, const study::Cell& cell) {
   return static_cast<double>(numbers * sizeof(double));
 }
 
-void write_results_file(const std::filesystem::path& path, const Collection& collection) {
+void write_results_file(PosixFile empty, const Collection& collection) {
   const Header& header = collection.header();
-  hdf5::File file(path, hdf5::File::Mode::create);
+  hdf5::File file(std::move(empty), hdf5::File::Mode::create);
   file.set_attribute("format", "simrun results");
   file.set_attribute("format_version", kResultsFormat);
   file.set_attribute("name", collection.study().name);

@@ -28,6 +28,8 @@ class Source {
   virtual study::Replicate read(std::size_t position, Detail detail) = 0;
   // Also checks the parts that reading does not need. An InputError names a damaged file.
   virtual void verify() const {}
+  // Whether any reader of HDF5 can open it.
+  virtual bool suits_other_programs() const { return false; }
 
  protected:
   explicit Source(std::filesystem::path path) : path_(std::move(path)) {}
@@ -40,10 +42,13 @@ class Source {
 
 using Sources = std::vector<std::unique_ptr<Source>>;
 
-// The results file, then its journal: those of them that exist and are not empty.
+// The results file, then its journal: those of them that exist and are not empty. It warns of a damaged
+// journal.
 Sources open_sources(const std::filesystem::path& file);
 // The same, with an InputError if there is neither.
 Sources require_sources(const std::filesystem::path& file);
+// The header of the first of those, without the warning.
+Header stored_header(const std::filesystem::path& file);
 
 // Parses a config that was stored in `file`. The shards of a study share one result.
 SharedConfig stored_config(const std::string& resolved, const std::filesystem::path& file);

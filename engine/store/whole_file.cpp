@@ -1,6 +1,8 @@
 #include "store/whole_file.hpp"
 
+#include <fcntl.h>
 #include <fmt/core.h>
+#include <sys/stat.h>
 
 #include <fstream>
 #include <stdexcept>
@@ -17,6 +19,7 @@ void write_whole_file(const std::filesystem::path& file, const std::function<voi
   if (!out)
     throw InputError(
         fmt::format("cannot create {}; name a folder that you may write to", quote(file.string())));
+  PosixFile(scratch.path(), O_WRONLY).share_like(file, S_IWUSR);
   write(out);
   out.close();
   if (!out) throw std::runtime_error(fmt::format("cannot write {}; is the disk full?", quote(file.string())));

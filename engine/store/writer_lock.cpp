@@ -47,10 +47,21 @@ std::string host_name() {
   return name[0] != '\0' ? name.data() : "unnamed";
 }
 
-// "HOST PID START BEAT". It opens the file afresh, since only that makes NFS look for changes.
-std::string lock_text(const fs::path& path) {
-  const auto file = PosixFile::find(path);
-  return file ? file->read(0, 512) : "";
+// "HOST PID START BEAT", or nothing where another descriptor's lock bars reading, as on SMB.
+std::optional<std::string> text_through(const PosixFile& lock) try {
+  return lock.read(0, 512);
+} catch (const std::system_error& error) {
+  if (error.code().value() != EACCES) throw;
+  return std::nullopt;
+}
+
+// The text that is at the lock's path now. It opens the file afresh, since only that makes NFS look for
+// changes.
+std::optional<std::string> lock_text(const PosixFile& lock) {
+  const auto fresh = PosixFile::find(lock.path());
+  if (!fresh) return "";
+  if (auto text = text_through(*fresh)) return text;
+  return lock.still_at_path() ? text_through(lock) : std::nullopt;
 }
 
 struct LockHolder {
@@ -63,11 +74,11 @@ struct LockHolder {
   pid_t process = 0;
 };
 
-bool heart_beats(const fs::path& path, const std::string& text, double lease_seconds) {
+bool heart_beats(const PosixFile& lock, const std::string& text, double lease_seconds) {
   for (const Stopwatch waited; waited.seconds() < lease_seconds;) {
     throw_if_interrupted();
     std::this_thread::sleep_for(50ms);
-    if (const std::string now = lock_text(path); now != text) return !now.empty();
+    if (const auto now = lock_text(lock); now != text) return now != "";
   }
   return false;
 }
@@ -91,14 +102,13 @@ WriterLock::WriterLock(const fs::path& file, double lease_seconds)
         throw InputError(fmt::format("other processes keep taking {}", path_.string()));
     }
   } catch (const std::system_error& error) {
-    const int cause = error.code().value();
-    if (cause == ENOSPC || cause == EDQUOT || cause == EFBIG || cause == EIO) throw;
+    if (!is_fault_of_path(error)) throw;
     throw InputError(
         fmt::format("cannot write {}: {}; choose another place", file.string(), error.code().message()));
   }
   heart_.emplace(lease_seconds / kBeatsInLease, [this] {
     try {
-      if (is_mine()) beat();
+      if (is_mine(*lock_)) beat(*lock_);
     } catch (const std::system_error&) {
       // The next beat may succeed, and verify() notices if the lock is lost meanwhile.
     }
@@ -106,16 +116,16 @@ WriterLock::WriterLock(const fs::path& file, double lease_seconds)
 }
 
 bool WriterLock::try_to_take(double lease_seconds) {
-  PosixFile lock(path_, O_RDWR | O_CREAT);
+  PosixFile lock = open_companion(path_, file_);
   const KernelLock kernel = await_kernel_lock(lock);
   if (!lock.still_at_path()) return false;
 
-  const std::string text = lock_text(path_);
-  const LockHolder holder(text);
+  const std::optional<std::string> text = lock_text(lock);
+  const LockHolder holder(text.value_or(""));
   const bool kernel_knows = holder.is_local() && kernel != KernelLock::unsupported;
-  const bool alive = kernel_knows ? kernel == KernelLock::busy
-                                  : (!holder.is_local() || holder.process_exists()) &&
-                                        heart_beats(path_, text, lease_seconds);
+  const bool alive = !text || (kernel_knows ? kernel == KernelLock::busy
+                                            : (!holder.is_local() || holder.process_exists()) &&
+                                                  heart_beats(lock, *text, lease_seconds));
   if (alive) {
     throw InputError(fmt::format(
         "{} is being written by {}; wait for it or stop it, or choose another --out", file_.string(),
@@ -129,10 +139,10 @@ bool WriterLock::try_to_take(double lease_seconds) {
   }
 
   lock.truncate(0);
-  beat();
+  beat(lock);
   // Of two that take over at the same moment, the one that wrote last keeps the lock.
   if (!kernel_knows) std::this_thread::sleep_for(std::chrono::duration<double>(lease_seconds / 30));
-  if (!is_mine()) return false;
+  if (!is_mine(lock)) return false;
   lock_.emplace(std::move(lock));
   return true;
 }
@@ -140,18 +150,23 @@ bool WriterLock::try_to_take(double lease_seconds) {
 WriterLock::~WriterLock() {
   heart_.reset();
   try {
-    if (is_mine()) fs::remove(path_);
+    if (is_mine(*lock_)) fs::remove(path_);
   } catch (const std::system_error&) {
     // A lock file that stays behind blocks nobody.
   }
 }
 
-void WriterLock::beat() { PosixFile(path_, O_WRONLY).write(0, fmt::format("{}{}\n", name_, beats_++)); }
+void WriterLock::beat(const PosixFile& lock) {
+  lock.write(0, fmt::format("{}{}\n", name_, beats_++));
+  lock.sync();  // or other hosts would not see it
+}
 
-bool WriterLock::is_mine() const { return lock_text(path_).starts_with(name_); }
+bool WriterLock::is_mine(const PosixFile& lock) const {
+  return lock_text(lock).value_or("").starts_with(name_);
+}
 
 void WriterLock::verify() const {
-  if (is_mine()) return;
+  if (is_mine(*lock_)) return;
   throw std::runtime_error(fmt::format("lost the lock on {}: {} was removed, or another process took over",
                                        file_.string(), path_.string()));
 }
@@ -159,7 +174,9 @@ void WriterLock::verify() const {
 bool WriterLock::is_held(const fs::path& file) try {
   const auto lock = PosixFile::find(companion(file, ".lock"));
   if (!lock) return false;
-  const LockHolder holder(lock->read(0, 512));
+  const std::optional<std::string> text = text_through(*lock);
+  if (!text) return true;
+  const LockHolder holder(*text);
   if (!holder.is_local()) return fs::file_time_type::clock::now() - fs::last_write_time(lock->path()) < 60s;
   const KernelLock kernel = try_kernel_lock(*lock, LOCK_SH);
   return kernel == KernelLock::unsupported ? holder.process_exists() : kernel == KernelLock::busy;

@@ -15,7 +15,8 @@ namespace simrun::store {
 // trusted: Lustre may keep it local or refuse it, and NFS may keep it after a node is lost. So the holder
 // also writes its name and a heartbeat into the lock file, and a holder on another host counts as dead once
 // that stands still for a lease. No clocks are compared. One that was only suspended finds the lock gone
-// before it next writes.
+// before it next writes. On SMB the kernel's lock holds between hosts, and bars the file to every other
+// descriptor.
 class WriterLock {
  public:
   static constexpr double kLeaseSeconds = 15;
@@ -32,8 +33,8 @@ class WriterLock {
 
  private:
   bool try_to_take(double lease_seconds);
-  bool is_mine() const;
-  void beat();
+  bool is_mine(const PosixFile& lock) const;
+  void beat(const PosixFile& lock);
 
   std::filesystem::path file_;
   std::filesystem::path path_;

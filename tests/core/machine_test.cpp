@@ -61,6 +61,9 @@ TEST_F(Machine, TheSlurmAllocationLowersButNeverRaises) {
   EXPECT_EQ(default_threads(root_), unlimited_);
   setenv("SLURM_CPUS_PER_TASK", "1", 1);
   EXPECT_EQ(default_threads(root_), 1U);
+  setenv("SLURM_CPUS_PER_TASK", "64", 1);  // inherited from a larger job
+  setenv("SLURM_CPUS_ON_NODE", "1", 1);
+  EXPECT_EQ(default_threads(root_), 1U);
 }
 
 TEST_F(Machine, FollowsTheAffinity) {

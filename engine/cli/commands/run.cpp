@@ -1,14 +1,18 @@
 #include <fmt/core.h>
 
+#include <cerrno>
 #include <charconv>
+#include <cstdio>
 #include <iostream>
 #include <numeric>
+#include <sstream>
 
 #include "api/file_names.hpp"
 #include "api/run_study.hpp"
 #include "api/summarize.hpp"
 #include "cli/commands/commands.hpp"
 #include "cli/commands/study_options.hpp"
+#include "cli/terminal/optional_output.hpp"
 #include "cli/terminal/stop_signals.hpp"
 #include "core/error.hpp"
 #include "core/text.hpp"
@@ -45,13 +49,24 @@ double chosen_time_limit(const Arguments& arguments) {
 void print_profile(const Context& context, double wall_seconds, std::size_t threads) {
   const auto seconds = context.stage_seconds();
   const double sum = std::accumulate(seconds.begin(), seconds.end(), 0.0);
-  fmt::print(stderr, "{:<10}{:>10}{:>8}\n", "stage", "seconds", "share");
+  const OptionalOutput reader_may_leave;
+  std::cerr << fmt::format("{:<10}{:>10}{:>8}\n", "stage", "seconds", "share");
   for (std::size_t i = 0; i < seconds.size(); ++i) {
-    fmt::print(stderr, "{:<10}{:>10.3f}{:>7.1f}%\n", kStageNames[i], seconds[i],
-               sum > 0 ? 100 * seconds[i] / sum : 0);
+    std::cerr << fmt::format("{:<10}{:>10.3f}{:>7.1f}%\n", kStageNames[i], seconds[i],
+                             sum > 0 ? 100 * seconds[i] / sum : 0);
   }
-  fmt::print(stderr, "{:<10}{:>10.3f}  over {} in {:.3f} s\n", "total", sum, counted(threads, "thread"),
-             wall_seconds);
+  std::cerr << fmt::format("{:<10}{:>10.3f}  over {} in {:.3f} s\n", "total", sum, counted(threads, "thread"),
+                           wall_seconds);
+}
+
+// The results are in their file, so a run has not failed when nobody is left to read its summary.
+void print_summary(const output::Summary& summary) {
+  std::ostringstream text;
+  output::write_short_summary(summary, text);
+  const OptionalOutput reader_may_leave;
+  if (std::cout << text.str() << std::flush || errno != EPIPE) return;
+  std::cout.clear();
+  std::clearerr(stdout);
 }
 
 Exit run_study(const Arguments& arguments, Context& context) {
@@ -72,7 +87,7 @@ Exit run_study(const Arguments& arguments, Context& context) {
   if (arguments.has("--profile")) print_profile(context, result.seconds, options.threads);
   // A summary of one shard would invite averaging over shards.
   if (result.finished && options.shard.value_or(study::Shard()).count == 1) {
-    output::write_short_summary(api::summarize(result.file, {}, context), std::cout);
+    print_summary(api::summarize(result.file, {}, context));
   }
   return exit_for(result.finished);
 }

@@ -3,6 +3,8 @@
 #include <spdlog/logger.h>
 #include <spdlog/sinks/stdout_sinks.h>
 
+#include "cli/terminal/optional_output.hpp"
+
 namespace simrun::cli {
 namespace {
 
@@ -17,6 +19,7 @@ spdlog::logger& error_stream_logger() {
 
 void log_line(spdlog::level::level_enum level, std::string line, std::string_view message) {
   line += message;
+  const OptionalOutput reader_may_leave;
   error_stream_logger().log(level, spdlog::string_view_t(line));
 }
 

@@ -25,8 +25,6 @@ StopOnSignals::StopOnSignals(Context& context) {
   struct sigaction hangup {};
   sigaction(SIGHUP, nullptr, &hangup);
   if (hangup.sa_handler != SIG_IGN) sigaction(SIGHUP, &stop, nullptr);
-
-  std::signal(SIGXFSZ, SIG_IGN);
 }
 
 }  // namespace simrun::cli
