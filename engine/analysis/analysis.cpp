@@ -13,6 +13,7 @@
 #include "core/error.hpp"
 #include "core/parallel.hpp"
 #include "core/text.hpp"
+#include "learners/learner.hpp"
 
 namespace simrun::analysis {
 namespace {
@@ -48,8 +49,7 @@ void check_plan(const Trials& trials, const Plan& plan) {
 }
 
 std::string kind_of(const IndexSpec& index) {
-  constexpr std::array kLearners = {"glm", "gam", "cox", "superlearner"};
-  if (index.learner) return kLearners[static_cast<std::size_t>(index.learner->type)];
+  if (index.learner) return std::string(index.learner->type->name);
   return index.saved ? "saved" : "column";
 }
 

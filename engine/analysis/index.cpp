@@ -1,5 +1,7 @@
 #include "analysis/index.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <cmath>
 #include <stdexcept>
@@ -10,9 +12,10 @@
 #include "core/error.hpp"
 #include "core/numbers.hpp"
 #include "core/parallel.hpp"
+#include "core/text.hpp"
 #include "effects/kaplan_meier.hpp"
 #include "learners/evaluator.hpp"
-#include "learners/fit.hpp"
+#include "learners/learner.hpp"
 
 namespace simrun::analysis {
 namespace {
@@ -66,9 +69,27 @@ TrainingRows training_rows(const Trials& cohort, std::size_t trial, const IndexS
   return training;
 }
 
-learners::FittedIndex fit_on_copy(const Trials& cohort, const IndexSpec& index, learners::LearnerSpec learner,
+// Its position among the `fitted` trials. By default, and when the named one is the one left out, it is the
+// trial with the most participants, sampled or not.
+std::size_t baseline_trial(const Trials& cohort, std::span<const std::size_t> fitted,
+                           const std::optional<std::string>& named, std::optional<std::size_t> without) {
+  if (!named || (without && named == cohort.labels[*without])) {
+    const auto size = [&](std::size_t trial) { return cohort.rows(trial).count; };
+    return std::ranges::max_element(fitted, {}, size) - fitted.begin();
+  }
+  const auto found =
+      std::ranges::find_if(fitted, [&](std::size_t trial) { return cohort.labels[trial] == *named; });
+  if (found != fitted.end()) return found - fitted.begin();
+  throw NumericalError("no_baseline_trial",
+                       fmt::format("the baseline trial {} is not among those that the index is fitted on; "
+                                   "name another in 'baseline'",
+                                   quote(*named)));
+}
+
+learners::FittedIndex fit_on_copy(const Trials& cohort, const IndexSpec& index,
+                                  const learners::LearnerSpec& learner, random::Key key,
                                   std::optional<std::size_t> without) {
-  const bool cox = learner.type == learners::LearnerType::cox;
+  const bool cox = learner.type->kind == learners::Learner::Kind::survival;
   std::vector<TrainingRows> parts(cohort.labels.size());
   parallel_for(parts.size(), [&](std::size_t trial) {
     if (trial != without && !is_held_out(cohort, trial))
@@ -77,24 +98,14 @@ learners::FittedIndex fit_on_copy(const Trials& cohort, const IndexSpec& index, 
 
   TrainingRows training;
   std::vector<std::size_t> starts = {0};
-  std::vector<std::string> labels;
-  std::string largest;
-  std::size_t largest_size = 0;
+  std::vector<std::size_t> fitted;
   for (std::size_t trial = 0; trial < parts.size(); ++trial) {
     if (parts[trial].rows.empty()) continue;
     training.append(std::exchange(parts[trial], {}));
     starts.push_back(training.rows.size());
-    labels.push_back(cohort.labels[trial]);
-    // By its participants, sampled or not.
-    if (cohort.rows(trial).count > largest_size) {
-      largest_size = cohort.rows(trial).count;
-      largest = cohort.labels[trial];
-    }
+    fitted.push_back(trial);
   }
-  if (labels.empty()) throw NumericalError("no_training_rows", "no rows are left to fit the index on");
-  if (cox && (!learner.baseline || (without && learner.baseline == cohort.labels[*without]))) {
-    learner.baseline = largest;
-  }
+  if (fitted.empty()) throw NumericalError("no_training_rows", "no rows are left to fit the index on");
 
   Table table;
   for (const std::string& name : index_inputs(index)) {
@@ -109,7 +120,8 @@ learners::FittedIndex fit_on_copy(const Trials& cohort, const IndexSpec& index, 
   if (table.columns().empty()) table.set({cohort.outcome.value, training.outcome});
   if (std::ranges::all_of(training.weights, [](double weight) { return weight == 1; }))
     training.weights.clear();
-  return learners::fit(learner, {table, starts, training.outcome, training.weights, labels, training.time,
+  return learners::fit(learner, {table, starts, training.outcome, training.weights, key,
+                                 baseline_trial(cohort, fitted, learner.baseline, without), training.time,
                                  cohort.outcome.horizon});
 }
 
@@ -153,15 +165,16 @@ Response response(const Trials& cohort, std::size_t trial) {
   return result;
 }
 
-learners::FittedIndex fit_index(const Trials& cohort, const IndexSpec& index,
+learners::FittedIndex fit_index(const Trials& cohort, const IndexSpec& index, random::Key key,
                                 std::optional<std::size_t> without) {
   if (!index.learner) throw std::logic_error("index " + index.name + " has no learner to fit");
   if (without || index.weights || cohort.outcome.time || !cohort.holdout.empty() || cohort.labels.empty() ||
       reads_control_risk(index)) {
-    return fit_on_copy(cohort, index, *index.learner, without);
+    return fit_on_copy(cohort, index, *index.learner, key.child("fit"), without);
   }
-  return learners::fit(*index.learner,
-                       {cohort.table, cohort.starts, cohort.table.at(cohort.outcome.value).values});
+  return learners::fit(
+      *index.learner,
+      {cohort.table, cohort.starts, cohort.table.at(cohort.outcome.value).values, {}, key.child("fit")});
 }
 
 IndexValues::IndexValues(const Trials& cohort, std::size_t trial, const IndexSpec& index,

@@ -7,6 +7,7 @@
 
 #include "analysis/spec.hpp"
 #include "analysis/trials.hpp"
+#include "random/key.hpp"
 
 // Fitting and evaluating an index on the trials of a Cohort.
 namespace simrun::analysis {
@@ -24,7 +25,7 @@ Response response(const Trials& cohort, std::size_t trial);
 
 // Fits index.learner on the trials that are not held out, less `without`. Throws a NumericalError
 // when they allow no fit.
-learners::FittedIndex fit_index(const Trials& cohort, const IndexSpec& index,
+learners::FittedIndex fit_index(const Trials& cohort, const IndexSpec& index, random::Key key,
                                 std::optional<std::size_t> without = {});
 
 // g in one trial's rows, NaN where it is not known: from `fit`, or the index's own column without one.

@@ -21,7 +21,7 @@ struct Job {
   std::optional<std::string> without = {};  // a trial to hold out in place of the cohort's own
 };
 
-void fit_job(const Trials& cohort, const Job& job) {
+void fit_job(const Trials& cohort, const Job& job, random::Key key) {
   IndexResult& result = *job.result;
   result.fit = job.index->saved;
   if (!job.index->learner) return;
@@ -29,7 +29,7 @@ void fit_job(const Trials& cohort, const Job& job) {
   try {
     std::optional<std::size_t> without;
     if (job.without) without = std::ranges::find(cohort.labels, *job.without) - cohort.labels.begin();
-    const learners::FittedIndex& fit = result.fit.emplace(fit_index(cohort, *job.index, without));
+    const learners::FittedIndex& fit = result.fit.emplace(fit_index(cohort, *job.index, key, without));
     add_causes(result.causes, fit.causes);
   } catch (const NumericalError& error) {
     add_cause(result.causes, error.cause());
@@ -89,7 +89,7 @@ void run_on_cohort(const Cohort& cohort, std::vector<Job> jobs, const EffectsSpe
     for (const LeftOut& left_out : cohort.left_out()) {
       if (left_out.whole_trial) add_cause(job.result->causes, left_out.cause);
     }
-    fit_job(cohort.trials(), job);
+    fit_job(cohort.trials(), job, key);
   }
   std::erase_if(jobs, [](const Job& job) { return !job.index->column && !job.result->fit; });
   // Jobs that share bootstrap draws hold their values and their draws all at once.

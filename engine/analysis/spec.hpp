@@ -26,6 +26,10 @@ struct IndexSpec {
 
 enum class Estimator { means, ancova, standardized };
 
+inline constexpr auto kEstimators = std::to_array<Named<Estimator>>(
+    {{Estimator::means, "means"}, {Estimator::ancova, "ancova"}, {Estimator::standardized, "standardized"}});
+static_assert(lists_all(kEstimators, Estimator::standardized));
+
 struct EffectsSpec {
   Estimator estimator = Estimator::means;
   effects::Contrast contrast = effects::Contrast::difference;  // of the outcome

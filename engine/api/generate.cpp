@@ -33,13 +33,13 @@ void check_generated_size(const study::Cell& cell, std::size_t trials_held) {
 
 // As the replicate fits them: on all its trials, however few are printed.
 std::vector<GeneratedIndex> fit_indices(const analysis::Trials& trials,
-                                        const analysis::PipelineSpec& pipeline) {
+                                        const analysis::PipelineSpec& pipeline, random::Key key) {
   std::vector<GeneratedIndex> fitted;
   for (const analysis::IndexSpec& index : pipeline.indices) {
     if (!index.learner) continue;
     const analysis::Cohort cohort(trials, analysis::required_columns(index, pipeline.effects));
     try {
-      fitted.push_back({&index, analysis::fit_index(cohort.trials(), index)});
+      fitted.push_back({&index, analysis::fit_index(cohort.trials(), index, key)});
     } catch (const NumericalError& error) {
       Context::current().warn(
           fmt::format("the index {} has no fit, so no column: {}", quote(index.name), error.what()));
@@ -66,7 +66,8 @@ void generate(const study::Study& study, const GenerateOptions& options, std::os
   const study::Simulator simulator(study);
   std::vector<GeneratedIndex> fitted;
   if (options.fitted) {
-    fitted = fit_indices(simulator.participants(position, replicate, 0, cell.trials), study.pipeline);
+    fitted = fit_indices(simulator.participants(position, replicate, 0, cell.trials), study.pipeline,
+                         random::Key(study::pipeline_seed(study, cell, replicate)));
   }
   for (std::size_t trial = 0; trial < count && csv; ++trial) {
     analysis::Trials rows = simulator.participants(position, replicate, trial, 1);

@@ -26,10 +26,13 @@ formula::Expression read_expression(const ConfigNode& node) {
 
 // Never defaulted: a logarithm taken for a titer would give wrong numbers and no error.
 data::MarkerScale read_scale(const ConfigNode& step) {
-  const std::vector<std::string> names = {"linear", "log10", "log2", "log"};
+  using enum data::MarkerScale;
+  constexpr auto kScales = std::to_array<Named<data::MarkerScale>>(
+      {{linear, "linear"}, {log10, "log10"}, {log2, "log2"}, {log, "log"}});
+  static_assert(lists_all(kScales, log));
   if (!step.has("scale"))
-    step.fail("add \"scale\", to say how the column holds its values: " + join(names, ", "));
-  return static_cast<data::MarkerScale>(step.at("scale").choice("scale", names));
+    step.fail("add \"scale\", to say how the column holds its values: " + join(names_of(kScales), ", "));
+  return step.at("scale").row("scale", kScales).value;
 }
 
 data::FloorStep read_floor(const ConfigNode& node) {

@@ -6,45 +6,17 @@
 
 #include "analysis/trials.hpp"
 #include "core/text.hpp"
+#include "learners/learner_config.hpp"
 
 namespace simrun::config {
 namespace {
 
 using analysis::Estimator;
 using effects::Contrast;
-using learners::LearnerSpec;
-using learners::LearnerType;
 
 constexpr std::size_t kMaxIndices = 100;
-constexpr std::size_t kMaxCandidates = 100;
 constexpr std::size_t kFewestDraws = 10;
 constexpr std::size_t kMostDraws = 10'000'000;
-
-// Each is in the order of its enumeration.
-const std::vector<std::string> kEstimatorNames = {"means", "ancova", "standardized"};
-const std::vector<std::string> kFamilyNames = {"gaussian", "binomial"};
-const std::vector<std::string> kLearnerNames = {"glm", "gam", "cox", "superlearner"};
-
-template <typename Enum>
-Enum enum_or(const ConfigNode& object, std::string_view key, const std::vector<std::string>& names,
-             Enum fallback) {
-  const auto node = object.find(key);
-  return node ? static_cast<Enum>(node->choice(key, names)) : fallback;
-}
-
-template <typename Enum>
-const std::string& enum_name(Enum value, const std::vector<std::string>& names) {
-  return names[static_cast<std::size_t>(value)];
-}
-
-std::vector<ConfigNode> named_members(const ConfigNode& node, std::string_view kind, std::size_t most) {
-  std::vector<ConfigNode> members = node.members();
-  if (members.empty() || members.size() > most) {
-    node.fail(fmt::format("must name from 1 to {} {}, not {}", most, kind, members.size()));
-  }
-  for (const ConfigNode& member : members) check_name(member, member.key());
-  return members;
-}
 
 void check_column(const ConfigNode& node, const std::string& column, const PipelineContext& context) {
   if (!context.columns) return;
@@ -72,56 +44,9 @@ formula::Formula read_formula(const ConfigNode& node, const PipelineContext& con
   return parsed;
 }
 
-void read_model_formula(const ConfigNode& node, const PipelineContext& context, LearnerSpec& learner) {
-  const ConfigNode source = node.at("formula");
-  learner.formula = read_formula(source, context, true);
-  if (learner.formula.has_smooth() && learner.type != LearnerType::gam) {
-    source.fail(R"(s() needs "type": "gam"; for an unpenalised spline write ns() or bs())");
-  }
-}
-
-LearnerSpec read_candidate(const ConfigNode& node, learners::Family family, const PipelineContext& context) {
-  node.allow_keys({"type", "family", "formula"});
-  LearnerSpec candidate;
-  candidate.name = node.key();
-  candidate.type = static_cast<LearnerType>(node.at("type").choice("candidate learner", {"glm", "gam"}));
-  candidate.family = enum_or(node, "family", kFamilyNames, family);
-  if (candidate.family != family) {
-    node.at("family").fail(
-        fmt::format("the superlearner's family is {}; set the family there, for all candidates",
-                    enum_name(family, kFamilyNames)));
-  }
-  read_model_formula(node, context, candidate);
-  return candidate;
-}
-
-LearnerSpec read_learner(const ConfigNode& node, const PipelineContext& context) {
-  node.allow_keys({"type", "family", "formula", "library", "truncate", "baseline"});
-  LearnerSpec learner;
-  learner.type = static_cast<LearnerType>(node.at("type").choice("learner", kLearnerNames));
-  const std::string owner = "a " + enum_name(learner.type, kLearnerNames) + " learner";
-
-  if (learner.type == LearnerType::cox) {
-    node.refuse_keys({"family", "library"}, owner);
-    if (!context.time_to_event) node.at("type").fail("cox needs a time-to-event outcome; use glm or gam");
-    if (const auto truncate = node.find("truncate")) learner.truncate = truncate->positive();
-    if (const auto baseline = node.find("baseline")) learner.baseline = baseline->label();
-    read_model_formula(node, context, learner);
-    return learner;
-  }
-
-  const bool stacked = learner.type == LearnerType::superlearner;
-  node.refuse_keys({"truncate", "baseline", stacked ? "formula" : "library"}, owner);
-  learner.family = enum_or(node, "family", kFamilyNames,
-                           context.time_to_event ? learners::Family::binomial : learners::Family::gaussian);
-  if (!stacked) {
-    read_model_formula(node, context, learner);
-    return learner;
-  }
-  for (const ConfigNode& candidate : named_members(node.at("library"), "candidates", kMaxCandidates)) {
-    learner.library.push_back(read_candidate(candidate, learner.family, context));
-  }
-  return learner;
+learners::LearnerSpec read_learner(const ConfigNode& node, const PipelineContext& context) {
+  const auto formula = [&](const ConfigNode& source) { return read_formula(source, context, true); };
+  return learners::read_learner(node, {context.time_to_event, formula});
 }
 
 Contrast read_contrast(const ConfigNode& node, Estimator estimator, Contrast fallback) {
@@ -169,10 +94,12 @@ analysis::EffectsSpec read_effects(const ConfigNode& root, const PipelineContext
   if (!node) return effects;
 
   node->allow_keys({"estimator", "contrast", "adjust", "bootstrap"});
-  effects.estimator = enum_or(*node, "estimator", kEstimatorNames, effects.estimator);
+  if (const auto named = node->find("estimator"))
+    effects.estimator = named->row("estimator", analysis::kEstimators).value;
   if (effects.estimator != Estimator::standardized) {
     if (context.time_to_event) node->at("estimator").fail("a time-to-event outcome needs standardized");
-    node->refuse_keys({"bootstrap"}, "the estimator " + enum_name(effects.estimator, kEstimatorNames));
+    node->refuse_keys({"bootstrap"},
+                      fmt::format("the estimator {}", row_of(analysis::kEstimators, effects.estimator).name));
   }
   effects.contrast = read_contrast(*node, effects.estimator, effects.contrast);
   effects.bootstrap = node->integer_or("bootstrap", effects.bootstrap, kFewestDraws, kMostDraws);
@@ -187,20 +114,6 @@ analysis::EffectsSpec read_effects(const ConfigNode& root, const PipelineContext
   return effects;
 }
 
-Json learner_json(const LearnerSpec& learner) {
-  Json json = Json::object({{"type", enum_name(learner.type, kLearnerNames)}});
-  if (learner.type != LearnerType::cox) json.set("family", enum_name(learner.family, kFamilyNames));
-  if (learner.type == LearnerType::superlearner) {
-    Json library = Json::object();
-    for (const LearnerSpec& candidate : learner.library) library.set(candidate.name, learner_json(candidate));
-    return json.set("library", std::move(library));
-  }
-  json.set("formula", learner.formula.source);
-  if (learner.truncate) json.set("truncate", *learner.truncate);
-  if (learner.baseline) json.set("baseline", *learner.baseline);
-  return json;
-}
-
 Json index_json(const analysis::IndexSpec& index) {
   Json json = Json::object();
   if (index.column) json.set("column", *index.column);
@@ -212,7 +125,7 @@ Json index_json(const analysis::IndexSpec& index) {
 }
 
 Json effects_json(const analysis::EffectsSpec& effects) {
-  Json json = Json::object({{"estimator", enum_name(effects.estimator, kEstimatorNames)},
+  Json json = Json::object({{"estimator", row_of(analysis::kEstimators, effects.estimator).name},
                             {"contrast", name_of(effects.contrast)}});
   if (!effects.adjust.source.empty()) json.set("adjust", effects.adjust.source);
   if (effects.estimator == Estimator::standardized) json.set("bootstrap", effects.bootstrap);

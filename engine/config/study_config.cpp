@@ -14,6 +14,11 @@
 namespace simrun::config {
 namespace {
 
+constexpr auto kTruthMethods =
+    std::to_array<Named<study::TruthSpec::Method>>({{study::TruthSpec::Method::monte_carlo, "monte_carlo"},
+                                                    {study::TruthSpec::Method::quadrature, "quadrature"}});
+static_assert(lists_all(kTruthMethods, study::TruthSpec::Method::quadrature));
+
 std::string read_study_name(const ConfigNode& root) {
   const ConfigNode place = root.find("name").value_or(root);
   std::string name = root.text_or("name", std::filesystem::path(root.origin()).stem().string());
@@ -89,8 +94,7 @@ study::TruthSpec read_truth(const ConfigNode& root, const study::Study& study) {
 
   node->allow_keys({"method", "trials", "trial_size", "fixed_mcse"});
   const ConfigNode method = node->at("method");
-  truth.method =
-      static_cast<study::TruthSpec::Method>(method.choice("method", {"monte_carlo", "quadrature"}));
+  truth.method = method.row("method", kTruthMethods).value;
   if (truth.method == study::TruthSpec::Method::quadrature) {
     if (!std::ranges::all_of(study.cells, [](const auto& cell) { return cell.scenario->has_quadrature(); })) {
       method.fail("quadrature is available for the built-in scenarios only; use monte_carlo");

@@ -1,3 +1,4 @@
+// The arguments of a call such as ns(S, df = 3).
 #pragma once
 
 #include <cstddef>

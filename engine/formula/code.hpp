@@ -1,3 +1,4 @@
+// What a Program is made of: steps on single numbers, then steps on blocks of rows.
 #pragma once
 
 #include <cstddef>
@@ -6,7 +7,6 @@
 
 #include "simd/elementwise.hpp"
 
-// What a Program is made of.
 namespace simrun::formula {
 
 struct Value {

@@ -1,3 +1,4 @@
+// The back end of the expression compiler.
 #pragma once
 
 #include <cstddef>

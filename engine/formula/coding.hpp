@@ -1,3 +1,4 @@
+// How a formula's variable becomes columns: as it is, as a factor's indicators, or as a spline basis.
 #pragma once
 
 #include <cstddef>

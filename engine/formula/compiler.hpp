@@ -1,3 +1,4 @@
+// From an expression's tree to the steps of a Program.
 #pragma once
 
 #include <span>

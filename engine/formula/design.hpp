@@ -1,3 +1,4 @@
+// Model matrices by R's rules (Chambers and Hastie 1992, Statistical Models in S, chapter 2).
 #pragma once
 
 #include <cstddef>

@@ -149,6 +149,22 @@ bool Formula::has_smooth() const {
                      [](const Variable& variable) { return variable.kind == Variable::Kind::smooth; });
 }
 
+double Formula::typical_width() const {
+  constexpr double kTypicalSplineSize = 3;
+  double width = intercept;
+  for (const Term& term : terms) {
+    double product = 1;
+    for (const std::size_t position : term) {
+      const Variable& variable = variables[position];
+      if (variable.kind == Variable::Kind::plain) continue;
+      const double knots = variable.knots ? static_cast<double>(variable.knots->size()) : 0;
+      product *= variable.df ? static_cast<double>(*variable.df) : kTypicalSplineSize + knots;
+    }
+    width += product;
+  }
+  return width;
+}
+
 Formula parse_formula(std::string_view source) {
   const Expression whole = parse_expression(source);
   const bool one_sided =

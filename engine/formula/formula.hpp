@@ -1,3 +1,4 @@
+// Model formulas in the notation of Wilkinson and Rogers (1973), as R reads them.
 #pragma once
 
 #include <cstddef>
@@ -38,6 +39,8 @@ struct Formula {
   // The data columns that it reads, each once.
   std::vector<std::string> columns() const;
   bool has_smooth() const;
+  // About how many columns it gives, for planning before there are data.
+  double typical_width() const;
 };
 
 // Throws an InputError with the position and the remedy.

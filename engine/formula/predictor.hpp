@@ -1,3 +1,4 @@
+// A fitted linear predictor: a sum of products of expressions, factor levels and piecewise cubics.
 #pragma once
 
 #include <array>

@@ -1,3 +1,4 @@
+// Evaluates R expressions on blocks of rows.
 #pragma once
 
 #include <memory>

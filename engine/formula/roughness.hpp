@@ -1,3 +1,4 @@
+// The penalty of an s() term: the integrated squared second derivative (Green and Silverman 1994).
 #pragma once
 
 #include "formula/splines.hpp"

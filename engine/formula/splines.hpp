@@ -1,3 +1,4 @@
+// B-splines (de Boor 1978, A Practical Guide to Splines) and natural splines, with R's knots and columns.
 #pragma once
 
 #include <array>

@@ -1,7 +1,5 @@
 #include "learners/cox.hpp"
 
-#include <fmt/core.h>
-
 #include <Eigen/Core>
 #include <algorithm>
 #include <cmath>
@@ -10,9 +8,9 @@
 
 #include "core/error.hpp"
 #include "core/parallel.hpp"
-#include "core/text.hpp"
 #include "formula/design.hpp"
 #include "learners/cholesky.hpp"
+#include "learners/glm.hpp"
 
 namespace simrun::learners {
 namespace {
@@ -202,31 +200,8 @@ CoxSolution maximise_partial_likelihood(const std::vector<Stratum>& strata, Inde
   return solution;
 }
 
-std::size_t baseline_trial(const LearnerSpec& spec, const TrainingData& data) {
-  const auto size = [&](std::size_t trial) {
-    return data.trial_starts[trial + 1] - data.trial_starts[trial];
-  };
-  if (!spec.baseline) {
-    std::size_t largest = 0;
-    for (std::size_t trial = 1; trial + 1 < data.trial_starts.size(); ++trial) {
-      if (size(trial) > size(largest)) largest = trial;
-    }
-    return largest;
-  }
-  const auto found = std::ranges::find(data.trial_labels, *spec.baseline);
-  if (found == data.trial_labels.end()) {
-    throw NumericalError("no_baseline_trial",
-                         fmt::format("the baseline trial {} is not among those that the index is fitted on; "
-                                     "name another in 'baseline'",
-                                     quote(*spec.baseline)));
-  }
-  return found - data.trial_labels.begin();
-}
-
-}  // namespace
-
 FittedIndex fit_cox(const LearnerSpec& spec, const TrainingData& data) {
-  const std::size_t baseline = baseline_trial(spec, data);
+  const std::size_t baseline = data.baseline_trial;
   const formula::Design design(spec.formula, data.table);
   const Index skipped = spec.formula.intercept ? 1 : 0;
   std::vector<Stratum> strata(data.trial_starts.size() - 1);
@@ -259,5 +234,14 @@ FittedIndex fit_cox(const LearnerSpec& spec, const TrainingData& data) {
   if (!solution.cause.empty()) index.causes.push_back(solution.cause);
   return index;
 }
+
+void add_cox_cost(const LearnerSpec& spec, FitSize size, LearnerCost& cost) {
+  add_newton_cost(spec.formula, true, size.folds, cost);
+}
+
+}  // namespace
+
+const Learner kCox = {
+    .name = "cox", .kind = Learner::Kind::survival, .fit = fit_cox, .add_cost = add_cox_cost};
 
 }  // namespace simrun::learners

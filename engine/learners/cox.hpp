@@ -1,10 +1,11 @@
+// A weighted Cox model, stratified by trial, with Efron's (1977) rule for ties. It predicts the risk by the
+// horizon.
 #pragma once
 
-#include "learners/fit.hpp"
+#include "learners/learner.hpp"
 
 namespace simrun::learners {
 
-// A weighted Cox model with Efron ties, stratified by trial. It predicts the risk by the horizon.
-FittedIndex fit_cox(const LearnerSpec& spec, const TrainingData& data);
+extern const Learner kCox;
 
 }  // namespace simrun::learners

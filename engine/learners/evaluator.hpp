@@ -1,3 +1,4 @@
+// The values of a fitted index.
 #pragma once
 
 #include <memory>
@@ -11,7 +12,7 @@
 
 namespace simrun::learners {
 
-// A fitted index compiled to calls of the vector kernels. Cheap to copy; threads may share one.
+// A fitted index made ready for some columns. Cheap to copy; threads may share one.
 class Evaluator {
  public:
   Evaluator(const FittedIndex& index, std::span<const formula::Input> inputs);
@@ -21,8 +22,8 @@ class Evaluator {
   void run(std::span<const double* const> columns, std::span<double> out) const;
 
  private:
-  struct Plan;
-  std::shared_ptr<const Plan> plan_;
+  struct Parts;
+  std::shared_ptr<const Parts> parts_;
 };
 
 // The data columns that the models of non-zero weight read, each once.

@@ -1,12 +1,13 @@
+// The one way in to every learner.
 #pragma once
 
 #include <cstddef>
 #include <span>
-#include <string>
 
 #include "core/table.hpp"
 #include "learners/fitted_index.hpp"
 #include "learners/spec.hpp"
+#include "random/key.hpp"
 
 namespace simrun::learners {
 
@@ -16,9 +17,10 @@ struct TrainingData {
   std::span<const std::size_t> trial_starts;  // one more than there are trials; the last is table.rows()
   std::span<const double> outcome;            // for cox, the event indicator
   std::span<const double> weights = {};       // empty for equal weights
+  random::Key key = random::Key(0);           // for all that a learner draws
 
-  // cox
-  std::span<const std::string> trial_labels = {};
+  // For a survival learner, which predicts the risk by the horizon in one of the trials.
+  std::size_t baseline_trial = 0;
   std::span<const double> time = {};
   double horizon = 0;
 };

@@ -1,10 +1,14 @@
+// A fitted index as data, which needs no training rows and can be saved.
 #pragma once
 
+#include <array>
+#include <memory>
 #include <string>
 #include <utility>
 #include <vector>
 
 #include "core/causes.hpp"
+#include "core/names.hpp"
 #include "core/numbers.hpp"
 #include "formula/predictor.hpp"
 
@@ -13,12 +17,23 @@ namespace simrun::learners {
 // cloglog is 1 - exp(-exp(eta)): a Cox model's risk, with the log baseline hazard as intercept.
 enum class Link { identity, logit, cloglog };
 
+inline constexpr auto kLinks = std::to_array<Named<Link>>(
+    {{Link::identity, "identity"}, {Link::logit, "logit"}, {Link::cloglog, "cloglog"}});
+static_assert(lists_all(kLinks, Link::cloglog));
+
+class Predictor;
+
 struct Model {
   std::string name;  // of a SuperLearner's candidate
   double weight = 1;
   double cv_risk = kNaN;
+
+  // It predicts by a link of a linear predictor, unless it has its `own` function of some `inputs`.
   Link link = Link::identity;
   formula::LinearPredictor predictor;
+  std::shared_ptr<const Predictor> own;
+  std::vector<formula::Product> inputs;
+
   // By R's names, NaN where aliased. The basis coefficients of s() terms are left out.
   std::vector<std::pair<std::string, double>> coefficients;
   // The effective degrees of freedom of each s() term.

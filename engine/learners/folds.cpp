@@ -92,26 +92,47 @@ void shared_pass(const Regression& regression, std::span<Fold* const> folds) {
   for (std::size_t k = 0; k < folds.size(); ++k) folds[k]->local.gradient = gradients.col(k);
 }
 
+// What one step tells of a fold's progress.
+struct Stride {
+  double length;  // the Newton decrement
+  double last_length;
+  bool exact;            // taken with a Hessian found at this very point
+  bool moved_smoothing;  // which changes the optimum, so that the last length is no yardstick
+
+  // Steps shrink by about the same factor each time; under separation, hardly at all.
+  double shrinkage() const { return length / last_length; }
+  bool is_slow() const { return shrinkage() > 0.1; }
+
+  bool grew() const { return !(length < last_length + (moved_smoothing ? kNear : kConverged)); }
+
+  bool leaves_nothing_undone() const {
+    if (exact) return length < (shrinkage() < 0.01 ? kSettled : kConverged);
+    const double next_length = length * shrinkage();
+    return length < kConverged && !(next_length > 0.01 * kConverged);
+  }
+
+  // Short only because the likelihood is flat.
+  bool suggests_separation() const { return !moved_smoothing && is_slow() && length > 1e-3 * kConverged; }
+};
+
 void next_step(Fold& fold, const Quadratic& whole) {
-  const bool fresh = fold.wants_hessian;
-  const NewtonStep step = fresh ? fold.stepper.smooth_and_step(fold.local, fold.coefficients)
+  const bool exact = fold.wants_hessian;
+  const NewtonStep step = exact ? fold.stepper.smooth_and_step(fold.local, fold.coefficients)
                                 : fold.stepper.step(fold.local, fold.coefficients);
-  const bool smoothing_moved = fresh && fold.stepper.is_penalised();
-  if (!(step.decrement < fold.last_decrement + (smoothing_moved ? kNear : kConverged)) ||
-      (fresh && !is_sound(fold, whole))) {
+  const Stride stride{step.decrement, fold.last_decrement, exact, exact && fold.stepper.is_penalised()};
+  if (stride.grew() || (exact && !is_sound(fold, whole))) {
     fold.state = Fold::State::strayed;
     return;
   }
   fold.coefficients += step.change;
-  if (smoothing_moved) fold.smoothing_final = step.decrement < kSettled;
-  // Steps shrink by about the same factor each time; under separation, hardly at all.
-  const double shrinkage = step.decrement / fold.last_decrement;
-  const bool done = fresh ? step.decrement < (shrinkage < 0.01 ? kSettled : kConverged)
-                          : step.decrement < kConverged && !(step.decrement * shrinkage > 0.01 * kConverged);
-  const bool crawling = !smoothing_moved && shrinkage > 0.1 && step.decrement > 1e-3 * kConverged;
-  if (done && fold.smoothing_final) fold.state = crawling ? Fold::State::strayed : Fold::State::converged;
-  fold.wants_hessian = (!fresh && shrinkage > 0.1) || (!fold.smoothing_final && step.decrement < kNear);
-  fold.last_decrement = step.decrement;
+  fold.last_decrement = stride.length;
+  if (stride.moved_smoothing) fold.smoothing_final = stride.length < kSettled;
+  if (fold.smoothing_final && stride.leaves_nothing_undone())
+    fold.state = stride.suggests_separation() ? Fold::State::strayed : Fold::State::converged;
+
+  const bool hessian_is_stale = !exact && stride.is_slow();
+  const bool ready_to_smooth = !fold.smoothing_final && stride.length < kNear;
+  fold.wants_hessian = hessian_is_stale || ready_to_smooth;
 }
 
 void iterate_together(const Regression& regression, const Quadratic& whole, std::vector<Fold>& folds) {

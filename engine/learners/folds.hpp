@@ -1,3 +1,4 @@
+// Leave-one-group-out predictions of a GLM or GAM.
 #pragma once
 
 #include <string>

@@ -1,3 +1,5 @@
+// Fits a Regression by Newton's method, which here is iteratively reweighted least squares (Nelder and
+// Wedderburn 1972).
 #pragma once
 
 #include <cstddef>

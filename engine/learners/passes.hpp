@@ -1,3 +1,4 @@
+// The sums over rows that a Newton step needs: deviance, gradient and Hessian.
 #pragma once
 
 #include <cstddef>

@@ -1,3 +1,4 @@
+// The rows of a GLM or GAM, laid out for repeated passes.
 #pragma once
 
 #include <cstddef>

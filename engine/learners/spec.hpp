@@ -1,26 +1,37 @@
+// The config key `learner`, as a value.
 #pragma once
 
+#include <array>
 #include <optional>
 #include <string>
 #include <vector>
 
+#include "core/names.hpp"
 #include "formula/formula.hpp"
+#include "text/json.hpp"
 
 namespace simrun::learners {
 
-enum class LearnerType { glm, gam, cox, superlearner };
 enum class Family { gaussian, binomial };
 
+inline constexpr auto kFamilies =
+    std::to_array<Named<Family>>({{Family::gaussian, "gaussian"}, {Family::binomial, "binomial"}});
+static_assert(lists_all(kFamilies, Family::binomial));
+
+struct Learner;
+extern const Learner kGlm;
+
 struct LearnerSpec {
-  LearnerType type = LearnerType::glm;
+  const Learner* type = &kGlm;
   Family family = Family::gaussian;
   formula::Formula formula;
+  Json options = Json::object();  // as the type's read_options gave them
 
-  // superlearner: named glm and gam candidates, all of its own family.
+  // Of an ensemble: named candidates, all of its own family.
   std::vector<LearnerSpec> library;
   std::string name;
 
-  // cox
+  // Of a learner that models times to events.
   std::optional<double> truncate;
   std::optional<std::string> baseline;
 

@@ -1,3 +1,4 @@
+// A SuperLearner's weights (Breiman 1996, Stacked regressions).
 #pragma once
 
 #include <span>

@@ -109,47 +109,75 @@ Stepper::Trial Stepper::attempt(const Quadratic& local, const VectorXd& coeffici
   return trial;
 }
 
-// Newton's direction in the log smoothing parameters, from exact derivatives (Wood 2011); zero at the
-// optimum.
-VectorXd Stepper::smoothing_direction(const Trial& trial, const VectorXd& coefficients) const {
-  const auto count = static_cast<Index>(penalties_.size());
-  const MatrixXd inverse = trial.factor.inverse();
-  const VectorXd fitted = coefficients + trial.step.change;
-  const VectorXd pull = trial.penalty.cwiseProduct(fitted);
-  VectorXd slope(count), roughness(count);
-  MatrixXd curvature = MatrixXd::Zero(count, count);
-  for (Index j = 0; j < count; ++j) {
-    const formula::Penalty& own = penalties_[j];
-    roughness(j) = part_of(pull, own).dot(part_of(fitted, own)) / trial.dispersion;
-    curvature(j, j) = roughness(j);
-    for (std::size_t a = own.first; a < own.first + own.diagonal.size(); ++a) {
-      curvature(j, j) += trial.penalty(a) * inverse(a, a);
-    }
-    slope(j) = curvature(j, j) - static_cast<double>(own.diagonal.size() - 1);
-    for (Index k = 0; k <= j; ++k) {
-      curvature(j, k) -= roughness(j) * roughness(k) / trial.residual_df;
-      for (std::size_t a = own.first; a < own.first + own.diagonal.size(); ++a) {
-        const auto column = inverse.col(a).segment(penalties_[k].first, penalties_[k].diagonal.size());
-        curvature(j, k) -= 2 * pull(a) * column.dot(part_of(pull, penalties_[k])) / trial.dispersion +
-                           trial.penalty(a) * column.cwiseAbs2().dot(part_of(trial.penalty, penalties_[k]));
+// The criterion's exact derivatives in the log smoothing parameters (Wood 2011). With S_j the j-th penalty,
+// b the fitted coefficients and V the inverse of the penalised Hessian, the slope is
+// b'S_j b / dispersion + tr(V S_j) - rank(S_j).
+struct Stepper::Derivatives {
+  Derivatives(const Trial& trial, std::span<const formula::Penalty> penalties, const VectorXd& fitted)
+      : slope(penalties.size()), curvature(MatrixXd::Zero(slope.size(), slope.size())) {
+    const MatrixXd inverse = trial.factor.inverse();
+    const VectorXd pull = trial.penalty.cwiseProduct(fitted);  // the sum of the S_j b
+    VectorXd roughness(slope.size());
+    for (Index j = 0; j < slope.size(); ++j) {
+      const formula::Penalty& own = penalties[j];
+      roughness(j) = part_of(pull, own).dot(part_of(fitted, own)) / trial.dispersion;
+      curvature(j, j) = roughness(j);
+      add_trace(trial, inverse, own, curvature(j, j));
+      slope(j) = curvature(j, j) - static_cast<double>(own.diagonal.size() - 1);
+      for (Index k = 0; k <= j; ++k) {
+        curvature(j, k) -= roughness(j) * roughness(k) / trial.residual_df;  // as the dispersion moves too
+        subtract_coupling(trial, inverse, pull, own, penalties[k], curvature(j, k));
       }
     }
   }
 
-  std::vector<bool> settled(count);
-  for (Index j = 0; j < count; ++j) {
-    const bool at_bound =
-        slope(j) > 0 ? trial.log_smoothing(j) <= lowest_(j) : trial.log_smoothing(j) >= highest_(j);
-    // Far up the flat end, a slope that is tiny but positive still leads down to a real minimum.
-    const bool leaving_flat_end = slope(j) > 0 && curvature(j, j) < 0;
-    settled[j] = at_bound || (std::abs(slope(j)) < kSlopeTolerance && !leaving_flat_end);
+  // tr(V S_j)
+  static void add_trace(const Trial& trial, const MatrixXd& inverse, const formula::Penalty& own,
+                        double& sum) {
+    for (std::size_t a = own.first; a < own.first + own.diagonal.size(); ++a)
+      sum += trial.penalty(a) * inverse(a, a);
   }
-  const Cholesky factor(curvature, settled);
+
+  // 2 b'S_j V S_k b / dispersion + tr(V S_j V S_k)
+  static void subtract_coupling(const Trial& trial, const MatrixXd& inverse, const VectorXd& pull,
+                                const formula::Penalty& own, const formula::Penalty& other, double& sum) {
+    for (std::size_t a = own.first; a < own.first + own.diagonal.size(); ++a) {
+      const auto column = inverse.col(a).segment(other.first, other.diagonal.size());
+      const double through_fit = 2 * pull(a) * column.dot(part_of(pull, other)) / trial.dispersion;
+      const double through_trace = trial.penalty(a) * column.cwiseAbs2().dot(part_of(trial.penalty, other));
+      sum -= through_fit + through_trace;
+    }
+  }
+
+  VectorXd slope;
+  MatrixXd curvature;  // its lower triangle
+};
+
+std::vector<bool> Stepper::settled_smooths(const Trial& trial, const Derivatives& derivatives) const {
+  std::vector<bool> settled(penalties_.size());
+  for (Index j = 0; j < derivatives.slope.size(); ++j) {
+    const double slope = derivatives.slope(j), log_smoothing = trial.log_smoothing(j);
+    const bool at_bound = slope > 0 ? log_smoothing <= lowest_(j) : log_smoothing >= highest_(j);
+    // Far up the flat end, a slope that is tiny but positive still leads down to a real minimum.
+    const bool leaving_flat_end = slope > 0 && derivatives.curvature(j, j) < 0;
+    settled[j] = at_bound || (std::abs(slope) < kSlopeTolerance && !leaving_flat_end);
+  }
+  return settled;
+}
+
+// Newton's direction in the log smoothing parameters; zero at the optimum.
+VectorXd Stepper::smoothing_direction(const Trial& trial, const VectorXd& coefficients) const {
+  const Derivatives derivatives(trial, penalties_, coefficients + trial.step.change);
+  const VectorXd& slope = derivatives.slope;
+  const std::vector<bool> settled = settled_smooths(trial, derivatives);
+  const Cholesky factor(derivatives.curvature, settled);
   VectorXd direction = -factor.solve(slope);
-  for (Index j = 0; j < count; ++j) {
-    if (factor.dropped()[j] && !settled[j]) direction(j) = -std::copysign(kLongestSmoothingStep, slope(j));
-    // Towards a straight line the criterion decays exponentially, and Newton would creep in steps of one.
-    if (slope(j) > -0.2 && std::abs(direction(j) - 1) < 0.15) direction(j) = kLongestSmoothingStep;
+  for (Index j = 0; j < slope.size(); ++j) {
+    const bool concave = factor.dropped()[j] && !settled[j];
+    if (concave) direction(j) = -std::copysign(kLongestSmoothingStep, slope(j));
+    // Towards a straight line the criterion decays exponentially, and Newton would take steps of one.
+    const bool creeping = slope(j) > -0.2 && std::abs(direction(j) - 1) < 0.15;
+    if (creeping) direction(j) = kLongestSmoothingStep;
   }
   return direction / std::max(1.0, direction.cwiseAbs().maxCoeff() / kLongestSmoothingStep);
 }

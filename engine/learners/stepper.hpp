@@ -1,3 +1,7 @@
+// One step of a GLM or GAM fit. Smoothing parameters are chosen in each step's working model: Gu's (1992)
+// performance iteration, with the restricted likelihood and its derivatives from Wood (2011), Fast stable
+// restricted maximum likelihood and marginal likelihood estimation of semiparametric generalized linear
+// models.
 #pragma once
 
 #include <span>
@@ -40,11 +44,13 @@ class Stepper {
 
  private:
   struct Trial;
+  struct Derivatives;
 
   Eigen::VectorXd diagonal(const Eigen::VectorXd& log_smoothing) const;
   Cholesky factorise(const Quadratic& local, const Eigen::VectorXd& penalty_diagonal) const;
   Trial attempt(const Quadratic& local, const Eigen::VectorXd& coefficients,
                 const Eigen::VectorXd& log_smoothing) const;
+  std::vector<bool> settled_smooths(const Trial& trial, const Derivatives& derivatives) const;
   Eigen::VectorXd smoothing_direction(const Trial& trial, const Eigen::VectorXd& coefficients) const;
 
   Family family_;

@@ -5,6 +5,8 @@
 #include <algorithm>
 
 #include "core/version.hpp"
+#include "learners/learner.hpp"
+#include "learners/predictor.hpp"
 #include "store/effect_json.hpp"
 #include "text/config_node.hpp"
 
@@ -15,9 +17,6 @@ constexpr const char* kSavedFormat = "simrun-index";
 constexpr std::uint64_t kSavedVersion = 1;
 constexpr std::size_t kMaxSavedBytes = std::size_t{64} << 20U;
 
-// In the order of learners::Link.
-const std::vector<std::string> kLinkNames = {"identity", "logit", "cloglog"};
-
 Json feature_json(const formula::Feature& feature) {
   Json json = Json::object({{"of", formula::deparse(feature.argument)}});
   if (feature.level) json.set("level", *feature.level).set("known_levels", feature.known_levels);
@@ -27,19 +26,23 @@ Json feature_json(const formula::Feature& feature) {
   return json.set("breaks", feature.spline->breaks).set("pieces", std::move(pieces));
 }
 
+Json product_json(const formula::Product& product) {
+  return Json::object(
+      {{"coefficient", product.coefficient}, {"features", list_json(product.features, feature_json)}});
+}
+
 Json model_json(const learners::Model& model) {
-  const auto term = [](const formula::Product& product) {
-    return Json::object(
-        {{"coefficient", product.coefficient}, {"features", list_json(product.features, feature_json)}});
-  };
-  return Json::object({{"name", model.name},
-                       {"weight", model.weight},
-                       {"cv_risk", model.cv_risk},
-                       {"link", kLinkNames[static_cast<std::size_t>(model.link)]},
-                       {"coefficients", named_numbers_json(model.coefficients)},
-                       {"smooth_df", named_numbers_json(model.smooth_df)},
-                       {"intercept", model.predictor.intercept},
-                       {"terms", list_json(model.predictor.products, term)}});
+  Json json = Json::object({{"name", model.name}, {"weight", model.weight}, {"cv_risk", model.cv_risk}});
+  if (model.own) {
+    return json.set("learner", model.own->learner())
+        .set("inputs", list_json(model.inputs, product_json))
+        .set("fit", model.own->save());
+  }
+  return json.set("link", row_of(learners::kLinks, model.link).name)
+      .set("coefficients", named_numbers_json(model.coefficients))
+      .set("smooth_df", named_numbers_json(model.smooth_df))
+      .set("intercept", model.predictor.intercept)
+      .set("terms", list_json(model.predictor.products, product_json));
 }
 
 double number_or_nan(const ConfigNode& node) { return node.is(Json::Kind::null) ? kNaN : node.number(); }
@@ -79,22 +82,35 @@ formula::Feature read_feature(const ConfigNode& node) {
   return feature;
 }
 
-learners::Model read_model(const ConfigNode& node) {
-  learners::Model model;
-  model.name = node.at("name").label();
-  model.weight = node.at("weight").number(0);
-  model.cv_risk = number_or_nan(node.at("cv_risk"));
-  model.link = static_cast<learners::Link>(node.at("link").choice("link", kLinkNames));
-  model.coefficients = read_named_numbers(node.at("coefficients"));
-  model.smooth_df = read_named_numbers(node.at("smooth_df"));
-  model.predictor.intercept = node.at("intercept").number();
-  for (const ConfigNode& term : node.at("terms").items()) {
-    formula::Product& product = model.predictor.products.emplace_back();
+std::vector<formula::Product> read_products(const ConfigNode& node) {
+  std::vector<formula::Product> products;
+  for (const ConfigNode& term : node.items()) {
+    formula::Product& product = products.emplace_back();
     product.coefficient = term.at("coefficient").number();
     for (const ConfigNode& feature : term.at("features").items())
       product.features.push_back(read_feature(feature));
     if (product.features.empty()) term.fail("has no features; save the index again");
   }
+  return products;
+}
+
+learners::Model read_model(const ConfigNode& node) {
+  learners::Model model;
+  model.name = node.at("name").label();
+  model.weight = node.at("weight").number(0);
+  model.cv_risk = number_or_nan(node.at("cv_risk"));
+  if (const auto name = node.find("learner")) {
+    const learners::Learner& learner = learners::learner_named(
+        *name, "learner", [](const learners::Learner& type) { return type.load != nullptr; });
+    model.inputs = read_products(node.at("inputs"));
+    model.own = learner.load(node.at("fit"), model.inputs.size());
+    return model;
+  }
+  model.link = node.at("link").row("link", learners::kLinks).value;
+  model.coefficients = read_named_numbers(node.at("coefficients"));
+  model.smooth_df = read_named_numbers(node.at("smooth_df"));
+  model.predictor.intercept = node.at("intercept").number();
+  model.predictor.products = read_products(node.at("terms"));
   return model;
 }
 

@@ -4,51 +4,12 @@
 #include <set>
 #include <stdexcept>
 
+#include "learners/learner.hpp"
 #include "study/participants.hpp"
 #include "study/simulator.hpp"
 
 namespace simrun::study {
 namespace {
-
-constexpr double kTypicalSplineSize = 3;
-
-double width(const formula::Formula& formula) {
-  double columns = formula.intercept;
-  for (const formula::Term& term : formula.terms) {
-    double product = 1;
-    for (const std::size_t position : term) {
-      const formula::Variable& variable = formula.variables[position];
-      if (variable.kind == formula::Variable::Kind::plain) continue;
-      const double knots = variable.knots ? static_cast<double>(variable.knots->size()) : 0;
-      product *= variable.df ? static_cast<double>(*variable.df) : kTypicalSplineSize + knots;
-    }
-    columns += product;
-  }
-  return columns;
-}
-
-// Per row of the training data, and per participant of the truth.
-struct LearnerCost {
-  double fit = 0;
-  double predict = 0;
-  double columns = 0;
-};
-
-LearnerCost learner_cost(const learners::LearnerSpec& learner, double trials) {
-  const bool stacked = learner.type == learners::LearnerType::superlearner;
-  LearnerCost cost;
-  for (const learners::LearnerSpec& model : stacked ? std::span(learner.library) : std::span(&learner, 1)) {
-    const double p = width(model.formula);
-    const bool iterates =
-        learner.family == learners::Family::binomial || learner.type == learners::LearnerType::cox;
-    cost.fit += (iterates ? 2 : 1) * (10 + 2 * p + 0.1 * p * p);
-    if (stacked && iterates)
-      cost.fit += trials * (1.5 + 0.2 * p + (model.formula.has_smooth() ? 0.015 * p * p : 0));
-    cost.predict += 0.1 + 0.05 * p;
-    cost.columns += p + 3;
-  }
-  return cost;
-}
 
 double family_nanoseconds(meta::MethodFamily family, double draws, double trials) {
   using enum meta::MethodFamily;
@@ -87,7 +48,7 @@ Cost replicate_cost(const Study& study, const Cell& cell) {
   const analysis::PipelineSpec& pipeline = study.pipeline;
   const auto trials = static_cast<double>(cell.trials), size = static_cast<double>(cell.trial_size);
   const auto variables = static_cast<double>(columns_needed(pipeline, *cell.scenario).size());
-  const double rows = trials * size, adjust = width(pipeline.effects.adjust) + 3;
+  const double rows = trials * size, adjust = pipeline.effects.adjust.typical_width() + 3;
   const bool standardized = pipeline.effects.estimator == analysis::Estimator::standardized;
   const double draws = standardized ? static_cast<double>(pipeline.effects.bootstrap) : 0;
   const double effect =
@@ -98,7 +59,8 @@ Cost replicate_cost(const Study& study, const Cell& cell) {
   for (const analysis::IndexSpec& index : pipeline.indices) {
     nanoseconds += effect * rows + 1e3 * adjust * trials + inference_nanoseconds(pipeline.inference, trials);
     if (!index.learner) continue;
-    const LearnerCost learner = learner_cost(*index.learner, trials);
+    learners::LearnerCost learner;
+    index.learner->type->add_cost(*index.learner, {trials}, learner);
     const double participant = 0.6 * variables + learner.predict;
     nanoseconds += learner.fit * rows;
     nanoseconds += truth_trials > 0 ? truth_trials * (500 + participant * study.truth.trial_size) : 4e6;

@@ -214,4 +214,13 @@ void check_name(const ConfigNode& place, const std::string& name) {
   }
 }
 
+std::vector<ConfigNode> named_members(const ConfigNode& node, std::string_view kind, std::size_t most) {
+  std::vector<ConfigNode> members = node.members();
+  if (members.empty() || members.size() > most) {
+    node.fail(fmt::format("must name from 1 to {} {}, not {}", most, kind, members.size()));
+  }
+  for (const ConfigNode& member : members) check_name(member, member.key());
+  return members;
+}
+
 }  // namespace simrun

@@ -103,4 +103,7 @@ class ConfigNode {
 // Refuses a name that outputs could not print: an empty or very long one, or one with control characters.
 void check_name(const ConfigNode& place, const std::string& name);
 
+// The members of an object, which are from 1 to `most` and have such names.
+std::vector<ConfigNode> named_members(const ConfigNode& node, std::string_view kind, std::size_t most);
+
 }  // namespace simrun

@@ -4,9 +4,10 @@
 
 #include "core/parallel.hpp"
 #include "learners/evaluator.hpp"
-#include "learners/fit.hpp"
 #include "learners/folds.hpp"
+#include "learners/glm.hpp"
 #include "learners/stacking.hpp"
+#include "learners/superlearner.hpp"
 #include "random/stream.hpp"
 
 namespace simrun::learners {
@@ -38,7 +39,7 @@ struct Pooled {
     LearnerSpec spec;
     spec.family = family;
     spec.formula = formula::parse_formula(source);
-    spec.type = spec.formula.has_smooth() ? LearnerType::gam : LearnerType::glm;
+    spec.type = spec.formula.has_smooth() ? &kGam : &kGlm;
     return spec;
   }
 
@@ -110,7 +111,7 @@ TEST(Folds, ReportSeparationThatOnlyAFoldHas) {
   LearnerSpec spec = data.model("x + lone");
   EXPECT_THAT(data.fitted(spec).causes, testing::IsEmpty());
   spec.library = {spec};
-  spec.type = LearnerType::superlearner;
+  spec.type = &kSuperLearner;
   EXPECT_THAT(data.fitted(spec).causes, testing::ElementsAre(Cause("separation")));
 }
 
@@ -194,7 +195,7 @@ TEST(Stacking, WeightsMeetTheOptimalityConditions) {
 TEST(SuperLearner, IsTheSameOnAnyNumberOfThreadsAndInSinglePrecision) {
   const Pooled data(Family::binomial);
   LearnerSpec spec = data.model("1");
-  spec.type = LearnerType::superlearner;
+  spec.type = &kSuperLearner;
   spec.library = {data.model("arm * u"), data.model("s(x) + log(u)"), data.model("ns(x, df = 2) * u")};
   FittedIndex index;
   std::vector<double> alone;

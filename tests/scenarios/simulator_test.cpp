@@ -4,7 +4,7 @@
 
 #include "effects/means.hpp"
 #include "learners/evaluator.hpp"
-#include "learners/fit.hpp"
+#include "learners/glm.hpp"
 #include "meta/moments.hpp"
 #include "scenarios/registry.hpp"
 #include "study/blocks.hpp"
@@ -27,7 +27,7 @@ Cell built_in_cell(std::size_t scenario, const Parameters& parameters, std::size
 
 learners::LearnerSpec logistic_gam() {
   learners::LearnerSpec spec;
-  spec.type = learners::LearnerType::gam;
+  spec.type = &learners::kGam;
   spec.family = learners::Family::binomial;
   spec.formula = formula::parse_formula("s(S) + s(X2) + X1 + X3");
   return spec;
