@@ -9,7 +9,9 @@
 
 #include "analysis/explanation.hpp"
 #include "analysis/index.hpp"
+#include "analysis/sampling_variances.hpp"
 #include "analysis/warnings.hpp"
+#include "core/context.hpp"
 #include "core/error.hpp"
 #include "core/parallel.hpp"
 #include "core/text.hpp"
@@ -100,6 +102,7 @@ IndexAnalysis analyse_effects(IndexResult result, const Plan& plan, std::size_t 
   const meta::InferenceSpec inference = plan.inference(position);
   const random::Key key = random::Key(plan.seed).child(spec.name);
   meta_analyse(index.result, inference, key);
+  index.verdict = reach_verdict(index.result);
   const std::vector<effects::TrialEffect> trials = unlabelled(index.result.trials);
   index.holdout = predict_trials(trials, index.result.holdout, index.same_scale, inference.level);
   if (trials.size() >= meta::kFewestTrials) {
@@ -120,7 +123,10 @@ bool wants_leave_one_out(const IndexAnalysis& index, const Plan& plan) {
 void predict_each_from_others(IndexAnalysis& index, std::span<const IndexResult> refits, double level) {
   const std::vector<LabelledEffect>& trials = index.result.trials;
   index.leave_one_out.resize(trials.size());
+  Steps steps("predictions", trials.size());
   parallel_for(trials.size(), [&](std::size_t i) {
+    throw_if_interrupted();
+    steps.add(1);
     PredictedTrial& predicted = index.leave_one_out[i];
     if (refits.empty()) {
       std::vector<effects::TrialEffect> others = unlabelled(trials);
@@ -186,6 +192,13 @@ void examine_participants(IndexAnalysis& index, const Trials& trials, const Inde
 
 }  // namespace
 
+void Analysis::add_warning(const Warning& warning) {
+  warnings.push_back(warning);
+  for (IndexAnalysis& index : indices) {
+    if (warning.concerns(index.name)) heed_warning(index.verdict, warning);
+  }
+}
+
 Analysis analyse(const Trials& trials, const Plan& plan) {
   check_plan(trials, plan);
   const PipelineSpec& pipeline = plan.pipeline;
@@ -194,13 +207,16 @@ Analysis analyse(const Trials& trials, const Plan& plan) {
 
   Analysis analysis;
   analysis.indices.resize(results.size());
+  Steps steps("meta-analyses", results.size());
   parallel_for(results.size(), [&](std::size_t i) {
     const IndexSpec& spec = pipeline.indices[i];
+    record_arm_sizes(trials, results[i].trials);
     IndexAnalysis& index = analysis.indices[i] = analyse_effects(std::move(results[i]), plan, i);
     index.kind = kind_of(spec);
     index.inputs = index_inputs(spec);
     index.markers = markers_of(spec, trials, plan);
     examine_participants(index, trials, spec, pipeline.effects);
+    steps.add(1);
   });
 
   std::vector<std::vector<std::string>> to_leave_out(results.size());
@@ -215,7 +231,8 @@ Analysis analyse(const Trials& trials, const Plan& plan) {
     predict_each_from_others(analysis.indices[i], refits[i], pipeline.inference.level);
   }
   analysis.description = describe(trials, plan);
-  analysis.warnings = find_warnings(analysis, plan, trials.outcome.horizon);
+  for (const Warning& warning : find_warnings(analysis, plan, trials.outcome.horizon))
+    analysis.add_warning(warning);
   return analysis;
 }
 
@@ -232,7 +249,7 @@ Analysis analyse(std::span<const Estimates> estimates, const Plan& plan) {
                     plan.inference(0), random::Key(plan.seed).child(index.name));
     });
   }
-  analysis.warnings = find_warnings(analysis, plan, 0);
+  for (const Warning& warning : find_warnings(analysis, plan, 0)) analysis.add_warning(warning);
   return analysis;
 }
 

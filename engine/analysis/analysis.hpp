@@ -10,6 +10,7 @@
 #include "analysis/plan.hpp"
 #include "analysis/roc.hpp"
 #include "analysis/trial_level.hpp"
+#include "analysis/verdict.hpp"
 
 namespace simrun::analysis {
 
@@ -30,6 +31,7 @@ struct IndexAnalysis {
   bool trials_are_saved = false;
 
   IndexResult result;
+  Verdict verdict;
   std::optional<TrialLevel> trial_level;  // none with too few trials
   std::vector<PredictedTrial> holdout;
   std::vector<PredictedTrial> leave_one_out;
@@ -40,16 +42,13 @@ struct IndexAnalysis {
   std::vector<std::string> explanation;
 };
 
-struct Warning {
-  std::string code;
-  std::string index;  // empty if it concerns them all
-  std::string message;
-};
-
 struct Analysis {
   std::vector<IndexAnalysis> indices;
   std::optional<Description> description;
   std::vector<Warning> warnings;
+
+  // Also lets the verdicts that it concerns heed it.
+  void add_warning(const Warning& warning);
 };
 
 // Throws an InputError where the plan does not suit the data.

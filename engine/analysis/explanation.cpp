@@ -7,6 +7,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "analysis/sampling_variances.hpp"
 #include "core/text.hpp"
 
 namespace simrun::analysis {
@@ -79,51 +80,38 @@ const meta::Inference* answer_of(const IndexAnalysis& index, const meta::Inferen
   return found == inference.methods.end() ? nullptr : &index.result.rho[found - inference.methods.begin()];
 }
 
-constexpr std::size_t kSmallTrial = 30;
-
-bool has_mostly_small_trials(const IndexAnalysis& index) {
-  const std::size_t small = std::ranges::count_if(index.result.trials, [](const LabelledEffect& trial) {
-    return trial.rows > 0 && trial.rows < kSmallTrial;
-  });
-  return 2 * small > index.result.trials.size();
-}
-
 std::string what_to_use(const IndexAnalysis& index, const meta::InferenceSpec& inference) {
-  const meta::Inference* const bayes = answer_of(index, inference, "bayes");
-  const meta::Inference* const reml = answer_of(index, inference, "reml");
-  std::string text =
-      "Use bayes or reml, which keep rho within [-1, 1] and give imprecise trials less weight, at the price "
-      "of assuming normal effects. Compare small_sample, and where the intervals differ trust the wider.";
-  if (bayes == nullptr || reml == nullptr) {
-    text += fmt::format(" Add {} to inference.methods.", bayes != nullptr  ? "reml"
-                                                         : reml != nullptr ? "bayes"
-                                                                           : "them");
-  }
-  if (reml != nullptr && !(std::abs(reml->estimate) < 0.999)) {
-    text += " Here the REML fit lies on a boundary, so read its interval and not its estimate.";
+  std::string text = "Use the verdict's interval, which stays within [-1, 1] and allows for this.";
+  if (too_small_arm_size(index.result.trials)) {
+    text +=
+        " Do not rely on bayes or reml: they weigh trials by variances that arms this small give only "
+        "roughly.";
+  } else {
+    text +=
+        " bayes and reml give imprecise trials less weight, at the price of assuming normal effects; where "
+        "the "
+        "intervals differ, trust the wider.";
+    const meta::Inference* const reml = answer_of(index, inference, "reml");
+    if (reml != nullptr && !std::isnan(reml->lower) && !(std::abs(reml->estimate) < 0.999)) {
+      text += " Here the REML fit lies on a boundary, so read its interval and not its estimate.";
+    }
   }
   if (inference.uses(
           [](const meta::Method& method) { return method.correction != meta::Correction::none; })) {
     text +=
         " The _pd methods only force the estimate to -1 or 1, which is no evidence of a perfect surrogate.";
   }
-  if (has_mostly_small_trials(index)) {
+  if (const meta::Inference& rho = index.verdict.rho; rho.upper - rho.lower > 1.4) {
     text += fmt::format(
-        " Most trials have under {} participants, so their sampling variances, which every method takes as "
-        "known, are rough too: see whether a larger min_arm_size changes the answer.",
-        kSmallTrial);
-  }
-  const meta::Inference* const best = bayes != nullptr ? bayes : reml;
-  if (best != nullptr && best->upper - best->lower > 1.4) {
-    text += fmt::format(
-        " The {} interval, {:.2f} to {:.2f}, covers most of the possible range: these trials say little "
+        " The verdict's interval, {:.2f} to {:.2f}, covers most of the possible range: these trials say "
+        "little "
         "about rho. That takes larger trials, or trials whose effects differ more.",
-        best == bayes ? "bayes" : "reml", best->lower, best->upper);
+        rho.lower, rho.upper);
   }
   return text;
 }
 
-std::string verdict(const meta::Moments& moments) {
+std::string state_of_moment_estimate(const meta::Moments& moments) {
   const meta::Covariance& between = moments.between;
   const double rho = between.correlation();
   if (std::isnan(rho)) {
@@ -161,7 +149,7 @@ std::vector<std::string> explain(const IndexAnalysis& index, const meta::Inferen
 
   std::vector<std::string> paragraphs;
   if (!in_range || worst > 0.5) {
-    paragraphs.push_back(verdict(moments) +
+    paragraphs.push_back(state_of_moment_estimate(moments) +
                          (in_range ? "" : single_trials_at_fault(index, *index.trial_level)));
     for (const Side& side : kSides) {
       if (sampling_share(moments, side) < std::min(worst, 0.5)) continue;
@@ -171,7 +159,7 @@ std::vector<std::string> explain(const IndexAnalysis& index, const meta::Inferen
   }
   if (in_range && inference.uses(&meta::Method::needs_many_trials) && index.result.trials.size() < 20) {
     paragraphs.push_back(fmt::format(
-        "With {} trials, Wald and bootstrap intervals tend to be too narrow. Prefer small_sample or bayes.",
+        "With {} trials, Wald and bootstrap intervals tend to be too narrow. Prefer the verdict's.",
         index.result.trials.size()));
   }
   return paragraphs;

@@ -72,9 +72,11 @@ void estimate_jobs(const Trials& cohort, std::span<const Job> jobs, const Effect
     ready.push_back({job.index, fit ? &*fit : nullptr});
   }
   std::vector<std::vector<LabelledEffect>> found(cohort.labels.size());
+  Steps steps("trials' effects", found.size());
   parallel_for(found.size(), [&](std::size_t trial) {
     throw_if_interrupted();
     found[trial] = trial_effects(cohort, trial, ready, effects, key);
+    steps.add(1);
   });
   for (std::size_t trial = 0; trial < found.size(); ++trial) {
     for (std::size_t i = 0; i < jobs.size(); ++i)
@@ -83,6 +85,7 @@ void estimate_jobs(const Trials& cohort, std::span<const Job> jobs, const Effect
 }
 
 void run_on_cohort(const Cohort& cohort, std::vector<Job> jobs, const EffectsSpec& effects, random::Key key) {
+  Steps fits("fits", jobs.size());
   // One at a time: a fit is parallel within, and holds a copy of its rows.
   for (const Job& job : jobs) {
     if (!job.without) job.result->left_out = cohort.left_out();
@@ -90,6 +93,7 @@ void run_on_cohort(const Cohort& cohort, std::vector<Job> jobs, const EffectsSpe
       if (left_out.whole_trial) add_cause(job.result->causes, left_out.cause);
     }
     fit_job(cohort.trials(), job, key);
+    fits.add(1);
   }
   std::erase_if(jobs, [](const Job& job) { return !job.index->column && !job.result->fit; });
   // Jobs that share bootstrap draws hold their values and their draws all at once.
@@ -116,6 +120,22 @@ void run_jobs(const Trials& trials, const std::vector<Job>& jobs, const EffectsS
   }
   for (const auto& [required, sharing] : jobs_by_columns)
     run_on_cohort(Cohort(trials, required), sharing, effects, key);
+}
+
+// One exact effect in all trials must have a variance of exactly zero, or its rounding errors get a
+// correlation.
+void drop_rounding_noise(std::vector<effects::TrialEffect>& trials, double effects::TrialEffect::*effect,
+                         double effects::TrialEffect::*variance) {
+  if (trials.empty()) return;
+  const double first = trials.front().*effect;
+  const auto is_first = [&](const effects::TrialEffect& trial) {
+    return square(trial.*effect - first) + trial.*variance <= square(kRounding * first);
+  };
+  if (!std::ranges::all_of(trials, is_first)) return;
+  for (effects::TrialEffect& trial : trials) {
+    trial.*effect = first;
+    trial.*variance = trial.cov = 0;
+  }
 }
 
 }  // namespace
@@ -154,21 +174,15 @@ std::vector<effects::TrialEffect> unlabelled(std::span<const LabelledEffect> tri
   std::vector<effects::TrialEffect> effects;
   effects.reserve(trials.size());
   for (const LabelledEffect& trial : trials) effects.push_back(trial.effect);
+  drop_rounding_noise(effects, &effects::TrialEffect::alpha, &effects::TrialEffect::var_alpha);
+  drop_rounding_noise(effects, &effects::TrialEffect::beta, &effects::TrialEffect::var_beta);
   return effects;
 }
 
 void meta_analyse(IndexResult& result, const meta::InferenceSpec& inference, random::Key key) {
   const StageTimer timer(Stage::intervals);
   if (result.trials.size() >= meta::kFewestTrials) {
-    std::vector<effects::TrialEffect> trials = unlabelled(result.trials);
-    // One exact effect in all trials must have a variance of exactly zero, and rho ignores its level.
-    const auto is_first = [first = trials[0].alpha](const effects::TrialEffect& trial) {
-      return trial.var_alpha == 0 && std::abs(trial.alpha - first) <= kRounding * std::abs(first);
-    };
-    if (std::ranges::all_of(trials, is_first)) {
-      for (effects::TrialEffect& trial : trials) trial.alpha = 0;
-    }
-    result.rho = meta::infer(trials, inference, key);
+    result.rho = meta::infer(unlabelled(result.trials), inference, key);
     return;
   }
   if (result.fit_failure.empty()) add_cause(result.causes, "too_few_trials");

@@ -21,6 +21,7 @@ struct LabelledEffect {
   std::size_t sampled = 0;         // rows in which the index is known
   std::size_t draws_left_out = 0;  // of the within-trial bootstrap, for an effect that was not finite
   Cause cause = {};                // why the effect is not finite
+  double arm_size = 0;             // the harmonic mean of the two arms' sampled rows; 0 if unknown
 };
 
 struct IndexResult {

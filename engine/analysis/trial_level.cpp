@@ -1,9 +1,11 @@
 #include "analysis/trial_level.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <numbers>
 
 #include "meta/bayes.hpp"
+#include "meta/median.hpp"
 
 namespace simrun::analysis {
 namespace {
@@ -19,6 +21,36 @@ PosteriorCurve posterior_curve(const std::string& method, const meta::Posterior&
   return curve;
 }
 
+// Over the trials and a margin, and on to zero and the thresholds where these are near.
+PredictionBand prediction_band(std::span<const effects::TrialEffect> trials,
+                               const meta::Predictive& predictive, const meta::ThresholdEffect& threshold,
+                               double level) {
+  constexpr int kPoints = 41;
+  const auto [least, most] = std::ranges::minmax(trials, {}, &effects::TrialEffect::alpha);
+  const double span = most.alpha - least.alpha;
+  double low = least.alpha;
+  double high = most.alpha;
+  for (const double landmark : {0.0, threshold.for_negative_beta.alpha, threshold.for_positive_beta.alpha}) {
+    if (!(landmark > least.alpha - span && landmark < most.alpha + span)) continue;
+    low = std::min(low, landmark);
+    high = std::max(high, landmark);
+  }
+  PredictionBand band;
+  for (int i = 0; i < kPoints; ++i) {
+    band.alpha.push_back(std::lerp(low - span / 5, high + span / 5, i / (kPoints - 1.0)));
+    band.beta.push_back(predictive.predict(band.alpha.back(), 0, level));
+  }
+  return band;
+}
+
+TypicalPrediction typical_prediction(std::span<const effects::TrialEffect> trials,
+                                     const meta::Predictive& predictive, double level) {
+  const double alpha = meta::median_of(trials, &effects::TrialEffect::alpha);
+  const double variance = meta::median_of(trials, &effects::TrialEffect::var_alpha);
+  return {alpha, variance, predictive.predict(alpha, variance, level),
+          predictive.predict_without_alpha(level)};
+}
+
 }  // namespace
 
 TrialLevel summarise_trials(std::span<const effects::TrialEffect> trials,
@@ -27,7 +59,11 @@ TrialLevel summarise_trials(std::span<const effects::TrialEffect> trials,
   summary.moments = meta::estimate_moments(trials);
   summary.residual_variance = meta::residual_variance(trials, inference.level);
   summary.regression = meta::fit_reml(trials);
-  summary.threshold = meta::threshold_effect(trials, summary.regression, inference.level);
+  const meta::Predictive predictive(trials);
+  summary.threshold = meta::threshold_effect(predictive, inference.level);
+  if (predictive.cause().empty())
+    summary.band = prediction_band(trials, predictive, summary.threshold, inference.level);
+  summary.next_trial = typical_prediction(trials, predictive, inference.level);
   if (trials.size() > meta::kFewestTrials) summary.without_each = meta::leave_one_out(trials);
   for (const std::string& name : inference.methods) {
     const meta::Method& method = meta::method_named(name);
@@ -43,11 +79,14 @@ std::vector<PredictedTrial> predict_trials(std::span<const effects::TrialEffect>
                                            std::span<const LabelledEffect> targets, bool same_scale,
                                            double level) {
   std::vector<PredictedTrial> predicted;
-  const meta::Inference too_few{.cause = "too_few_trials"};
-  for (const LabelledEffect& target : targets) predicted.push_back({target, {too_few, too_few, too_few}});
+  for (const LabelledEffect& target : targets) {
+    predicted.push_back({target, {}});
+    predicted.back().predictions.fill({.cause = "too_few_trials"});
+  }
   if (targets.empty() || trials.size() < meta::kFewestTrials) return predicted;
 
   const meta::CanonicalFit fit = meta::fit_reml(trials);
+  const meta::Predictive predictive(trials);
   const double residual_variance = meta::residual_variance(trials, level).estimate;
   for (PredictedTrial& trial : predicted) {
     const double alpha = trial.observed.effect.alpha;
@@ -55,7 +94,8 @@ std::vector<PredictedTrial> predict_trials(std::span<const effects::TrialEffect>
     trial.predictions = {same_scale ? meta::predict_identity(alpha, variance, residual_variance, level)
                                     : meta::Inference{.cause = "different_scales"},
                          meta::predict_shrunken(fit, alpha, variance, level),
-                         meta::predict_regression(fit, alpha, variance, level)};
+                         meta::predict_regression(fit, alpha, variance, level),
+                         predictive.predict(alpha, variance, level)};
     trial.mean_only = fit.mean_beta;
   }
   return predicted;

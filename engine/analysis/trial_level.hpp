@@ -10,6 +10,7 @@
 #include "meta/moments.hpp"
 #include "meta/prediction.hpp"
 #include "meta/reml.hpp"
+#include "meta/threshold_effect.hpp"
 
 // What follows from the trials' effects alone, besides rho.
 namespace simrun::analysis {
@@ -20,11 +21,27 @@ struct PosteriorCurve {
   std::vector<double> density;
 };
 
+// The predictive interval for beta at each of some true alphas.
+struct PredictionBand {
+  std::vector<double> alpha;
+  std::vector<meta::Inference> beta;
+};
+
+// What to expect of a prediction: that for a new trial with the median alpha and the median variance of it.
+struct TypicalPrediction {
+  double alpha = kNaN;
+  double var_alpha = kNaN;
+  meta::Inference with_index;
+  meta::Inference without_index;
+};
+
 struct TrialLevel {
   meta::Moments moments;
   meta::Inference residual_variance;
   meta::CanonicalFit regression;
   meta::ThresholdEffect threshold;
+  PredictionBand band;  // empty where there is no prediction
+  TypicalPrediction next_trial;
   std::vector<meta::Covariance> without_each;  // the moment estimate of D; empty with only three trials
   std::vector<PosteriorCurve> posteriors;
 };
@@ -32,12 +49,16 @@ struct TrialLevel {
 TrialLevel summarise_trials(std::span<const effects::TrialEffect> trials,
                             const meta::InferenceSpec& inference);
 
-inline constexpr std::array<std::string_view, 3> kPredictionForms = {"identity", "shrunken", "regression"};
+// The last is the one to use. The others are the paper's.
+inline constexpr auto kPredictionForms =
+    std::to_array<std::string_view>({"identity", "shrunken", "regression", "predictive"});
 
 struct PredictedTrial {
   LabelledEffect observed;
   std::array<meta::Inference, kPredictionForms.size()> predictions;
   double mean_only = kNaN;  // the other trials' mean beta: a prediction that ignores the index
+
+  const meta::Inference& predictive() const { return predictions.back(); }
 };
 
 // Predicts each target's beta from its alpha and the meta-analysis of `trials`.

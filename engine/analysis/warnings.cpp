@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "analysis/explanation.hpp"
+#include "analysis/sampling_variances.hpp"
 #include "core/text.hpp"
 
 namespace simrun::analysis {
@@ -85,6 +86,31 @@ void check_draws(const IndexAnalysis& index, std::size_t draws, Warnings& warnin
                                   name_trials(labels), most, draws)});
 }
 
+void check_variances(const IndexAnalysis& index, Warnings& warnings) {
+  if (!index.trial_level) return;
+  if (const std::optional<double> size = too_small_arm_size(index.result.trials)) {
+    warnings.push_back(
+        {"small_arms", index.name,
+         fmt::format(
+             "With {} trials, arms of about {:.0f} participants are too small for their sampling variances "
+             "to be taken as known. bayes, reml and the predictions do that, and may be far off; "
+             "small_sample is not harmed. Rely on the verdict, or pool small centres.",
+             index.result.trials.size(), *size)});
+  }
+  const std::vector<std::string> exact = nearly_exact_trials(index.result.trials);
+  const bool unbounded = std::isnan(index.trial_level->regression.mean_alpha);
+  if (exact.empty() && !unbounded) return;
+  warnings.push_back(
+      {"exact_trials", index.name,
+       fmt::format(
+           "In {}, a sampling variance is zero or nearly so, or the two errors are perfectly correlated. {} "
+           "Check the variances; if they come from a few participants, pool those trials or raise "
+           "min_arm_size.",
+           exact.empty() ? "several trials" : name_trials(exact),
+           unbounded ? "That makes the likelihood unbounded, so reml has no answer."
+                     : "bayes, reml and the predictions take that as exact, and lean on it.")});
+}
+
 void check_extrapolation(const IndexAnalysis& index, Warnings& warnings) {
   if (index.result.trials.size() < meta::kFewestTrials) return;
   const auto [least, most] = std::ranges::minmax(
@@ -162,6 +188,7 @@ std::vector<Warning> find_warnings(const Analysis& analysis, const Plan& plan, d
     check_inputs(index, plan, warnings);
     check_fit(index, warnings);
     check_draws(index, plan.pipeline.effects.bootstrap, warnings);
+    check_variances(index, warnings);
     check_extrapolation(index, warnings);
     check_prior(index, plan.inference(i), warnings);
   }

@@ -41,6 +41,7 @@ void save_indices(const std::filesystem::path& file, AnalysisResult& result) try
 
 AnalysisResult analyze(const ConfigNode& config, const AnalyzeOptions& options, Context& context) {
   const Context::Scope scope(context);
+  context.report_steps();
   AnalysisResult result;
   with_threads(options.threads, [&] {
     result.input =

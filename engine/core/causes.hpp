@@ -81,8 +81,9 @@ inline constexpr auto kCauses = std::to_array<CauseRow>({
      "The truth's trials have too few events for a log ratio, so the true rho is biased, and with it "
      "bias and coverage. Raise truth.trial_size until each arm has dozens of events."},
     {"truth_imprecise", "the true rho has a large numerical error",
-     "The true rho of a column did not reach truth.fixed_mcse. If the treatment affects that column "
-     "alike in all trials, rho does not exist; else raise truth.trial_size."},
+     "The true rho has a large numerical error, so bias and coverage are in doubt. If an effect is nearly "
+     "the same in all trials, rho hardly exists. Else raise truth.max_participants, or truth.trials for "
+     "monte_carlo, and centre any covariate that has a large offset."},
     {"short_follow_up", "an arm has nobody followed up to the horizon",
      "Some arms have nobody followed up to the horizon, so their risk is that of an earlier time than "
      "the truth's. Choose an earlier horizon, or follow up for longer."},

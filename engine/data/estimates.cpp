@@ -7,6 +7,7 @@
 #include <set>
 
 #include "core/text.hpp"
+#include "data/labels.hpp"
 
 namespace simrun::data {
 namespace {
@@ -74,7 +75,7 @@ class EstimatesFile {
   // Counts in `assumed_for` the trials that take the assumed correlation.
   analysis::IndexResult effects(std::optional<double> assumed, std::size_t& assumed_for) const {
     analysis::IndexResult result;
-    for (std::size_t row = 0; row < labels_.size(); ++row) {
+    for (const std::size_t row : listing_order(labels_)) {
       const bool held_out = holdout_.contains(labels_[row]);
       effects::TrialEffect effect{alpha_->values[row], beta_->values[row], variance(spread_alpha_, row),
                                   variance(spread_beta_, row)};

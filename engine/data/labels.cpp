@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <unordered_map>
 #include <utility>
 
@@ -62,7 +63,34 @@ void check_names_differ(std::vector<std::string> names, const std::string& place
   }
 }
 
+Labels in_listing_order(Labels labels) {
+  const std::vector<std::size_t> order = listing_order(labels.names);
+  Labels sorted{{}, {}, std::move(labels.positions)};
+  std::vector<double> places(order.size());
+  for (const std::size_t old : order) {
+    places[old] = static_cast<double>(sorted.names.size());
+    sorted.names.push_back(labels.names[old]);
+    if (!labels.numbers.empty()) sorted.numbers.push_back(labels.numbers[old]);
+  }
+  for (double& position : sorted.positions) {
+    if (!std::isnan(position)) position = places[static_cast<std::size_t>(position)];
+  }
+  return sorted;
+}
+
 }  // namespace
+
+std::vector<std::size_t> listing_order(std::span<const std::string> names) {
+  std::vector<double> numbers;
+  for (const std::string& name : names) numbers.push_back(parse_decimal(name).value_or(kNaN));
+  const bool numeric = std::ranges::none_of(numbers, [](double number) { return std::isnan(number); });
+  std::vector<std::size_t> order(names.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::stable_sort(order, [&](std::size_t a, std::size_t b) {
+    return numeric ? numbers[a] < numbers[b] : in_natural_order(names[a], names[b]);
+  });
+  return order;
+}
 
 std::optional<std::size_t> Labels::find(std::string_view label) const {
   const std::string text = clean_text(label);
@@ -104,6 +132,7 @@ Labels trials_of(const FileTable& data, const DataSpec& spec) {
   for (std::size_t i = 1; i < spec.trial.size(); ++i) {
     trials = cross_labels(std::move(trials), labels_of(data, spec.trial[i]), data, spec.trial[i]);
   }
+  trials = in_listing_order(std::move(trials));
   std::vector<std::string> names = trials.names;
   for (const auto& [label, name] : spec.trial_names) {
     if (const auto trial = trials.find(label)) names[*trial] = clean_text(name);

@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -22,6 +23,9 @@ struct Labels {
 
 // Of a factor, or of a column of numbers.
 Labels labels_of(const FileTable& data, const std::string& column);
+
+// The positions of trials' labels in the order in which they are listed: 2 before 10, and T2 before T10.
+std::vector<std::size_t> listing_order(std::span<const std::string> names);
 
 // Each row's trial. Several columns are joined as "Janssen / 0", and then spec.trial_names applies.
 Labels trials_of(const FileTable& data, const DataSpec& spec);

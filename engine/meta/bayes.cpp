@@ -1,10 +1,12 @@
 #include "meta/bayes.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstddef>
 
 #include "meta/joint_posterior.hpp"
+#include "meta/singularity.hpp"
 
 namespace simrun::meta {
 namespace {
@@ -17,16 +19,38 @@ constexpr double kGapTolerance = 5e-4;
 constexpr std::size_t kMostSlices = 300;
 constexpr int kPointsInGap = 24;
 
+simd::MeanPrior prior_of_means(const StandardTrials& data, const BayesModel& model) {
+  return {.kind = model.through_origin ? simd::MeanPrior::Kind::through_origin
+                                       : simd::MeanPrior::Kind::independent,
+          .offset_alpha = data.centre_alpha / data.scale_alpha,
+          .offset_beta = data.centre_beta / data.scale_beta,
+          .var_alpha = square(model.prior_sd_alpha / data.scale_alpha),
+          .var_beta = square(model.prior_sd_beta / data.scale_beta)};
+}
+
+// Half-normal standard deviations, on the scales of the means' priors, and a uniform rho.
+BetweenPrior half_normal_prior(const simd::MeanPrior& means) {
+  return [alpha = -0.5 / means.var_alpha, beta = -0.5 / means.var_beta](const Covariances& nodes,
+                                                                        std::span<double> out) {
+    for (std::size_t i = 0; i < out.size(); ++i)
+      out[i] = alpha * nodes[i].var_alpha + beta * nodes[i].var_beta;
+  };
+}
+
 // The log density of z = atanh(rho), known at slices that are added until it can be interpolated.
 class MarginalCurve {
  public:
-  MarginalCurve(std::span<const effects::TrialEffect> trials, const BayesModel& model)
-      : joint_(trials, model) {
-    for (const Slice& mode : joint_.slices_at_modes()) {
+  MarginalCurve(const StandardTrials& data, const simd::MeanPrior& means)
+      : joint_(data, means, half_normal_prior(means)) {
+    // Where the prior holds the mean away from the data, large variances explain the data instead. So
+    // the searches start from the spread about the mean, and from that about zero.
+    const std::array starts = {data.rough_between,
+                               data.rough_between + outer_product(means.offset_alpha, means.offset_beta)};
+    for (const Slice& mode : joint_.slices_at_modes(starts)) {
       const bool covered = !slices_.empty() && mode.z >= slices_.front().z && mode.z <= slices_.back().z;
       if (covered || mode.log_density < highest_ - kNegligible) continue;
       add(mode);
-      const double step = std::min(0.4, 1 / std::sqrt(static_cast<double>(trials.size())));
+      const double step = std::min(0.4, 1 / std::sqrt(static_cast<double>(data.trials.size())));
       march(mode, step);
       march(mode, -step);
     }
@@ -121,7 +145,9 @@ double interpolate(const std::vector<double>& x, const std::vector<double>& y, d
 }  // namespace
 
 Posterior::Posterior(std::span<const effects::TrialEffect> trials, const BayesModel& model) {
-  const MarginalCurve curve(trials, model);
+  const StandardTrials data(trials);
+  if (singularity_of(data) == Singularity::improper) return;
+  const MarginalCurve curve(data, prior_of_means(data, model));
   if (curve.gaps() == 0) return;
   z_ = {curve.z(0, 0)};
   density_ = {curve.density(0, 0)};

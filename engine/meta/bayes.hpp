@@ -20,8 +20,7 @@ class Posterior {
  public:
   Posterior(std::span<const effects::TrialEffect> trials, const BayesModel& model);
 
-  // False when the likelihood is singular, as when an effect is the same in all trials and has no
-  // sampling error. The other members then give NaN.
+  // False when it is improper (see meta/singularity.hpp). The other members then give NaN.
   bool defined() const { return !cumulative_.empty(); }
   double density(double rho) const;
   double quantile(double probability) const;

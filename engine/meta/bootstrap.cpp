@@ -18,6 +18,8 @@ using effects::TrialEffect;
 // Weights are drawn for this many trials at a time, so that they stay in the first cache.
 constexpr std::size_t kTrialsInTile = 16;
 constexpr std::size_t kPilotSize = 2048;
+// Draws that the correction has forced to -1 or 1 differ by less than this.
+constexpr double kNarrowest = 1e-5;
 
 std::vector<simd::BootstrapTerms> bootstrap_terms(std::span<const TrialEffect> trials, const Moments& moments,
                                                   double factor) {
@@ -150,6 +152,7 @@ Inference bootstrap_interval(std::span<const TrialEffect> trials, std::span<cons
   const double z = normal_multiplier(level);
   result.lower = limit(-z);
   result.upper = limit(z);
+  if (result.upper - result.lower < kNarrowest) result.cause = "point_interval";
   return result;
 }
 

@@ -8,12 +8,12 @@
 namespace simrun::meta {
 
 Covariance nearest_positive_definite(const Covariance& matrix) {
+  if (std::abs(matrix.correlation()) < simd::kLargestKeptCorrelation) return matrix;
   const double centre = (matrix.var_alpha + matrix.var_beta) / 2;
   const double half_gap = (matrix.var_alpha - matrix.var_beta) / 2;
   const double radius = std::hypot(half_gap, matrix.cov);
   const double largest = centre + radius;
   if (!(largest > 0)) return {kNaN, kNaN, kNaN};
-  if (centre - radius > simd::kSmallEigenvalue * largest) return matrix;
 
   // The rank-one part keeps its diagonal; the raised eigenvalue only pulls the correlation inside (-1, 1).
   const double floor = simd::kRaisedEigenvalue * largest;

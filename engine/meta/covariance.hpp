@@ -53,7 +53,8 @@ inline Covariance sampling_covariance(const effects::TrialEffect& trial) {
   return {trial.var_alpha, trial.var_beta, trial.cov};
 }
 
-// What R's Matrix::nearPD returns with its defaults. All NaN when no eigenvalue is positive.
+// A matrix that is clearly positive definite is left alone, whatever its units. For any other, what R's
+// Matrix::nearPD returns with its defaults: all NaN when no eigenvalue is positive.
 Covariance nearest_positive_definite(const Covariance& matrix);
 
 }  // namespace simrun::meta

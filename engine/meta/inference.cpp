@@ -10,6 +10,7 @@
 #include "meta/moments.hpp"
 #include "meta/reml.hpp"
 #include "meta/small_sample.hpp"
+#include "meta/verdict.hpp"
 
 namespace simrun::meta {
 namespace {
@@ -79,6 +80,8 @@ std::vector<Inference> infer(std::span<const effects::TrialEffect> trials, const
         return reml(trials, spec.level);
       case MethodFamily::small_sample:
         return small_sample(trials, spec.level);
+      case MethodFamily::verdict:
+        return judge(trials, spec.level).rho;
     }
     throw std::logic_error("no such family of methods");
   };

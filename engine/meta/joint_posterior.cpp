@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "meta/maximise.hpp"
 #include "simd/elementwise.hpp"
@@ -22,8 +23,8 @@ constexpr double kLargestLogSd = 30;
 
 double bounded_exp(double log_sd) { return std::exp(std::clamp(log_sd, -kLargestLogSd, kLargestLogSd)); }
 
-// A uniform prior on rho, as a density of z.
-double log_prior_of_z(double z) { return -2 * std::log(std::cosh(z)); }
+// What turns a density of rho into one of z.
+double log_jacobian_of_z(double z) { return -2 * std::log(std::cosh(z)); }
 
 }  // namespace
 
@@ -55,26 +56,27 @@ struct JointPosterior::GridSum {
   }
 };
 
-JointPosterior::JointPosterior(std::span<const effects::TrialEffect> trials, const BayesModel& model)
-    : data_(trials),
-      prior_{.kind = model.through_origin ? simd::MeanPrior::Kind::through_origin
-                                          : simd::MeanPrior::Kind::independent,
-             .offset_alpha = data_.centre_alpha / data_.scale_alpha,
-             .offset_beta = data_.centre_beta / data_.scale_beta,
-             .var_alpha = square(model.prior_sd_alpha / data_.scale_alpha),
-             .var_beta = square(model.prior_sd_beta / data_.scale_beta)} {}
+JointPosterior::JointPosterior(const StandardTrials& data, const simd::MeanPrior& mean_prior,
+                               BetweenPrior between_prior, int fineness)
+    : data_(data), mean_prior_(mean_prior), between_prior_(std::move(between_prior)), fineness_(fineness) {}
 
-// The half-normal priors, whose scales are those of the means' priors.
-double JointPosterior::log_prior(double var_alpha, double var_beta) const {
-  return -(var_alpha / prior_.var_alpha + var_beta / prior_.var_beta) / 2;
+// The log density of (sd_alpha, sd_beta, rho) at each node.
+std::span<double> JointPosterior::evaluate_nodes() {
+  values_.resize(nodes_.padded_size());
+  log_priors_.resize(nodes_.size());
+  const std::span<double> values(values_.data(), nodes_.size());
+  simd::integrated_log_likelihood(data_.trials, mean_prior_, nodes_.arrays(), values);
+  between_prior_(nodes_, log_priors_);
+  for (std::size_t i = 0; i < values.size(); ++i) values[i] += log_priors_[i];
+  return values;
 }
 
-double JointPosterior::log_density(const std::array<double, 3>& point) const {
+double JointPosterior::log_density(const std::array<double, 3>& point) {
   const auto [alpha, beta, z] = point;
   if (std::max(std::abs(alpha), std::abs(beta)) > kLargestLogSd || std::abs(z) > kLargestZ) return -kInfinity;
-  const Covariance between = from_correlation(std::exp(alpha), std::exp(beta), std::tanh(z));
-  return data_.log_likelihood(prior_, between) + log_prior(between.var_alpha, between.var_beta) + alpha +
-         beta + log_prior_of_z(z);
+  nodes_.resize(1);
+  nodes_.set(0, from_correlation(std::exp(alpha), std::exp(beta), std::tanh(z)));
+  return evaluate_nodes().front() + alpha + beta + log_jacobian_of_z(z);
 }
 
 // One axis of the grid, in standard deviations from the frame's centre.
@@ -97,11 +99,7 @@ struct JointPosterior::Axis {
 // The between-trial covariance at each node, row by row.
 void JointPosterior::place_grid(double z, const Frame& frame, const Axis& axis) {
   const std::size_t side = axis.size();
-  const std::size_t padded = round_up(side * side, simd::kLikelihoodPadding);
-  var_alpha_.assign(padded, 1);
-  var_beta_.assign(padded, 1);
-  cov_.assign(padded, 0);
-  values_.resize(padded);
+  nodes_.resize(side * side);
 
   std::vector<double> beta_factors(side);
   for (std::size_t j = 0; j < side; ++j) beta_factors[j] = bounded_exp(frame.spread_beta * axis.nodes[j]);
@@ -110,26 +108,20 @@ void JointPosterior::place_grid(double z, const Frame& frame, const Axis& axis) 
     const double sd_alpha = bounded_exp(frame.alpha + frame.spread_alpha * axis.nodes[i]);
     const double row_beta = bounded_exp(frame.beta + frame.shear * axis.nodes[i]);
     for (std::size_t j = 0, at = i * side; j < side; ++j, ++at) {
-      const double sd_beta = row_beta * beta_factors[j];
-      var_alpha_[at] = square(sd_alpha);
-      var_beta_[at] = square(sd_beta);
-      cov_[at] = rho * sd_alpha * sd_beta;
+      nodes_.set(at, from_correlation(sd_alpha, row_beta * beta_factors[j], rho));
     }
   }
 }
 
 // The density at each node as a share of the highest, whose logarithm is returned.
 double JointPosterior::evaluate_grid(const Frame& frame, const Axis& axis) {
-  simd::integrated_log_likelihood(data_.trials, prior_, {var_alpha_.data(), var_beta_.data(), cov_.data()},
-                                  values_);
+  const std::span<double> values = evaluate_nodes();
   const std::size_t side = axis.size();
-  const std::span<double> values(values_.data(), side * side);
   double top = -kInfinity;
   for (std::size_t i = 0; i < side; ++i) {
     const double row_jacobian = (frame.spread_alpha + frame.shear) * axis.nodes[i];
     for (std::size_t j = 0, at = i * side; j < side; ++j, ++at) {
-      values[at] +=
-          log_prior(var_alpha_[at], var_beta_[at]) + row_jacobian + frame.spread_beta * axis.nodes[j];
+      values[at] += row_jacobian + frame.spread_beta * axis.nodes[j];
       top = std::max(top, values[at]);
     }
   }
@@ -140,12 +132,13 @@ double JointPosterior::evaluate_grid(const Frame& frame, const Axis& axis) {
   return top;
 }
 
-JointPosterior::GridSum JointPosterior::sum_grid(const Frame& frame, const Axis& axis, double log_top) const {
+JointPosterior::GridSum JointPosterior::sum_grid(const Frame& frame, const Axis& axis, double log_top) {
   GridSum sum;
   std::array<double, 4> quarters = {};
   for (std::size_t i = 0; i < axis.size(); ++i) {
     for (std::size_t j = 0; j < axis.size(); ++j) {
-      const double mass = values_[i * axis.size() + j] * axis.weights[i] * axis.weights[j];
+      double& mass = values_[i * axis.size() + j];
+      mass *= axis.weights[i] * axis.weights[j];
       quarters[i % 2 * 2 + j % 2] += mass;
       sum.mean_first += mass * axis.nodes[i];
       sum.mean_second += mass * axis.nodes[j];
@@ -171,7 +164,7 @@ JointPosterior::GridSum JointPosterior::integrate(double z, const Frame& frame, 
 }
 
 Slice JointPosterior::slice(double z, Frame frame, double highest) {
-  int half_count = kCoarsestHalfCount;
+  int half_count = fineness_ * kCoarsestHalfCount;
   GridSum sum = integrate(z, frame, half_count);
   for (int tries = 1; tries < kMostFrames && std::isfinite(sum.log_integral) && !sum.fits(); ++tries) {
     const Frame moved = sum.refit(frame);
@@ -188,22 +181,18 @@ Slice JointPosterior::slice(double z, Frame frame, double highest) {
   }
   if (!std::isfinite(sum.log_integral)) return {z, -kInfinity, frame};
 
-  const double importance = std::exp(std::min(0.0, sum.log_integral + log_prior_of_z(z) - highest) / 2);
+  const double importance = std::exp(std::min(0.0, sum.log_integral + log_jacobian_of_z(z) - highest) / 2);
   while (half_count < kFinestHalfCount && sum.disagreement * importance > kQuartersAgree) {
     half_count *= 2;
     sum = integrate(z, frame, half_count);
   }
-  return {z, sum.log_integral + log_prior_of_z(z), sum.refit(frame)};
+  return {z, sum.log_integral + log_jacobian_of_z(z), sum.refit(frame)};
 }
 
-std::vector<Slice> JointPosterior::slices_at_modes() {
-  if (!data_.usable()) return {};
-  // Where the prior holds the mean away from the data, large variances explain the data instead. So
-  // the searches start from the spread about the mean, and from that about zero.
-  const Covariance& rough = data_.rough_between;
+std::vector<Slice> JointPosterior::slices_at_modes(std::span<const Covariance> starts) {
   const auto count = static_cast<double>(data_.trials.size());
   std::vector<Slice> slices;
-  for (const Covariance& start : {rough, rough + outer_product(prior_.offset_alpha, prior_.offset_beta)}) {
+  for (const Covariance& start : starts) {
     const double z = std::clamp(std::atanh(start.correlation()), -4.0, 4.0);
     const Peak<3> mode =
         maximise<3>([&](const std::array<double, 3>& x) { return log_density(x); },

@@ -9,7 +9,7 @@
 
 namespace simrun::meta {
 
-enum class MethodFamily { wald, bootstrap, bayes, bayes_origin, reml, small_sample };
+enum class MethodFamily { wald, bootstrap, bayes, bayes_origin, reml, small_sample, verdict };
 
 struct Method {
   std::string_view name;
@@ -35,6 +35,7 @@ inline constexpr auto kMethods = std::to_array<Method>({
     {"bayes_origin", MethodFamily::bayes_origin},
     {"reml", MethodFamily::reml},
     {"small_sample", MethodFamily::small_sample},
+    {"verdict", MethodFamily::verdict},
 });
 
 // The name is one of the table's.

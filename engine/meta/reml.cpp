@@ -8,6 +8,7 @@
 
 #include "meta/likelihood.hpp"
 #include "meta/maximise.hpp"
+#include "meta/singularity.hpp"
 
 namespace simrun::meta {
 namespace {
@@ -50,7 +51,7 @@ RestrictedFit search_everywhere(const StandardTrials& data) {
 }
 
 RestrictedFit maximum(const StandardTrials& data) {
-  if (!data.usable()) return {};
+  if (singularity_of(data) != Singularity::none) return {};
   RestrictedFit fit = search_everywhere(data);
   const auto [var_alpha, var_beta, cov] = fit.between;
   const double perfect = std::copysign(std::sqrt(var_alpha) * std::sqrt(var_beta), cov);
@@ -102,23 +103,12 @@ CanonicalFit fit_reml(std::span<const effects::TrialEffect> trials) {
   const RestrictedFit fit = maximum(data);
   if (!std::isfinite(fit.log_likelihood)) return {.between = {kNaN, kNaN, kNaN}};
 
-  // Generalised least squares for the mean.
-  Covariance precision;
-  double alpha_sum = 0;
-  double beta_sum = 0;
-  for (const simd::NormalPair& trial : data.trials) {
-    const Covariance weight =
-        (fit.between + Covariance{trial.var_alpha, trial.var_beta, trial.cov}).inverse();
-    precision = precision + weight;
-    alpha_sum += weight.var_alpha * trial.alpha + weight.cov * trial.beta;
-    beta_sum += weight.cov * trial.alpha + weight.var_beta * trial.beta;
-  }
-  const Covariance error = precision.inverse();
-  return {
-      .mean_alpha =
-          data.centre_alpha + data.scale_alpha * (error.var_alpha * alpha_sum + error.cov * beta_sum),
-      .mean_beta = data.centre_beta + data.scale_beta * (error.cov * alpha_sum + error.var_beta * beta_sum),
-      .between = fit.between.scaled(data.scale_alpha, data.scale_beta)};
+  Covariances between;
+  between.push_back(fit.between);
+  const simd::NormalPair mean = data.pooled_means(between).front();
+  return {.mean_alpha = data.centre_alpha + data.scale_alpha * mean.alpha,
+          .mean_beta = data.centre_beta + data.scale_beta * mean.beta,
+          .between = fit.between.scaled(data.scale_alpha, data.scale_beta)};
 }
 
 Inference reml(std::span<const effects::TrialEffect> trials, double level) {

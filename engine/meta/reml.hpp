@@ -14,6 +14,10 @@ struct CanonicalFit {
   double mean_alpha = kNaN;
   double mean_beta = kNaN;
   Covariance between;
+
+  // The regression of beta on the true alpha; NaN where alpha does not vary.
+  double slope() const { return between.var_alpha > 0 ? between.cov / between.var_alpha : kNaN; }
+  double intercept() const { return mean_beta - slope() * mean_alpha; }
 };
 
 CanonicalFit fit_reml(std::span<const effects::TrialEffect> trials);

@@ -114,7 +114,7 @@ Json analysis_json(const data::AnalysisInput& input, const analysis::Analysis& a
 
   Json indices = Json::object();
   for (const analysis::IndexAnalysis& index : analysis.indices) {
-    indices.set(index.name, index_analysis_json(index, pipeline.inference));
+    indices.set(index.name, index_analysis_json(index, pipeline.inference, analysis.warnings));
   }
   json.set("indices", std::move(indices));
   if (analysis.description) json.set("description", description_json(*analysis.description));

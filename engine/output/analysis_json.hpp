@@ -1,5 +1,7 @@
 #pragma once
 
+#include <span>
+
 #include "analysis/analysis.hpp"
 #include "data/analysis_input.hpp"
 #include "text/json.hpp"
@@ -10,6 +12,7 @@ namespace simrun::output {
 Json analysis_json(const data::AnalysisInput& input, const analysis::Analysis& analysis);
 
 // One member of its "indices".
-Json index_analysis_json(const analysis::IndexAnalysis& index, const meta::InferenceSpec& inference);
+Json index_analysis_json(const analysis::IndexAnalysis& index, const meta::InferenceSpec& inference,
+                         std::span<const analysis::Warning> warnings);
 
 }  // namespace simrun::output

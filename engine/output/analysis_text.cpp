@@ -7,6 +7,7 @@
 
 #include "analysis/explanation.hpp"
 #include "core/text.hpp"
+#include "output/verdict_text.hpp"
 #include "text/text_table.hpp"
 
 namespace simrun::output {
@@ -88,6 +89,29 @@ std::string exclusions_text(const data::AnalysisInput& input, const analysis::An
   return text.empty() ? "\nNo row or trial is left out.\n" : text;
 }
 
+// The size of what exclusions_text lists.
+std::string losses_text(const data::AnalysisInput& input, const analysis::Analysis& analysis) {
+  std::size_t rows = 0;
+  std::size_t trials = 0;
+  for (const analysis::IndexAnalysis& index : analysis.indices) {
+    std::size_t of_index = 0;
+    for (const analysis::LeftOut& entry : index.result.left_out) of_index += entry.rows;
+    rows = std::max(rows, of_index);
+    trials = std::max<std::size_t>(
+        trials, std::ranges::count_if(index.result.left_out, &analysis::LeftOut::whole_trial));
+  }
+  if (const data::LoadedTrials* loaded = input.participants()) {
+    for (const data::DroppedRows& dropped : loaded->dropped) {
+      rows += dropped.lines.size();
+      trials += dropped.whole_trials.size();
+    }
+  }
+  if (rows == 0) return "";
+  return bullet(fmt::format("Left out: {}{}{}. The details say which, and why.",
+                            analysis.indices.size() > 1 ? "up to " : "", counted(rows, "row"),
+                            trials > 0 ? ", with " + counted(trials, "whole trial") : ""));
+}
+
 std::string design_text(const data::LoadedTrials& loaded, const analysis::EffectsSpec& effects) {
   const analysis::Trials& trials = loaded.trials;
   const analysis::Outcome& outcome = trials.outcome;
@@ -166,10 +190,6 @@ std::string summary_text(const analysis::Analysis& analysis, const analysis::Pla
 
 }  // namespace
 
-std::string warning_text(const analysis::Warning& warning) {
-  return (warning.index.empty() ? "" : "Index " + quote(warning.index) + ": ") + warning.message;
-}
-
 std::string effect_text(double value) {
   if (!std::isfinite(value) || value == 0 || std::abs(value) >= 100) return rounded_text(value, 0);
   return fmt::format("{:#.3g}", value);
@@ -181,8 +201,9 @@ std::string correlation_text(const meta::Inference& rho) {
                      rounded_text(rho.upper, 2));
 }
 
-std::string analysis_text(const data::AnalysisInput& input, const analysis::Analysis& analysis) {
+std::string answer_text(const data::AnalysisInput& input, const analysis::Analysis& analysis) {
   std::string text = input.title.empty() ? "" : render_paragraph(input.title, Markup::plain) + '\n';
+  text += verdicts_text(analysis, input.plan.pipeline.inference.level) + "\n== Data ==\n\n";
   if (const data::LoadedTrials* loaded = input.participants()) {
     text += fmt::format("{}: {} of {}\n", input.file.string(), counted(loaded->rows_read, "row"),
                         counted(loaded->trials.labels.size(), "trial"));
@@ -194,14 +215,15 @@ std::string analysis_text(const data::AnalysisInput& input, const analysis::Anal
         fmt::format("{}: {} of trial-level estimates\n", input.file.string(), counted(loaded->rows, "row"));
     for (const std::string& note : loaded->notes) text += bullet(note);
   }
-  text += exclusions_text(input, analysis);
+  return text + losses_text(input, analysis);
+}
+
+std::string details_text(const data::AnalysisInput& input, const analysis::Analysis& analysis) {
+  std::string text = exclusions_text(input, analysis);
   if (analysis.description) text += arms_text(*analysis.description);
   for (const analysis::IndexAnalysis& index : analysis.indices)
     text += index_text(index, input.plan.pipeline.inference);
-  text += summary_text(analysis, input.plan);
-  if (!analysis.warnings.empty()) text += "\n== Warnings ==\n\n";
-  for (const analysis::Warning& warning : analysis.warnings) text += bullet(warning_text(warning));
-  return text;
+  return text + summary_text(analysis, input.plan);
 }
 
 }  // namespace simrun::output

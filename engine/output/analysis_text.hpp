@@ -8,15 +8,17 @@
 // An analysis as people read it.
 namespace simrun::output {
 
-std::string analysis_text(const data::AnalysisInput& input, const analysis::Analysis& analysis);
+// The verdicts, the warnings, and how the data were read.
+std::string answer_text(const data::AnalysisInput& input, const analysis::Analysis& analysis);
+
+// What follows that: the rows left out, and each index's fit, effects, intervals and predictions.
+std::string details_text(const data::AnalysisInput& input, const analysis::Analysis& analysis);
 
 // Its section on one index.
 std::string index_text(const analysis::IndexAnalysis& index, const meta::InferenceSpec& inference);
 
 // Coefficients, or a SuperLearner's weights, after a blank line.
 std::string fit_text(const learners::FittedIndex& fit);
-
-std::string warning_text(const analysis::Warning& warning);
 
 // With at least three significant digits; "NA" for NaN.
 std::string effect_text(double value);

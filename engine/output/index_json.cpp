@@ -2,6 +2,7 @@
 
 #include "analysis/explanation.hpp"
 #include "output/analysis_json.hpp"
+#include "output/verdict_text.hpp"
 #include "store/effect_json.hpp"
 
 namespace simrun::output {
@@ -80,10 +81,37 @@ Json normal_model_json(double mean_alpha, double mean_beta, const meta::Covarian
                        {"cov", between.cov}});
 }
 
+Json threshold_json(const meta::ThresholdEffect& threshold) {
+  return with_cause(Json::object({{"for_negative_beta", threshold.for_negative_beta.alpha},
+                                  {"for_positive_beta", threshold.for_positive_beta.alpha},
+                                  {"negative_until", threshold.for_negative_beta.until},
+                                  {"positive_until", threshold.for_positive_beta.until},
+                                  {"rising", threshold.rising}}),
+                    threshold.cause);
+}
+
+Json band_json(const analysis::PredictionBand& band) {
+  const auto part = [&](double meta::Inference::*number) {
+    return store::list_json(band.beta, [&](const meta::Inference& beta) { return Json(beta.*number); });
+  };
+  return Json::object({{"alpha", band.alpha},
+                       {"estimate", part(&meta::Inference::estimate)},
+                       {"lower", part(&meta::Inference::lower)},
+                       {"upper", part(&meta::Inference::upper)}});
+}
+
+Json next_trial_json(const analysis::TypicalPrediction& typical) {
+  return Json::object({{"alpha", typical.alpha},
+                       {"var_alpha", typical.var_alpha},
+                       {"with_index", interval_json(typical.with_index)},
+                       {"without_index", interval_json(typical.without_index)}});
+}
+
 class IndexWriter {
  public:
-  IndexWriter(const IndexAnalysis& index, const meta::InferenceSpec& inference)
-      : index_(index), inference_(inference) {}
+  IndexWriter(const IndexAnalysis& index, const meta::InferenceSpec& inference,
+              std::span<const analysis::Warning> warnings)
+      : index_(index), inference_(inference), warnings_(warnings) {}
 
   Json write() const {
     const analysis::IndexResult& result = index_.result;
@@ -92,7 +120,8 @@ class IndexWriter {
     r_squared.reserve(result.rho.size());
     for (const meta::Inference& rho : result.rho) r_squared.push_back(meta::r_squared(rho));
     Json json = Json::object(
-        {{"kind", index_.kind},
+        {{"verdict", verdict()},
+         {"kind", index_.kind},
          {"inputs", index_.inputs},
          {"markers", index_.markers},
          {"contrast", store::contrasts_json(index_.contrasts)},
@@ -124,6 +153,19 @@ class IndexWriter {
 
  private:
   bool has_efficacy() const { return index_.contrasts.outcome == effects::Contrast::log_ratio; }
+
+  Json verdict() const {
+    const analysis::Verdict& found = index_.verdict;
+    return with_cause(Json::object({{"rating", meta::name_of(found.rating)},
+                                    {"method", found.method},
+                                    {"estimate", found.rho.estimate},
+                                    {"lower", found.rho.lower},
+                                    {"upper", found.rho.upper},
+                                    {"deciding_trials", found.deciding_trials},
+                                    {"notes", found.notes},
+                                    {"text", verdict_paragraph(index_, warnings_, inference_.level)}}),
+                      found.rho.cause);
+  }
 
   Json by_method(const std::vector<meta::Inference>& answers) const {
     Json json = Json::object();
@@ -175,13 +217,12 @@ class IndexWriter {
     json.set("residual_variance", interval_json(level.residual_variance));
     const meta::CanonicalFit& fit = level.regression;
     Json regression = normal_model_json(fit.mean_alpha, fit.mean_beta, fit.between);
-    regression.set("intercept", level.threshold.intercept).set("slope", level.threshold.slope);
-    json.set("regression",
-             with_cause(regression, std::isnan(level.threshold.slope) ? level.threshold.cause : Cause()));
-    json.set("threshold_effect",
-             with_cause(Json::object({{"for_negative_beta", level.threshold.for_negative_beta},
-                                      {"for_positive_beta", level.threshold.for_positive_beta}}),
-                        level.threshold.cause));
+    regression.set("intercept", fit.intercept()).set("slope", fit.slope());
+    const Cause no_line =
+        std::isnan(fit.mean_alpha) ? Cause("singular_likelihood") : Cause("no_variance_alpha");
+    json.set("regression", with_cause(regression, std::isnan(fit.slope()) ? no_line : Cause()));
+    json.set("threshold_effect", threshold_json(level.threshold));
+    json.set("prediction_band", band_json(level.band)).set("next_trial", next_trial_json(level.next_trial));
     Json influence = Json::array();
     for (std::size_t i = 0; i < level.without_each.size(); ++i) {
       const meta::Covariance& without = level.without_each[i];
@@ -217,12 +258,14 @@ class IndexWriter {
 
   const IndexAnalysis& index_;
   const meta::InferenceSpec& inference_;
+  std::span<const analysis::Warning> warnings_;
 };
 
 }  // namespace
 
-Json index_analysis_json(const IndexAnalysis& index, const meta::InferenceSpec& inference) {
-  return IndexWriter(index, inference).write();
+Json index_analysis_json(const IndexAnalysis& index, const meta::InferenceSpec& inference,
+                         std::span<const analysis::Warning> warnings) {
+  return IndexWriter(index, inference, warnings).write();
 }
 
 }  // namespace simrun::output

@@ -123,67 +123,59 @@ std::string sensitivity_text(const IndexAnalysis& index, const meta::InferenceSp
   return table.rows.empty() ? "" : '\n' + render(table);
 }
 
-std::string threshold_text(const meta::ThresholdEffect& threshold, bool ratio) {
+std::string threshold_text(const IndexAnalysis& index) {
+  const meta::CanonicalFit& fit = index.trial_level->regression;
+  const meta::ThresholdEffect& threshold = index.trial_level->threshold;
   std::string text;
-  if (std::isfinite(threshold.slope)) {
-    text = fmt::format("By REML, beta = {} {} {} alpha. ", effect_text(threshold.intercept),
-                       threshold.slope < 0 ? "-" : "+", effect_text(std::abs(threshold.slope)));
+  if (std::isfinite(fit.slope())) {
+    text = fmt::format("By REML, beta = {} {} {} alpha. ", effect_text(fit.intercept()),
+                       fit.slope() < 0 ? "-" : "+", effect_text(std::abs(fit.slope())));
   }
-  if (!threshold.cause.empty()) {
+  std::vector<std::string> clauses;
+  const auto add = [&](const meta::Threshold& one, bool below, std::string_view beta) {
+    if (std::isnan(one.alpha)) return;
+    const std::string until =
+        std::isnan(one.until)
+            ? ""
+            : fmt::format(" (as far as {}, past which the slope is too uncertain)", effect_text(one.until));
+    clauses.push_back(fmt::format("a true alpha {} {}{} predicts {}", below ? "below" : "above",
+                                  effect_text(one.alpha), until, beta));
+  };
+  add(threshold.for_negative_beta, threshold.rising,
+      is_ratio(index) ? "a negative beta (a positive efficacy)" : "a negative beta");
+  add(threshold.for_positive_beta, !threshold.rising, "a positive beta");
+  if (clauses.empty())
     return text + "There is no surrogate threshold effect: " + threshold.cause.reason() + ".";
-  }
-  return text +
-         fmt::format(
-             "Surrogate threshold effect: a true alpha {} {} predicts a negative beta{}, and one {} {} a "
-             "positive beta.",
-             threshold.slope > 0 ? "below" : "above", effect_text(threshold.for_negative_beta),
-             ratio ? " (a positive efficacy)" : "", threshold.slope > 0 ? "above" : "below",
-             effect_text(threshold.for_positive_beta));
+  return text + "Surrogate threshold effect: " + join(clauses, ", and ") + ".";
 }
 
-// A form that no trial has a prediction in gets a reason instead of a column.
 std::string predictions_text(const std::string& title, std::span<const PredictedTrial> trials,
                              const IndexAnalysis& index, double level, bool as_efficacy) {
   const EffectFormat format(index);
-  const auto show = [&](const meta::Inference& interval) { return format.beta(interval, as_efficacy); };
-  TextTable table{title, {"trial", "alpha", "estimated"}};
+  TextTable table{title, {"trial", "alpha", "estimated", "predicted"}};
+  std::vector<Cause> causes;
   for (const PredictedTrial& trial : trials) {
     const effects::TrialEffect& effect = trial.observed.effect;
-    table.rows.push_back({trial.observed.trial, format.alpha(effect.alpha),
-                          show(analysis::normal_interval(effect.beta, effect.var_beta, level))});
+    table.rows.push_back(
+        {trial.observed.trial, format.alpha(effect.alpha),
+         format.beta(analysis::normal_interval(effect.beta, effect.var_beta, level), as_efficacy),
+         format.beta(trial.predictive(), as_efficacy)});
+    add_cause(causes, trial.predictive().cause);
   }
-  std::string reasons;
-  for (std::size_t form = 0; form < analysis::kPredictionForms.size(); ++form) {
-    const auto undefined = [&](const PredictedTrial& trial) {
-      return !trial.predictions[form].cause.empty();
-    };
-    const auto first = std::ranges::find_if(trials, undefined);
-    if (first != trials.end()) {
-      reasons += wrap_words(fmt::format("No {} prediction: {}.", analysis::kPredictionForms[form],
-                                        first->predictions[form].cause.reason()));
-    }
-    if (std::ranges::all_of(trials, undefined)) continue;
-    table.header.emplace_back(analysis::kPredictionForms[form]);
-    for (std::size_t i = 0; i < trials.size(); ++i)
-      table.rows[i].push_back(show(trials[i].predictions[form]));
-  }
-  return trial_table_text(std::move(table)) + reasons;
+  std::string text = trial_table_text(std::move(table));
+  for (const Cause cause : causes) text += wrap_words("No prediction: " + cause.reason() + ".");
+  return text;
 }
 
 std::string leave_one_out_text(const IndexAnalysis& index, double level) {
-  std::string text = predictions_text(
+  const std::string text = predictions_text(
       fmt::format("Each trial's {} predicted from the others{}", is_ratio(index) ? "efficacy (%)" : "beta",
                   index.result.fit && index.kind != "saved" ? ", with the index refitted" : ""),
       index.leave_one_out, index, level, is_ratio(index));
   const analysis::PredictionErrors errors = analysis::prediction_errors(index.leave_one_out);
-  std::vector<std::string> parts;
-  for (std::size_t form = 0; form < errors.forms.size(); ++form) {
-    if (std::isnan(errors.forms[form])) continue;
-    parts.push_back(fmt::format("{} {}", analysis::kPredictionForms[form], effect_text(errors.forms[form])));
-  }
-  if (parts.empty()) return text;
+  if (std::isnan(errors.forms.back())) return text;
   return text + wrap_words(fmt::format("Root mean squared error in beta: {}; without the index {}.",
-                                       join(parts, ", "), effect_text(errors.mean_only)));
+                                       effect_text(errors.forms.back()), effect_text(errors.mean_only)));
 }
 
 }  // namespace
@@ -214,21 +206,13 @@ std::string index_text(const IndexAnalysis& index, const meta::InferenceSpec& in
   for (const std::string& words : index.explanation) text += paragraph(words);
   text += sensitivity_text(index, inference);
   if (index.trial_level) {
-    text += paragraph(threshold_text(index.trial_level->threshold, is_ratio(index)));
+    text += paragraph(threshold_text(index));
     if (index.same_scale) {
       const meta::Inference& residual = index.trial_level->residual_variance;
       text += wrap_words(fmt::format("Residual variance about the identity line: {} ({}, {}).",
                                      effect_text(residual.estimate), effect_text(residual.lower),
                                      effect_text(residual.upper)));
     }
-  }
-  if (index.trial_level && !(index.leave_one_out.empty() && index.holdout.empty())) {
-    text += paragraph(
-        std::string(
-            "Prediction intervals take the meta-analysis as known, so with few trials they are too narrow.") +
-        (index.trial_level->threshold.cause == "slope_uncertain"
-             ? " The regression form is unreliable here, as its slope is so uncertain."
-             : ""));
   }
   if (!index.leave_one_out.empty()) text += leave_one_out_text(index, inference.level);
   if (index.holdout.empty()) return text;

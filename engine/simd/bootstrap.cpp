@@ -72,7 +72,9 @@ void positive_definite_correlations(const BootstrapSums& sums, double factor, do
     const Vec<double> gap = d.var_alpha - d.var_beta;
     const Vec<double> squared_diameter = gap * gap + splat(4.0) * d.cov * d.cov;
     const Vec<double> diameter = hn::Sqrt(squared_diameter);
-    const auto kept = trace - diameter > splat(kSmallEigenvalue) * (trace + diameter);
+    const auto kept = hn::And(
+        d.var_alpha > splat(0.0),
+        d.cov * d.cov < splat(kLargestKeptCorrelation * kLargestKeptCorrelation) * d.var_alpha * d.var_beta);
     const Vec<double> cov = hn::IfThenElse(kept, d.cov, splat(1 - kRaisedEigenvalue) * d.cov);
     const Vec<double> product = hn::IfThenElse(kept, d.var_alpha * d.var_beta,
                                                cov * cov + splat(kRaisedEigenvalue) * squared_diameter);

@@ -9,9 +9,10 @@ namespace simrun::simd {
 
 inline constexpr std::size_t kBootstrapDraws = 256;  // in one block
 
-// R's Matrix::nearPD raises an eigenvalue under the first share of the largest to the second share.
-inline constexpr double kSmallEigenvalue = 1e-6;
+// R's Matrix::nearPD raises an eigenvalue under 1e-6 of the largest to this share of it.
 inline constexpr double kRaisedEigenvalue = 1e-8;
+// That test depends on the units. Its equivalent for equal variances, in terms of the correlation, does not.
+inline constexpr double kLargestKeptCorrelation = 1 - 2e-6;
 
 // What one trial adds to a draw's sums for each unit of weight. With r its centred effects and
 // c = N / (N - 1): r_alpha, r_beta, then the alpha, beta and cross elements of c r r' - V.

@@ -12,7 +12,18 @@ namespace simrun::simd::HWY_NAMESPACE {
 struct SymmetricLanes {
   Vec<double> alpha, beta, cross;
 
-  HWY_INLINE Vec<double> determinant() const { return alpha * beta - cross * cross; }
+  HWY_INLINE Vec<double> determinant() const {
+    return hn::Max(splat(0.0), alpha * beta - cross * cross);  // rounding may take a singular one below 0
+  }
+  HWY_INLINE SymmetricLanes plus(const SymmetricLanes& other) const {
+    return {alpha + other.alpha, beta + other.beta, cross + other.cross};
+  }
+  // |A + B| - |A| - |B|. Summed from these three, a determinant keeps its digits when one term is far
+  // smaller.
+  HWY_INLINE Vec<double> mixed_determinant(const SymmetricLanes& other) const {
+    return hn::Max(splat(0.0),
+                   Fma(alpha, other.beta, Fma(beta, other.alpha, splat(-2.0) * cross * other.cross)));
+  }
 };
 
 // The log of a product of determinants, kept as mantissa and exponent so that one log serves any number.
@@ -28,7 +39,7 @@ class LogProduct {
     mantissa_ = bits_as<double>(product - hn::ShiftLeft<kMantissaBits<double>>(shift));
   }
 
-  HWY_INLINE auto positive() const { return least_ > splat(0.0); }
+  HWY_INLINE auto positive() const { return least_ > splat(1e-280); }
 
   HWY_INLINE Vec<double> log() const {
     const Vec<double> rounder = splat(kRounder<double>);
@@ -64,48 +75,107 @@ HWY_INLINE Vec<double> prior_distance(const MeanPrior& prior, const SymmetricLan
          determinant;
 }
 
+// An estimate of the mean, with the covariance of its error.
+struct Estimate {
+  Vec<double> alpha, beta;
+  SymmetricLanes error;
+  Vec<double> determinant;
+};
+
+// The trials so far, pooled one at a time as by a Kalman filter. Only sums of two covariances are inverted,
+// so a trial that is exact, in one direction or in both, does no harm as D nears zero.
+struct Pool {
+  SymmetricLanes between;
+  Vec<double> between_determinant;
+  Estimate mean;
+  Vec<double> squares;
+  LogProduct determinants;
+
+  HWY_INLINE Pool() {}  // NOLINT(modernize-use-equals-default): a default one is compiled for no target
+
+  HWY_INLINE void start(CovarianceArrays arrays, std::size_t at, const NormalPair& first) {
+    between = {load(arrays.var_alpha + at), load(arrays.var_beta + at), load(arrays.cov + at)};
+    between_determinant = between.determinant();
+    mean = alone(first);
+    squares = splat(0.0);
+    determinants = LogProduct();
+  }
+
+  HWY_INLINE Estimate alone(const NormalPair& trial) const {
+    const SymmetricLanes sampling{splat(trial.var_alpha), splat(trial.var_beta), splat(trial.cov)};
+    return {splat(trial.alpha), splat(trial.beta), between.plus(sampling),
+            between_determinant + sampling.determinant() + sampling.mixed_determinant(between)};
+  }
+
+  HWY_INLINE void add(const NormalPair& trial) {
+    const Estimate next = alone(trial);
+    const SymmetricLanes old = mean.error;
+    const SymmetricLanes total = old.plus(next.error);
+    const Vec<double> determinant = mean.determinant + next.determinant + next.error.mixed_determinant(old);
+    const Vec<double> inverse = splat(1.0) / determinant;
+    determinants.multiply(determinant);
+
+    const Vec<double> gap_alpha = next.alpha - mean.alpha;
+    const Vec<double> gap_beta = next.beta - mean.beta;
+    const Vec<double> pull_alpha = (total.beta * gap_alpha - total.cross * gap_beta) * inverse;
+    const Vec<double> pull_beta = (total.alpha * gap_beta - total.cross * gap_alpha) * inverse;
+    squares = squares + hn::Abs(Fma(pull_alpha, gap_alpha, pull_beta * gap_beta));
+
+    // In two dimensions, the inverse of a sum of inverses is a weighted sum of the matrices themselves.
+    const Vec<double> of_old = next.determinant * inverse;
+    const Vec<double> of_next = mean.determinant * inverse;
+    mean = {
+        Fma(old.alpha, pull_alpha, Fma(old.cross, pull_beta, mean.alpha)),
+        Fma(old.cross, pull_alpha, Fma(old.beta, pull_beta, mean.beta)),
+        {Fma(of_old, old.alpha, of_next * next.error.alpha), Fma(of_old, old.beta, of_next * next.error.beta),
+         Fma(of_old, old.cross, of_next * next.error.cross)},
+        of_old * mean.determinant};
+  }
+};
+
+// Calls finish(pool, position) for each vector of values of D. Several are pooled side by side, since
+// each trial's step waits for the one before.
+template <class Finish>
+HWY_INLINE void pool_trials(std::span<const NormalPair> trials, CovarianceArrays arrays, std::size_t count,
+                            const Finish& finish) {
+  constexpr std::size_t kTogether = 4;
+  Pool pools[kTogether];
+  for (std::size_t first = 0; first < count; first += kTogether * kLanes<double>) {
+    const std::size_t used = std::min(kTogether, (count - first + kLanes<double> - 1) / kLanes<double>);
+    for (std::size_t k = 0; k < used; ++k) pools[k].start(arrays, first + k * kLanes<double>, trials.front());
+    for (const NormalPair& trial : trials.subspan(1)) {
+      for (std::size_t k = 0; k < used; ++k) pools[k].add(trial);
+    }
+    for (std::size_t k = 0; k < used; ++k) finish(pools[k], first + k * kLanes<double>);
+  }
+}
+
 void log_likelihoods(std::span<const NormalPair> trials, const MeanPrior& prior, CovarianceArrays arrays,
                      std::span<double> out) {
-  using V = Vec<double>;
-  const V zero = splat(0.0);
-  for (std::size_t i = 0; i < out.size(); i += kLanes<double>) {
-    const SymmetricLanes between{load(arrays.var_alpha + i), load(arrays.var_beta + i), load(arrays.cov + i)};
-    // With W the inverse of D + V, these sum W, W y and y' W y.
-    SymmetricLanes precision{zero, zero, zero};
-    V sum_alpha = zero, sum_beta = zero, squares = zero;
-    LogProduct determinants;
-    for (const NormalPair& trial : trials) {
-      const SymmetricLanes total{between.alpha + splat(trial.var_alpha), between.beta + splat(trial.var_beta),
-                                 between.cross + splat(trial.cov)};
-      const V determinant = total.determinant();
-      determinants.multiply(determinant);
-      const V inverse = splat(1.0) / determinant;
-      const SymmetricLanes weight{total.beta * inverse, total.alpha * inverse,
-                                  hn::Neg(total.cross) * inverse};
-      const V alpha = Fma(weight.alpha, splat(trial.alpha), weight.cross * splat(trial.beta));
-      const V beta = Fma(weight.cross, splat(trial.alpha), weight.beta * splat(trial.beta));
-      precision = {precision.alpha + weight.alpha, precision.beta + weight.beta,
-                   precision.cross + weight.cross};
-      sum_alpha = sum_alpha + alpha;
-      sum_beta = sum_beta + beta;
-      squares = Fma(alpha, splat(trial.alpha), Fma(beta, splat(trial.beta), squares));
-    }
-    const V determinant = precision.determinant();
-    determinants.multiply(determinant);
-    const V inverse = splat(1.0) / determinant;
-    const SymmetricLanes error{precision.beta * inverse, precision.alpha * inverse,
-                               hn::Neg(precision.cross) * inverse};
-    const V mean_alpha = error.alpha * sum_alpha + error.cross * sum_beta;
-    const V mean_beta = error.cross * sum_alpha + error.beta * sum_beta;
-    squares = squares - mean_alpha * sum_alpha - mean_beta * sum_beta;
+  pool_trials(trials, arrays, out.size(), [&](Pool& pool, std::size_t at) SIMRUN_INLINE {
     if (prior.kind != MeanPrior::Kind::flat) {
-      squares = squares + prior_distance(prior, between, error, mean_alpha, mean_beta, determinants);
+      pool.squares = pool.squares + prior_distance(prior, pool.between, pool.mean.error, pool.mean.alpha,
+                                                   pool.mean.beta, pool.determinants);
     }
-    const V result = splat(-0.5) * (determinants.log() + squares);
-    const V infinity = splat(std::numeric_limits<double>::infinity());
-    store(hn::IfThenElse(hn::And(determinants.positive(), result < infinity), result, hn::Neg(infinity)),
-          &out[i]);
-  }
+    const Vec<double> result = splat(-0.5) * (pool.determinants.log() + pool.squares);
+    const Vec<double> infinity = splat(std::numeric_limits<double>::infinity());
+    store(hn::IfThenElse(hn::And(pool.determinants.positive(), result < infinity), result, hn::Neg(infinity)),
+          out.data() + at);
+  });
+}
+
+void means_given_between(std::span<const NormalPair> trials, CovarianceArrays arrays,
+                         std::span<NormalPair> out) {
+  pool_trials(trials, arrays, out.size(), [&](const Pool& pool, std::size_t at) SIMRUN_INLINE {
+    double parts[5][kLanes<double>];
+    store(pool.mean.alpha, parts[0]);
+    store(pool.mean.beta, parts[1]);
+    store(pool.mean.error.alpha, parts[2]);
+    store(pool.mean.error.beta, parts[3]);
+    store(pool.mean.error.cross, parts[4]);
+    for (std::size_t i = 0; i < kLanes<double> && at + i < out.size(); ++i)
+      out[at + i] = {parts[0][i], parts[1][i], parts[2][i], parts[3][i], parts[4][i]};
+  });
 }
 
 }  // namespace simrun::simd::HWY_NAMESPACE
@@ -115,10 +185,15 @@ HWY_AFTER_NAMESPACE();
 namespace simrun::simd {
 
 HWY_EXPORT(log_likelihoods);
+HWY_EXPORT(means_given_between);
 
 void integrated_log_likelihood(std::span<const NormalPair> trials, const MeanPrior& prior,
                                CovarianceArrays between, std::span<double> out) {
   HWY_DYNAMIC_DISPATCH(log_likelihoods)(trials, prior, between, out);
+}
+
+void pooled_means(std::span<const NormalPair> trials, CovarianceArrays between, std::span<NormalPair> out) {
+  HWY_DYNAMIC_DISPATCH(means_given_between)(trials, between, out);
 }
 
 }  // namespace simrun::simd

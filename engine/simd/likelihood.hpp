@@ -34,8 +34,12 @@ struct MeanPrior {
 };
 
 // The log likelihood with mu integrated out, up to a constant; minus infinity where it is singular.
-// The length of `out` is a padded one.
+// Every D and V is positive semi-definite. `out` too has room for the padding, but its length need not count
+// it.
 void integrated_log_likelihood(std::span<const NormalPair> trials, const MeanPrior& prior,
                                CovarianceArrays between, std::span<double> out);
+
+// For each D, the generalised least squares mean and the covariance of its error.
+void pooled_means(std::span<const NormalPair> trials, CovarianceArrays between, std::span<NormalPair> out);
 
 }  // namespace simrun::simd

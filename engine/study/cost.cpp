@@ -25,6 +25,8 @@ double family_nanoseconds(meta::MethodFamily family, double draws, double trials
       return 1e5 * trials;
     case small_sample:
       return 5e5;
+    case verdict:
+      return 1e6 + 1e5 * trials;
   }
   throw std::logic_error("no such family of methods");
 }

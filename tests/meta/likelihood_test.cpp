@@ -6,6 +6,7 @@
 
 #include "examples.hpp"
 #include "meta/bayes.hpp"
+#include "meta/likelihood.hpp"
 #include "meta/moments.hpp"
 #include "meta/prediction.hpp"
 #include "meta/reml.hpp"
@@ -62,17 +63,48 @@ TEST(Likelihood, KernelEqualsTheScalarVersionOnEveryTarget) {
     var_beta[i] = std::exp(stream.normal());
     cov[i] = stream.uniform(-1, 1) * std::sqrt(var_alpha[i] * var_beta[i]);
   }
-  cov.back() = 1;
   for (const std::string& target : simd::available_targets()) {
     simd::use_target(target);
     for (const Kind kind : {Kind::flat, Kind::independent, Kind::through_origin}) {
       simd::integrated_log_likelihood(pairs, {kind, 0.001, 0.5, 4, 4},
                                       {var_alpha.data(), var_beta.data(), cov.data()}, out);
-      for (std::size_t i = 0; i + 1 < out.size(); ++i) {
+      for (std::size_t i = 0; i < out.size(); ++i) {
         EXPECT_NEAR(out[i], plain_log_likelihood(trials, {var_alpha[i], var_beta[i], cov[i]}, kind, 2), 1e-5)
             << target;
       }
-      EXPECT_EQ(out.back(), -kInfinity) << target;
+    }
+    const std::vector<simd::NormalPair> exact = {{0, 0, 0, 0, 0}, {1, 2, 0, 0, 0}};
+    const std::array<double, simd::kLikelihoodPadding> zeros = {};
+    simd::integrated_log_likelihood(exact, {}, {zeros.data(), zeros.data(), zeros.data()},
+                                    std::span(out).first(1));
+    EXPECT_EQ(out.front(), -kInfinity) << target;
+  }
+  simd::use_target(simd::available_targets().front());
+}
+
+TEST(Likelihood, PooledMeansEqualTheScalarVersionOnEveryTarget) {
+  const StandardTrials data(eight_trials());
+  Covariances between;
+  for (int i = 1; i <= 37; ++i) between.push_back(from_correlation(0.05 * i, 1, std::cos(i)));
+  for (const std::string& target : simd::available_targets()) {
+    simd::use_target(target);
+    const std::vector<simd::NormalPair> means = data.pooled_means(between);
+    for (std::size_t i = 0; i < between.size(); ++i) {
+      Covariance precision;
+      double alpha = 0;
+      double beta = 0;
+      for (const simd::NormalPair& trial : data.trials) {
+        const Covariance weight = (between[i] + covariance_of(trial)).inverse();
+        precision = precision + weight;
+        alpha += weight.var_alpha * trial.alpha + weight.cov * trial.beta;
+        beta += weight.cov * trial.alpha + weight.var_beta * trial.beta;
+      }
+      const Covariance error = precision.inverse();
+      EXPECT_NEAR(means[i].alpha, error.var_alpha * alpha + error.cov * beta, 1e-12) << target;
+      EXPECT_NEAR(means[i].beta, error.cov * alpha + error.var_beta * beta, 1e-12) << target;
+      EXPECT_NEAR(means[i].var_alpha, error.var_alpha, 1e-12) << target;
+      EXPECT_NEAR(means[i].var_beta, error.var_beta, 1e-12) << target;
+      EXPECT_NEAR(means[i].cov, error.cov, 1e-12) << target;
     }
   }
   simd::use_target(simd::available_targets().front());
@@ -121,6 +153,20 @@ TEST(Bayes, MatchesAFixedGrid) {
       }
       EXPECT_NEAR(posterior.standard_deviation(), std::sqrt(squares - square(mean)), 0.002);
     }
+  }
+}
+
+TEST(Bayes, MatchesAFixedGridWithOneTrialThatIsExactInSomeDirection) {
+  for (const Covariance& sampling :
+       {Covariance{}, {0, 0.06, 0}, {0.04, 0, 0}, {0.04, 0.09, 0.06}, {0.04, 0.09, -0.06}}) {
+    Effects trials = with_sampling(eight_trials(), {0.2, 0.1, 0.01});
+    trials[2] = with_sampling({trials[2]}, sampling).front();
+    const Posterior posterior(trials, {});
+    // The plain version loses all its digits at the exact value.
+    trials[2] = with_sampling({trials[2]}, sampling + Covariance{1e-7, 1e-7, 0}).front();
+    const std::vector<double> bins = gridded_posterior(trials, Kind::independent);
+    for (int bin = 0; bin < 40; ++bin)
+      EXPECT_NEAR(posterior.density((bin - 19.5) / 20), 20 * bins[bin], 0.01);
   }
 }
 
@@ -183,17 +229,6 @@ TEST(Prediction, FollowsTheThreeFormulas) {
   EXPECT_DOUBLE_EQ(predict_regression(fit, 3, 2, 0.95).estimate, 3.5);
   EXPECT_DOUBLE_EQ(predict_regression(fit, 3, 2, 0.95).se, std::sqrt(6.75 + 1.125));
   EXPECT_EQ(predict_regression({1, 2, {0, 9, 0}}, 3, 2, 0.95).cause.name(), "no_variance_alpha");
-}
-
-TEST(Prediction, ThresholdIsThatOfLeastSquaresWithoutSamplingError) {
-  // The roots in a of the limits of predict(lm(b ~ a), interval = "prediction", level = 0.9)
-  for (const double sign : {1, -1}) {
-    const Effects trials = in_units(with_sampling(eight_trials(), {}), sign, 1);
-    const ThresholdEffect threshold = threshold_effect(trials, fit_reml(trials), 0.9);
-    EXPECT_NEAR(threshold.for_negative_beta, sign * -1.645739869, 1e-4);
-    EXPECT_NEAR(threshold.for_positive_beta, sign * 0.911178084, 1e-4);
-    EXPECT_EQ(threshold_effect(trials, fit_reml(trials), 0.99).cause.name(), "slope_uncertain");
-  }
 }
 
 }  // namespace

@@ -94,15 +94,15 @@ TEST(Inference, NamesTheCauseOfAnUndefinedEstimate) {
   const auto causes = [](const Effects& trials) {
     std::string joined;
     for (const Inference& answer : infer(trials, {.methods = {"wald", "bca", "bca_pd"}}, random::Key(1))) {
-      EXPECT_EQ(std::isnan(answer.lower), !answer.cause.empty());
+      EXPECT_EQ(!(answer.upper - answer.lower > 1e-5), !answer.cause.empty());
       joined += answer.cause.name() + ";";
     }
     return joined;
   };
   EXPECT_EQ(causes(with_sampling(eight_trials(), {1, 0, 0})),
-            "variance_alpha_not_positive;variance_alpha_not_positive;;");
+            "variance_alpha_not_positive;variance_alpha_not_positive;point_interval;");
   EXPECT_EQ(causes(with_sampling(eight_trials(), {0, 1, 0})),
-            "variance_beta_not_positive;variance_beta_not_positive;;");
+            "variance_beta_not_positive;variance_beta_not_positive;point_interval;");
   EXPECT_EQ(causes(with_sampling(eight_trials(), {1, 1, 0})),
             "variances_not_positive;variances_not_positive;no_positive_eigenvalue;");
   EXPECT_EQ(causes({eight_trials()[0], eight_trials()[1]}), "too_few_trials;too_few_trials;too_few_trials;");

@@ -1,3 +1,5 @@
+#include <unistd.h>
+
 #include <iostream>
 #include <stdexcept>
 
@@ -6,6 +8,7 @@
 #include "cli/commands/study_options.hpp"
 #include "output/analysis_json.hpp"
 #include "output/analysis_text.hpp"
+#include "output/verdict_text.hpp"
 
 namespace simrun::cli {
 namespace {
@@ -22,7 +25,12 @@ Exit analyze(const Arguments& arguments, Context& context) {
     for (const analysis::Warning& warning : result.analysis.warnings)
       context.warn(output::warning_text(warning));
   } else {
-    std::cout << output::analysis_text(result.input, result.analysis);
+    const bool in_detail = arguments.has("--details") || isatty(STDOUT_FILENO) == 0;
+    std::cout
+        << output::answer_text(result.input, result.analysis)
+        << (in_detail
+                ? output::details_text(result.input, result.analysis)
+                : "\nAdd --details for each trial's effects, every method's interval and the predictions.\n");
   }
   if (!result.save_failure.empty()) throw std::runtime_error(result.save_failure);
   return Exit::done;
@@ -34,12 +42,15 @@ Command analyze_command() {
   return {.name = "analyze",
           .summary = "Analyse your own trials, from participants' rows or trial-level estimates",
           .details =
-              "Fits the indices, estimates each trial's effects, and prints the trial-level correlation with "
+              "Fits the indices, estimates each trial's effects, and prints a verdict on the trial-level "
+              "correlation, with "
               "predictions and diagnostics. An undefined estimate is a result, and comes with its reason. "
               "simrun report draws the JSON output.",
           .operands = {{"ANALYSIS.json", "The analysis config"}},
           .options = {{"--data", "FILE", "Read this file in place of the one that the config names"},
                       {"--format", "FORMAT", "How to print the results (default: table)", {"table", "json"}},
+                      {"--details", "",
+                       "On a terminal, print the detail after the verdict, as is always done elsewhere"},
                       {"--save-index", "FILE",
                        "Save the fitted indices, with the trials' effects, for new trials"},
                       {"--apply-index", "FILE",

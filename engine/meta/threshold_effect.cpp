@@ -1,0 +1,77 @@
+#include "meta/threshold_effect.hpp"
+
+#include <algorithm>
+#include <boost/math/tools/toms748_solve.hpp>
+#include <cmath>
+#include <cstdint>
+#include <vector>
+
+namespace simrun::meta {
+namespace {
+
+// A true alpha, as the inverse sinh of its distance from the trials' mean, and its probability of a negative
+// beta.
+struct Probe {
+  double position;
+  double probability;
+};
+
+double alpha_at(const Predictive& predictive, double position) {
+  return predictive.alpha_at(std::sinh(position));
+}
+
+// Densely among the trials, and out to 200 standard deviations.
+std::vector<Probe> probes_along_alpha(const Predictive& predictive) {
+  std::vector<Probe> probes;
+  for (int quarter = -24; quarter <= 24; ++quarter) {
+    if (std::abs(quarter) > 8 && quarter % 4 != 0) continue;
+    const double position = quarter / 4.0;
+    probes.push_back({position, predictive.probability_of_negative_beta(alpha_at(predictive, position))});
+  }
+  return probes;
+}
+
+// The first stretch, in the order of the probes, over which `excess` of the probability is positive.
+template <class Excess>
+Threshold first_stretch(const Predictive& predictive, const std::vector<Probe>& probes,
+                        const Excess& excess) {
+  const auto crossing_before = [&](std::vector<Probe>::const_iterator probe) {
+    if (probe == probes.begin() || probe == probes.end()) return kNaN;
+    const auto alpha = [&](double share) {
+      return alpha_at(predictive, std::lerp(probe[-1].position, probe->position, share));
+    };
+    std::uintmax_t most_steps = 30;
+    const auto [low, high] = boost::math::tools::toms748_solve(
+        [&](double share) { return excess(predictive.probability_of_negative_beta(alpha(share))); }, 0.0, 1.0,
+        excess(probe[-1].probability), excess(probe->probability),
+        [](double a, double b) { return b - a < 1e-5; }, most_steps);
+    return alpha((low + high) / 2);
+  };
+  const auto settled = [&](const Probe& probe) { return excess(probe.probability) > 0; };
+  const auto first = std::ranges::find_if(probes, settled);
+  const double start = crossing_before(first);
+  if (std::isnan(start)) return {};
+  return {start, crossing_before(std::find_if_not(first, probes.end(), settled))};
+}
+
+}  // namespace
+
+ThresholdEffect threshold_effect(const Predictive& predictive, double level) {
+  if (!predictive.cause().empty()) return {.cause = predictive.cause()};
+  const double tail = (1 - level) / 2;
+  ThresholdEffect result;
+  std::vector<Probe> probes = probes_along_alpha(predictive);
+  result.rising = predictive.predict(predictive.alpha_at(1), 0, level).estimate >=
+                  predictive.predict(predictive.alpha_at(-1), 0, level).estimate;
+  if (!result.rising) std::ranges::reverse(probes);
+  result.for_positive_beta =
+      first_stretch(predictive, probes, [&](double negative) { return tail - negative; });
+  std::ranges::reverse(probes);
+  result.for_negative_beta =
+      first_stretch(predictive, probes, [&](double negative) { return negative - (1 - tail); });
+  if (std::isnan(result.for_negative_beta.alpha + result.for_positive_beta.alpha))
+    result.cause = "slope_uncertain";
+  return result;
+}
+
+}  // namespace simrun::meta

@@ -1,0 +1,25 @@
+// The surrogate threshold effect (Burzykowski and Buyse 2006, Pharm. Stat. 5:173): the true alpha past which
+// the prediction interval for beta lies wholly below, or wholly above, zero.
+#pragma once
+
+#include "meta/predictive.hpp"
+
+namespace simrun::meta {
+
+struct Threshold {
+  double alpha = kNaN;
+  double until =
+      kNaN;  // further out, where an uncertain slope brings zero back into the interval, if it does
+};
+
+// Which sign of beta is a benefit depends on the outcome.
+struct ThresholdEffect {
+  bool rising = true;  // if so, "past" means below for_negative_beta and above for_positive_beta
+  Threshold for_negative_beta = {};
+  Threshold for_positive_beta = {};
+  Cause cause = {};  // why either is undefined
+};
+
+ThresholdEffect threshold_effect(const Predictive& predictive, double level);
+
+}  // namespace simrun::meta

@@ -1,0 +1,60 @@
+#include "meta/verdict.hpp"
+
+#include <gtest/gtest.h>
+
+#include "examples.hpp"
+#include "meta/moments.hpp"
+#include "meta/reml.hpp"
+#include "meta/small_sample.hpp"
+
+namespace simrun::meta {
+namespace {
+
+Rating rating_for(double lower, double upper) { return rating_of({.lower = lower, .upper = upper}); }
+
+TEST(Verdict, RatesTheSizeOfRho) {
+  EXPECT_EQ(rating_for(0.85, 1), Rating::strong);
+  EXPECT_EQ(rating_for(-0.99, -0.85), Rating::strong);
+  EXPECT_EQ(rating_for(-0.7, 0.7), Rating::weak);
+  EXPECT_EQ(rating_for(0.849, 1), Rating::undecided);
+  EXPECT_EQ(rating_for(-0.9, 0.9), Rating::undecided);
+  EXPECT_EQ(rating_for(-0.71, 0), Rating::undecided);
+  EXPECT_EQ(rating_for(kNaN, kNaN), Rating::undecided);
+}
+
+TEST(Verdict, IsTheSmallSampleIntervalWhenNoTrialOverturnsIt) {
+  random::Stream stream(random::Key(1));
+  for (const auto& [rho, rating] :
+       {std::pair{-0.97, Rating::strong}, {0.0, Rating::weak}, {0.8, Rating::undecided}}) {
+    const Effects trials = simulated_trials(stream, 40, rho, 0.005);
+    const Judgement judgement = judge(trials, 0.95);
+    EXPECT_EQ(rating_of(judgement.rho), rating);
+    EXPECT_EQ(judgement.rho.lower, small_sample(trials, 0.95).lower);
+    EXPECT_EQ(judgement.rho.upper, small_sample(trials, 0.95).upper);
+  }
+}
+
+TEST(Verdict, IsNotMadeStrongByOneOutlyingTrial) {
+  random::Stream stream(random::Key(2));
+  for (const std::size_t count : {6, 60}) {
+    Effects trials = simulated_trials(stream, count, 0, 0.01);
+    trials[4].alpha = trials[4].beta = 60;
+    const Judgement judgement = judge(trials, 0.95);
+    EXPECT_EQ(rating_of(judgement.before_leaving_out), Rating::strong);
+    EXPECT_EQ(rating_of(judgement.rho), Rating::undecided);
+    ASSERT_EQ(judgement.overturning.size(), 1U);
+    EXPECT_EQ(judgement.overturning.front().trial, 4U);
+  }
+}
+
+TEST(Verdict, HoldsTheRemlIntervalWhenTrialsAgreeTooWell) {
+  const Effects trials = with_sampling(eight_trials(), {0.1, 0.08, -0.03});
+  ASSERT_GT(moment_correlation(trials).estimate, 1);
+  const Judgement judgement = judge(trials, 0.95);
+  EXPECT_TRUE(judgement.with_reml);
+  EXPECT_EQ(judgement.before_leaving_out.lower,
+            std::min(reml(trials, 0.95).lower, small_sample(trials, 0.95).lower));
+}
+
+}  // namespace
+}  // namespace simrun::meta
