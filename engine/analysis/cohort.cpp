@@ -3,10 +3,12 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <set>
 #include <span>
 #include <utility>
 
 #include "core/parallel.hpp"
+#include "effects/tied_times.hpp"
 #include "learners/evaluator.hpp"
 
 namespace simrun::analysis {
@@ -14,8 +16,10 @@ namespace {
 
 std::vector<std::string> all_columns_read(const IndexSpec& index) {
   if (index.learner) return index.learner->columns();
-  if (index.saved) return learners::columns_read(*index.saved);
-  return {index.column.value_or("")};
+  std::vector<std::string> columns =
+      index.saved ? learners::columns_read(*index.saved) : std::vector{index.column.value_or("")};
+  if (index.time) columns.insert(columns.begin(), *index.time);
+  return columns;
 }
 
 struct Screening {
@@ -111,9 +115,28 @@ bool has_outcome(const Trials& trials, std::size_t trial) {
                              [](double value) { return !std::isnan(value); });
 }
 
+void tie_times(Trials& trials, std::span<const IndexSpec> indices) {
+  std::set<std::string> names;
+  std::vector<double> limits;
+  if (trials.outcome.time) names.insert(*trials.outcome.time);
+  if (trials.outcome.has_horizon()) limits.push_back(trials.outcome.horizon);
+  for (const IndexSpec& index : indices) {
+    if (index.time) names.insert(*index.time);
+    if (index.learner && index.learner->truncate) limits.push_back(*index.learner->truncate);
+  }
+  for (const std::string& name : names) {
+    Column times = trials.table.at(name);
+    parallel_for(trials.labels.size(), [&](std::size_t trial) {
+      const Rows rows = trials.rows(trial);
+      effects::tie_times(std::span(times.values).subspan(rows.first, rows.count), limits);
+    });
+    trials.table.set(std::move(times));
+  }
+}
+
 std::vector<std::string> trials_with_short_follow_up(const Trials& trials) {
   std::vector<std::string> labels;
-  if (!trials.outcome.time) return labels;
+  if (!trials.outcome.has_horizon()) return labels;
   for (std::size_t trial = 0; trial < trials.labels.size(); ++trial) {
     if (!has_outcome(trials, trial)) continue;
     const Rows rows = trials.rows(trial);

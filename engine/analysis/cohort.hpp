@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -31,6 +32,10 @@ std::vector<std::string> required_columns(const IndexSpec& index, const EffectsS
 
 bool is_held_out(const Trials& trials, std::size_t trial);
 bool has_outcome(const Trials& trials, std::size_t trial);
+
+// Within each trial, makes times that differ only by rounding equal, to each other and to the horizon or a
+// learner's `truncate`. Whatever makes Trials calls it once, and all later steps compare times exactly.
+void tie_times(Trials& trials, std::span<const IndexSpec> indices);
 
 // The labels of those in which an arm's last participant is censored before the horizon.
 std::vector<std::string> trials_with_short_follow_up(const Trials& trials);

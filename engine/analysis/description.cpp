@@ -59,8 +59,9 @@ std::vector<ArmSummary> summarise_arms(const Trials& trials) {
       if (time == nullptr || time->values[row] <= trials.outcome.horizon) total += outcome[row];
     }
     if (events) summary.events = total;
-    summary.outcome = time != nullptr ? arm_curve(trials, trial, arm.treated, trials.outcome.horizon).risk()
-                                      : total / static_cast<double>(rows.size());
+    if (time == nullptr) summary.outcome = total / static_cast<double>(rows.size());
+    if (trials.outcome.has_horizon())
+      summary.outcome = arm_curve(trials, trial, arm.treated, trials.outcome.horizon).risk();
     return summary;
   });
 }
@@ -147,10 +148,15 @@ std::vector<Distribution> distributions(const Trials& trials, const Plan& plan) 
   const auto add = [&](const std::vector<std::string>& more) {
     names.insert(names.end(), more.begin(), more.end());
   };
-  for (const IndexSpec& index : plan.pipeline.indices) add(markers_of(index, trials, plan));
+  // The quantiles of censored times would mislead.
+  for (const IndexSpec& index : plan.pipeline.indices) {
+    if (!index.time) add(markers_of(index, trials, plan));
+  }
   for (const auto& [raw, adjusted] : plan.titers) add({raw, adjusted});
   const std::size_t markers = names.size();
-  for (const IndexSpec& index : plan.pipeline.indices) add(index_inputs(index));
+  for (const IndexSpec& index : plan.pipeline.indices) {
+    if (!index.time) add(index_inputs(index));
+  }
   add(plan.pipeline.effects.adjust.columns());
   add(plan.describe);
 
@@ -196,6 +202,7 @@ bool outcome_is_event(const Trials& trials) {
 }
 
 std::vector<std::string> markers_of(const IndexSpec& index, const Trials& trials, const Plan& plan) {
+  if (index.time) return index_inputs(index);
   std::vector<std::string> named = plan.markers;
   if (named.empty()) {
     for (const IndexSpec& other : plan.pipeline.indices) {

@@ -22,7 +22,7 @@ struct ArmSummary {
   bool held_out = false;
   std::size_t rows = 0;
   double events = kNaN;     // by the horizon; undefined unless the outcome is an event
-  double outcome = kNaN;    // the Kaplan-Meier risk, or the mean
+  double outcome = kNaN;    // the Kaplan-Meier risk by the horizon, if there is one, or the mean
   double follow_up = kNaN;  // the longest
 };
 

@@ -7,30 +7,56 @@
 #include "analysis/index.hpp"
 #include "core/error.hpp"
 #include "effects/ancova.hpp"
+#include "effects/influence.hpp"
 #include "effects/means.hpp"
 #include "effects/standardized.hpp"
 
 namespace simrun::analysis {
 namespace {
 
-bool has_arm_without_events(const Trials& cohort, std::size_t trial) {
+using effects::Contrast;
+
+effects::Endpoint outcome_in(const Trials& cohort, std::size_t trial, Contrast contrast) {
+  if (!has_outcome(cohort, trial)) return {.contrast = contrast};
   const Rows rows = cohort.rows(trial);
-  const std::span<const double> outcome = rows[cohort.outcome.value];
-  const std::span<const double> treated = rows[cohort.treatment];
-  const auto time = cohort.outcome.time ? rows[*cohort.outcome.time] : std::span<const double>();
-  std::array<bool, 2> seen = {false, false};
-  for (std::size_t i = 0; i < rows.count; ++i) {
-    if (outcome[i] != 0 && (time.empty() || time[i] <= cohort.outcome.horizon)) seen[treated[i] == 1] = true;
+  const Outcome& outcome = cohort.outcome;
+  return {rows[outcome.value], outcome.time ? rows[*outcome.time] : std::span<const double>(), outcome.horizon,
+          contrast};
+}
+
+effects::Endpoint index_in(const Rows& rows, const IndexSpec& index, const IndexValues& g) {
+  return {g.values(), index.time ? rows[*index.time] : std::span<const double>(), kInfinity, index.contrast};
+}
+
+Cause why_no_ratio(const effects::Endpoint& endpoint, std::span<const double> treated) {
+  const bool by_horizon = !endpoint.time.empty() && endpoint.contrast != Contrast::log_hazard_ratio;
+  std::array<bool, 2> any_event = {false, false}, all_events = {true, true};
+  for (std::size_t i = 0; i < treated.size(); ++i) {
+    if (std::isnan(endpoint.value[i])) continue;
+    const double value = by_horizon && endpoint.time[i] > endpoint.horizon ? 0 : endpoint.value[i];
+    if (value != 0) any_event[treated[i] == 1] = true;
+    if (value != 1) all_events[treated[i] == 1] = false;
   }
-  return !seen[0] || !seen[1];
+  if (!any_event[0] || !any_event[1]) return "zero_event_arm";
+  switch (endpoint.contrast) {
+    case Contrast::log_ratio:
+      return "mean_not_positive";
+    case Contrast::log_odds_ratio:
+      return all_events[0] || all_events[1] ? Cause("all_event_arm") : Cause("mean_not_a_risk");
+    case Contrast::log_hazard_ratio:
+      return "infinite_hazard_ratio";
+    case Contrast::difference:
+      break;
+  }
+  return "effect_not_finite";
 }
 
 Cause why_not_finite(const Trials& cohort, std::size_t trial, const ReadyIndex& index,
                      const EffectsSpec& spec, const effects::TrialEffect& effect) {
   const bool outcomes = has_outcome(cohort, trial);
-  if (outcomes && !std::isfinite(effect.beta) && is_ratio(spec.contrast)) {
-    return has_arm_without_events(cohort, trial) ? Cause("zero_event_arm") : Cause("mean_not_positive");
-  }
+  const std::span<const double> treated = cohort.rows(trial)[cohort.treatment];
+  if (outcomes && !std::isfinite(effect.beta) && is_ratio(spec.contrast))
+    return why_no_ratio(outcome_in(cohort, trial, spec.contrast), treated);
   if (std::isfinite(effect.alpha + effect.var_alpha))
     return outcomes ? Cause("effect_not_finite") : Cause("no_outcome");
   if (reads_control_risk(*index.spec)) {
@@ -38,7 +64,6 @@ Cause why_not_finite(const Trials& cohort, std::size_t trial, const ReadyIndex& 
     if (!(risk > 0 && risk < 1)) return "no_control_risk";
   }
   const IndexValues g(cohort, trial, *index.spec, index.fit);
-  const std::span<const double> treated = cohort.rows(trial)[cohort.treatment];
   const auto weights =
       index.spec->weights ? cohort.rows(trial)[*index.spec->weights] : std::span<const double>();
   std::array<std::size_t, 2> known = {0, 0};
@@ -48,8 +73,10 @@ Cause why_not_finite(const Trials& cohort, std::size_t trial, const ReadyIndex& 
   if (known[0] == 0 || known[1] == 0) return "index_unknown_in_arm";
   if (spec.estimator != Estimator::standardized && known[0] + known[1] < treated.size())
     return "index_unknown";
-  return is_ratio(index.spec->contrast) && !std::isfinite(effect.alpha) ? Cause("mean_not_positive")
-                                                                        : Cause("effect_not_finite");
+  if (!is_ratio(index.spec->contrast) || std::isfinite(effect.alpha)) return "effect_not_finite";
+  // The zeros of a marker that is compared by its mean need not stand for events.
+  if (index.spec->contrast == Contrast::log_ratio) return "mean_not_positive";
+  return why_no_ratio(index_in(cohort.rows(trial), *index.spec, g), treated);
 }
 
 // The size of the index, from its first few values that are not zero.
@@ -88,14 +115,8 @@ void estimate_standardized(const Trials& cohort, std::size_t trial, std::span<co
     const auto weights = index.spec->weights ? rows[*index.spec->weights] : std::span<const double>();
     sampled.push_back({g.values(), weights, index.spec->contrast});
   }
-  effects::ClinicalOutcome outcome{.contrast = spec.contrast};
-  if (has_outcome(cohort, trial)) {
-    outcome.value = rows[cohort.outcome.value];
-    if (cohort.outcome.time) outcome.time = rows[*cohort.outcome.time];
-    outcome.horizon = cohort.outcome.horizon;
-  }
   const std::vector<effects::BootstrappedEffect> estimates = effects::standardized_effects(
-      sampled, outcome, rows[cohort.treatment], formula::Design(spec.adjust, rows), spec.bootstrap,
+      sampled, outcome_in(cohort, trial, spec.contrast), rows[cohort.treatment], formula::Design(spec.adjust, rows), spec.bootstrap,
       key.child("resample").child(cohort.labels[trial]));
   for (std::size_t i = 0; i < indices.size(); ++i) {
     results[i].effect = without_rounding(estimates[i].effect, values[i].values(), indices[i].spec->contrast);
@@ -120,6 +141,33 @@ void estimate_in_closed_form(const Trials& cohort, std::size_t trial, std::span<
   }
 }
 
+void estimate_by_influence(const Trials& cohort, std::size_t trial, std::span<const ReadyIndex> indices,
+                           const EffectsSpec& spec, std::span<LabelledEffect> results) {
+  const Rows rows = cohort.rows(trial);
+  const std::span<const double> treated = rows[cohort.treatment];
+  const effects::Influence beta = effect_influence(outcome_in(cohort, trial, spec.contrast), treated);
+  for (std::size_t i = 0; i < indices.size(); ++i) {
+    const IndexSpec& index = *indices[i].spec;
+    const IndexValues g(cohort, trial, index, indices[i].fit);
+    const effects::Influence alpha = effect_influence(index_in(rows, index, g), treated);
+    results[i].effect = without_rounding(joint_effect(alpha, beta), g.values(), index.contrast);
+  }
+}
+
+void estimate_by(Estimator estimator, const Trials& cohort, std::size_t trial,
+                 std::span<const ReadyIndex> indices, const EffectsSpec& spec, random::Key key,
+                 std::span<LabelledEffect> results) {
+  switch (estimator) {
+    case Estimator::means:
+    case Estimator::ancova:
+      return estimate_in_closed_form(cohort, trial, indices, spec, results);
+    case Estimator::standardized:
+      return estimate_standardized(cohort, trial, indices, spec, key, results);
+    case Estimator::cox:
+      return estimate_by_influence(cohort, trial, indices, spec, results);
+  }
+}
+
 }  // namespace
 
 std::vector<LabelledEffect> trial_effects(const Trials& cohort, std::size_t trial,
@@ -128,10 +176,12 @@ std::vector<LabelledEffect> trial_effects(const Trials& cohort, std::size_t tria
   const std::size_t rows = cohort.rows(trial).count;
   std::vector<LabelledEffect> results(indices.size(), {cohort.labels[trial], {}, rows, rows});
   try {
-    if (effects.estimator == Estimator::standardized) {
-      estimate_standardized(cohort, trial, indices, effects, key, results);
-    } else {
-      estimate_in_closed_form(cohort, trial, indices, effects, results);
+    // Neighbours with one estimator share its work.
+    const auto estimator = [&](std::size_t i) { return estimator_for(*indices[i].spec, effects); };
+    for (std::size_t begin = 0, end = 0; begin < indices.size(); begin = end) {
+      while (end < indices.size() && estimator(end) == estimator(begin)) ++end;
+      estimate_by(estimator(begin), cohort, trial, indices.subspan(begin, end - begin), effects, key,
+                  std::span(results).subspan(begin, end - begin));
     }
   } catch (const NumericalError& error) {
     for (LabelledEffect& result : results) result.cause = error.cause();

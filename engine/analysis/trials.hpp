@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "core/numbers.hpp"
 #include "core/table.hpp"
 
 namespace simrun::analysis {
@@ -17,7 +18,9 @@ inline constexpr const char* kControlRiskLogit = "control_risk_logit";
 struct Outcome {
   std::string value;
   std::optional<std::string> time = {};
-  double horizon = 0;
+  double horizon = 0;  // infinite if none is given, as a hazard ratio needs none
+
+  bool has_horizon() const { return time && horizon < kInfinity; }
 };
 
 // Participants, from a file or a scenario, with the rows of each trial together. Values may be missing.

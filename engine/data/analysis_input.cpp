@@ -10,20 +10,26 @@
 namespace simrun::data {
 namespace {
 
-ColumnNeeds columns_needed(const analysis::Plan& plan) {
+ColumnNeeds columns_needed(const analysis::Plan& plan, const analysis::Outcome& outcome) {
   ColumnNeeds needs{plan.pipeline.effects.adjust.columns(), {}, {}, true};
   const auto add = [&](const std::vector<std::string>& columns) {
     needs.covariates.insert(needs.covariates.end(), columns.begin(), columns.end());
   };
   for (const analysis::IndexSpec& index : plan.pipeline.indices) {
-    if (index.column) {
+    if (index.time) {
+      const std::vector<std::string> columns = analysis::index_inputs(index);
+      needs.numbers.insert(needs.numbers.end(), columns.begin(), columns.end());
+      needs.timed_markers.push_back({columns.back(), index.time});
+    } else if (index.column) {
       needs.numbers.push_back(*index.column);
+      if (index.contrast == effects::Contrast::log_odds_ratio) needs.risks.push_back(*index.column);
     } else {
       add(analysis::index_inputs(index));
     }
     if (index.weights) needs.weights.push_back(*index.weights);
     needs.outcome_optional = needs.outcome_optional && index.saved;
   }
+  if (plan.pipeline.effects.contrast == effects::Contrast::log_odds_ratio) needs.risks.push_back(outcome.value);
   add(plan.markers);
   add(plan.describe);
   return needs;
@@ -58,8 +64,9 @@ void assume_risk(const AssumedRisk& assumed, LoadedTrials& loaded, bool any_labe
 }
 
 LoadedTrials load_participants(const DataSpec& data, analysis::Plan& plan) {
-  const ColumnNeeds needs = columns_needed(plan);
+  const ColumnNeeds needs = columns_needed(plan, data.outcome);
   LoadedTrials loaded = load_trials(data, needs);
+  analysis::tie_times(loaded.trials, plan.pipeline.indices);
   for (const TiterPair& titer : loaded.titers) plan.titers.emplace_back(titer.raw, titer.adjusted);
   for (const AssumedRisk& assumed : data.assumed_risks) assume_risk(assumed, loaded, needs.outcome_optional);
 

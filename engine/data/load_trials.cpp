@@ -16,6 +16,7 @@
 #include "data/requests.hpp"
 #include "data/row_values.hpp"
 #include "data/tables/spelling.hpp"
+#include "text/json.hpp"
 
 namespace simrun::data {
 namespace {
@@ -30,6 +31,23 @@ std::vector<std::size_t> level_counts(const Labels& labels) {
 
 std::size_t first_row_of(const Labels& labels, std::size_t level) {
   return std::ranges::find(labels.positions, static_cast<double>(level)) - labels.positions.begin();
+}
+
+// Comparisons that share a control are correlated, so they cannot enter as separate trials.
+std::string ways_to_two_arms(const Labels& arms, std::optional<std::size_t> control, const std::string& column) {
+  const auto test = [&](const char* comparison, std::size_t level) {
+    using Kind = formula::Expression::Kind;
+    const std::string name = formula::deparse({Kind::name, 0, column, {}, {}, 0});
+    const std::string label = formula::deparse({Kind::text, 0, arms.names[level], {}, {}, 0});
+    return fmt::format("{} {} {}", name, comparison, arms.numbers.empty() ? label : exact_text(arms.numbers[level]));
+  };
+  const std::size_t reference = control.value_or(0), active = reference == 0 ? 1 : 0;
+  const Json pool = Json::object({{"derive", "active"}, {"as", test("!=", reference)}});
+  const Json choose = Json::object({{"filter", test("==", reference) + " | " + test("==", active)}});
+  return fmt::format(
+      "Arms that share a control cannot count as separate trials. If {} is control, add to \"prepare\" either {} "
+      "to pool the others, with \"treatment\": \"active\" and \"control\": 0, or a step such as {} to choose one",
+      quote(arms.names[reference]), pool.dump(), choose.dump());
 }
 
 void check_two_arms(const Labels& arms, const DataSpec& spec, const FileTable& data) {
@@ -47,11 +65,12 @@ void check_two_arms(const Labels& arms, const DataSpec& spec, const FileTable& d
   }
   if (counts.size() > kMostShown) shown.emplace_back("...");
   const std::size_t rarest = std::ranges::min_element(counts) - counts.begin();
+  const auto control = spec.control ? arms.find(*spec.control) : std::nullopt;
   throw InputError(fmt::format(
-      "{}: {} is one of {} arms ({}), and an analysis compares two; correct it, keep two with a \"filter\" "
-      "step, pool arms with a \"derive\" step, or list it under \"missing\"",
+      "{}: {} is one of {} arms ({}), and an analysis compares two. If it is a slip, correct it or list it "
+      "under \"missing\". {}",
       data.place(first_row_of(arms, rarest), spec.treatment), quote(arms.names[rarest]), counts.size(),
-      join(shown, ", ")));
+      join(shown, ", "), ways_to_two_arms(arms, control, spec.treatment)));
 }
 
 std::size_t control_level(const Labels& arms, const DataSpec& spec, const FileTable& data) {
@@ -129,6 +148,7 @@ void settle_covariate(const DataSpec& spec, FileTable& data, const std::string& 
 std::set<std::string> settle_columns(const DataSpec& spec, const ColumnNeeds& needs,
                                      const std::vector<TiterPair>& titers, FileTable& data) {
   check_outcome(spec.outcome, data);
+  for (const analysis::Outcome& marker : needs.timed_markers) check_outcome(marker, data);
   std::set<std::string> used = {spec.treatment, spec.outcome.value,
                                 spec.outcome.time.value_or(spec.treatment)};
   used.insert(needs.numbers.begin(), needs.numbers.end());
@@ -147,6 +167,11 @@ std::set<std::string> settle_columns(const DataSpec& spec, const ColumnNeeds& ne
     check_values(
         data, name, [](double x) { return x >= 0; },
         "a weight cannot be negative; correct it, or list a code for missing under \"missing\"");
+  }
+  for (const std::string& name : needs.risks) {
+    check_values(
+        data, name, [](double x) { return x >= 0 && x <= 1; },
+        "a log_odds_ratio needs 0 or 1, or a risk between them; recode the column with a \"derive\" step");
   }
   return used;
 }

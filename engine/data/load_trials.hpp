@@ -15,6 +15,9 @@ struct ColumnNeeds {
   std::vector<std::string> numbers;     // fixed-column indices
   std::vector<std::string> weights;     // numbers that are not negative
   bool outcome_optional = false;        // a file without the outcome's columns gets them, all missing
+  // Of the outcome and `numbers`: times to an event, and columns that a log odds ratio takes as risks.
+  std::vector<analysis::Outcome> timed_markers = {};
+  std::vector<std::string> risks = {};
 };
 
 // Rows that never reach the analysis: they have no trial, or a filter drops them.

@@ -8,7 +8,7 @@
 namespace simrun::effects {
 
 // How a trial's treated arm is set against its control arm.
-enum class Contrast { difference, log_ratio };
+enum class Contrast { difference, log_ratio, log_odds_ratio, log_hazard_ratio };
 
 struct ContrastRow {
   Contrast value;
@@ -20,10 +20,21 @@ struct ContrastRow {
 inline constexpr auto kContrasts = std::to_array<ContrastRow>({
     {Contrast::difference, "difference", "a difference", false},
     {Contrast::log_ratio, "log_ratio", "a log ratio", true},
+    {Contrast::log_odds_ratio, "log_odds_ratio", "a log odds ratio", true},
+    {Contrast::log_hazard_ratio, "log_hazard_ratio", "a log hazard ratio", true},
 });
-static_assert(lists_all(kContrasts, Contrast::log_ratio));
+static_assert(lists_all(kContrasts, Contrast::log_hazard_ratio));
 
 inline std::string_view name_of(Contrast contrast) { return row_of(kContrasts, contrast).name; }
 inline bool is_ratio(Contrast contrast) { return row_of(kContrasts, contrast).is_ratio; }
+
+// An arm's mean on the scale of a contrast, and that scale's slope there.
+struct OnScale {
+  double value;
+  double slope;
+};
+
+// NaN where the scale does not reach the mean. A hazard ratio is no contrast of means, and throws.
+OnScale on_scale(double mean, Contrast contrast);
 
 }  // namespace simrun::effects

@@ -4,19 +4,24 @@
 #include <array>
 
 #include "core/numbers.hpp"
+#include "effects/order.hpp"
 
 namespace simrun::effects {
 
 KaplanMeier::KaplanMeier(const FollowUp& rows, double arm, double horizon) {
-  for (std::size_t i = 0; i < rows.time.size(); ++i) {
-    if (rows.treated[i] != arm) continue;
-    ++size_;
-    if (rows.time[i] <= horizon)
-      exits_.push_back({rows.time[i], static_cast<std::uint32_t>(i), rows.event[i] == 1});
+  size_ = std::ranges::count(rows.treated, arm);
+  std::vector<std::uint32_t> leaving;
+  std::vector<double> times;
+  for (const double event : {1.0, 0.0}) {
+    for (std::uint32_t i = 0; i < rows.time.size(); ++i) {
+      if (rows.treated[i] != arm || rows.event[i] != event || !(rows.time[i] <= horizon)) continue;
+      leaving.push_back(i);
+      times.push_back(rows.time[i]);
+    }
   }
-  std::ranges::stable_sort(exits_, [](const Exit& a, const Exit& b) {
-    return a.time != b.time ? a.time < b.time : a.event > b.event;
-  });
+  exits_.reserve(times.size());
+  for (const std::uint32_t i : ascending_order(times))
+    exits_.push_back({times[i], leaving[i], rows.event[leaving[i]] == 1});
   while (!exits_.empty() && !exits_.back().event) exits_.pop_back();
 }
 

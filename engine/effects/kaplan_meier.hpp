@@ -5,14 +5,9 @@
 #include <span>
 #include <vector>
 
-namespace simrun::effects {
+#include "effects/risk_sets.hpp"
 
-// One trial's rows, none missing. `event` and `treated` are 1 or 0.
-struct FollowUp {
-  std::span<const double> time;
-  std::span<const double> event;
-  std::span<const double> treated;
-};
+namespace simrun::effects {
 
 struct IncidenceStep {
   double time = 0;

@@ -1,27 +1,9 @@
 #include "effects/means.hpp"
 
 #include <algorithm>
-#include <cmath>
-#include <stdexcept>
 
 namespace simrun::effects {
 namespace {
-
-// An arm's mean on the scale of a contrast, and that scale's slope there.
-struct OnScale {
-  double value;
-  double slope;
-};
-
-OnScale on_scale(double mean, Contrast contrast) {
-  switch (contrast) {
-    case Contrast::difference:
-      return {mean, 1};
-    case Contrast::log_ratio:
-      return mean > 0 ? OnScale{std::log(mean), 1 / mean} : OnScale{kNaN, kNaN};
-  }
-  throw std::logic_error("no such contrast");
-}
 
 ArmMeans means_where(std::span<const double> g, std::span<const double> y, std::span<const double> treated,
                      double arm) {

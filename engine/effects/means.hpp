@@ -18,7 +18,7 @@ struct ArmMeans {
 
 ArmMeans arm_means(const simd::PairSums& sums);
 
-// By the delta method. Not finite where a log ratio meets a mean that is not positive.
+// By the delta method. Not finite where a mean is off its contrast's scale.
 TrialEffect contrast_arms(const ArmMeans& treated, const ArmMeans& control, Contrasts contrasts);
 
 // One trial's rows; `treated` is 1 or 0. A missing y leaves alpha and its variance defined.

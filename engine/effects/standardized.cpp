@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
-#include <stdexcept>
 
 #include "core/context.hpp"
 #include "core/parallel.hpp"
@@ -14,26 +13,18 @@ namespace simrun::effects {
 namespace {
 
 double contrast_of(double treated, double control, Contrast contrast) {
-  switch (contrast) {
-    case Contrast::difference:
-      return treated - control;
-    case Contrast::log_ratio:
-      return treated > 0 && control > 0 ? std::log(treated / control) : kNaN;
-  }
-  throw std::logic_error("no such contrast");
+  return on_scale(treated, contrast).value - on_scale(control, contrast).value;
 }
 
 // The same from a regression, which gives the control arm's mean and the treatment's shift of it.
 double contrast_of_shift(double control, double shift, Contrast contrast) {
-  switch (contrast) {
-    case Contrast::difference:
-      return shift;
-    case Contrast::log_ratio:
-      // A mean of zero comes out of the regression as rounding error, whose logarithm would be finite.
-      return std::min(control, control + shift) <= 1e-11 * std::abs(shift) ? kNaN
-                                                                           : std::log1p(shift / control);
-  }
-  throw std::logic_error("no such contrast");
+  if (!is_ratio(contrast)) return shift;
+  // A mean at an end of the scale comes out of the regression with rounding error, and would seem inside it.
+  const double low = std::min(control, control + shift), high = std::max(control, control + shift);
+  if (low <= 1e-11 * std::abs(shift)) return kNaN;
+  const double log_ratio = std::log1p(shift / control);
+  if (contrast == Contrast::log_ratio) return log_ratio;
+  return high < 1 - 1e-11 ? contrast_of(control + shift, control, contrast) : kNaN;
 }
 
 // The Cholesky factor of a packed lower triangle, in which a column that earlier ones explain is left out.
@@ -109,7 +100,7 @@ struct Sample {
 // Beta and then each index's alpha, as functions of sums over rows.
 class Standardization {
  public:
-  Standardization(std::span<const SampledIndex> indices, const ClinicalOutcome& outcome,
+  Standardization(std::span<const SampledIndex> indices, const Endpoint& outcome,
                   std::span<const double> treated, const formula::Design& adjust)
       : indices_(indices), outcome_(outcome), rows_(treated.size()), size_(adjust.size() + 1) {
     build_regressors(treated, adjust);
@@ -223,7 +214,7 @@ class Standardization {
   }
 
   std::span<const SampledIndex> indices_;
-  ClinicalOutcome outcome_;
+  Endpoint outcome_;
   std::size_t rows_;
   std::size_t size_;
   std::vector<double> x_;  // row-major
@@ -260,7 +251,7 @@ BootstrappedEffect summarise_draws(std::span<const double> draws, std::size_t wi
 }  // namespace
 
 std::vector<BootstrappedEffect> standardized_effects(std::span<const SampledIndex> indices,
-                                                     const ClinicalOutcome& outcome,
+                                                     const Endpoint& outcome,
                                                      std::span<const double> treated,
                                                      const formula::Design& adjust, std::size_t draws,
                                                      random::Key key) {

@@ -6,6 +6,7 @@
 #include <span>
 #include <vector>
 
+#include "effects/endpoint.hpp"
 #include "effects/trial_effect.hpp"
 #include "formula/design.hpp"
 #include "random/key.hpp"
@@ -16,13 +17,6 @@ namespace simrun::effects {
 struct SampledIndex {
   std::span<const double> g;
   std::span<const double> weights = {};  // empty for equal weights
-  Contrast contrast = Contrast::difference;
-};
-
-struct ClinicalOutcome {
-  std::span<const double> value = {};  // with `time`, the event indicator; empty for a trial without outcomes
-  std::span<const double> time = {};
-  double horizon = 0;
   Contrast contrast = Contrast::difference;
 };
 
@@ -37,7 +31,7 @@ struct BootstrappedEffect {
 // contrasts Kaplan-Meier risks or arm means. Their covariance is over `draws` resamples of the rows.
 // No index's result depends on the others, and an undefined beta leaves alpha and its variance defined.
 std::vector<BootstrappedEffect> standardized_effects(std::span<const SampledIndex> indices,
-                                                     const ClinicalOutcome& outcome,
+                                                     const Endpoint& outcome,
                                                      std::span<const double> treated,
                                                      const formula::Design& adjust, std::size_t draws,
                                                      random::Key key);

@@ -7,6 +7,7 @@
 #include "core/context.hpp"
 #include "core/parallel.hpp"
 #include "core/text.hpp"
+#include "effects/influence.hpp"
 #include "effects/means.hpp"
 #include "learners/evaluator.hpp"
 #include "meta/inference.hpp"
@@ -27,6 +28,33 @@ constexpr std::size_t kMostEnlargement = 256;
 constexpr double kVarianceWanted = 0.08;
 constexpr double kVarianceTolerated = 0.2;
 
+using effects::Contrast;
+
+// A hazard ratio is no function of sums, so it needs all of a trial's rows at once.
+class KeptRows {
+ public:
+  // Either time is null unless its effect is a hazard ratio.
+  void add(bool treated, std::size_t count, const float* g, const float* g_time, const float* y,
+           const float* y_time) {
+    treated_.insert(treated_.end(), count, treated ? 1 : 0);
+    const auto append = [&](std::vector<double>& kept, const float* block) {
+      if (block != nullptr) kept.insert(kept.end(), block, block + count);
+    };
+    append(g_, g);
+    append(g_time_, g_time);
+    append(y_, y);
+    append(y_time_, y_time);
+  }
+
+  effects::TrialEffect effect(effects::Contrasts contrasts) const {
+    return joint_effect(effects::effect_influence({g_, g_time_, kInfinity, contrasts.index}, treated_),
+                        effects::effect_influence({y_, y_time_, kInfinity, contrasts.outcome}, treated_));
+  }
+
+ private:
+  std::vector<double> treated_, g_, g_time_, y_, y_time_;
+};
+
 // Generates, predicts and sums one block at a time, so that no participant leaves the first cache.
 class TrialSimulator {
  public:
@@ -34,11 +62,16 @@ class TrialSimulator {
       : request_(request),
         wanted_(learners::columns_read(request.index)),
         evaluator_(request.index, inputs()) {
-    const std::vector<std::string> offered = request.scenario.columns();
-    const std::string outcome = request.scenario.outcome().value;
-    outcome_ = std::ranges::find(offered, outcome) - offered.begin();
     reads_control_risk_ = std::erase(wanted_, analysis::kControlRiskLogit) > 0;
-    append_new(wanted_, std::array{outcome});
+    const std::vector<std::string> offered = request.scenario.columns();
+    const auto want = [&](const std::string& name) -> std::size_t {
+      append_new(wanted_, std::array{name});
+      return std::ranges::find(offered, name) - offered.begin();
+    };
+    const analysis::Outcome outcome = request.scenario.outcome();
+    outcome_ = want(outcome.value);
+    if (request.contrasts.outcome == Contrast::log_hazard_ratio) outcome_time_ = want(outcome.time.value_or(""));
+    if (request.index_time) index_time_ = want(*request.index_time);
   }
 
   void run_batch(std::size_t batch, std::span<effects::TrialEffect> out) const {
@@ -51,22 +84,29 @@ class TrialSimulator {
       const ArmSizes sizes = sampler->next_trial(request_.trial_size);
       if (reads_control_risk_) control_risk_logit.fill(true_control_risk_logit(*sampler, sizes.control));
       std::array<simd::PairSums, 2> arms;
+      KeptRows rows;
       const auto add = [&](bool treated, std::span<const float* const> block, std::size_t count) {
         columns.assign(block.begin(), block.end());
         columns.push_back(control_risk_logit.data());
         // Whole vectors are quicker than a ragged end, and samplers let us read that far.
         evaluator_.run(columns, std::span(g).first(round_up(count, 64)));
+        if (has_hazard_ratio()) {
+          return rows.add(treated, count, g.data(), index_time_ ? block[*index_time_] : nullptr, block[outcome_],
+                          outcome_time_ ? block[*outcome_time_] : nullptr);
+        }
         simd::PairSums& sums = arms[treated];
         if (sums.count == 0) sums = {g[0], block[outcome_][0]};
         simd::add_pairs(std::span(g).first(count), block[outcome_], sums);
       };
       for_each_block(*sampler, sizes, add);
-      effect = effects::contrast_arms(effects::arm_means(arms[1]), effects::arm_means(arms[0]),
+      effect = has_hazard_ratio() ? rows.effect(request_.contrasts) : effects::contrast_arms(effects::arm_means(arms[1]), effects::arm_means(arms[0]),
                                       request_.contrasts);
     }
   }
 
  private:
+  bool has_hazard_ratio() const { return index_time_ || outcome_time_; }
+
   std::vector<formula::Input> inputs() const {
     std::vector<formula::Input> inputs;
     for (std::string& name : request_.scenario.columns()) inputs.push_back({std::move(name)});
@@ -89,6 +129,8 @@ class TrialSimulator {
   std::vector<std::string> wanted_;
   learners::Evaluator evaluator_;
   std::size_t outcome_ = 0;
+  std::optional<std::size_t> outcome_time_;
+  std::optional<std::size_t> index_time_;
   bool reads_control_risk_ = false;
 };
 
@@ -106,12 +148,24 @@ void add_trials(const TrialSimulator& simulator, std::size_t first, std::size_t 
   std::erase_if(effects, [](const effects::TrialEffect& effect) { return !effect.finite(); });
 }
 
+// An index's log ratio is of means that need not count events.
+bool index_counts_events(effects::Contrasts contrasts) {
+  return is_ratio(contrasts.index) && contrasts.index != Contrast::log_ratio;
+}
+
+bool counts_events(effects::Contrasts contrasts) {
+  return is_ratio(contrasts.outcome) || index_counts_events(contrasts);
+}
+
 // With few events, trials that have none drop out and the others' sampling variance is misjudged.
 bool has_few_events(std::span<const effects::TrialEffect> finite, std::size_t drawn,
                     effects::Contrasts contrasts, double most_variance) {
-  if (contrasts.outcome != effects::Contrast::log_ratio) return false;
+  if (!counts_events(contrasts)) return false;
   double variances = 0;
-  for (const effects::TrialEffect& effect : finite) variances += effect.var_beta;
+  for (const effects::TrialEffect& effect : finite) {
+    variances += std::max(is_ratio(contrasts.outcome) ? effect.var_beta : 0,
+                          index_counts_events(contrasts) ? effect.var_alpha : 0);
+  }
   return 100 * finite.size() < 99 * drawn || variances > most_variance * static_cast<double>(finite.size());
 }
 
@@ -126,7 +180,7 @@ Truth estimate(std::span<const effects::TrialEffect> finite, std::size_t drawn,
 TruthRequest with_enough_events(const TruthRequest& request) {
   constexpr std::size_t kPilotTrials = 2 * kBatchTrials;
   TruthRequest larger = request;
-  while (request.contrasts.outcome == effects::Contrast::log_ratio &&
+  while (counts_events(request.contrasts) &&
          larger.trial_size < kMostEnlargement * request.trial_size) {
     std::vector<effects::TrialEffect> pilot;
     add_trials(TrialSimulator(larger), 0, kPilotTrials, pilot);

@@ -18,7 +18,7 @@ std::vector<std::string> columns_needed(const analysis::PipelineSpec& pipeline, 
   std::vector<std::string> read = pipeline.effects.adjust.columns();
   read.insert(read.end(), {kTreatment, outcome.value, outcome.time.value_or("")});
   for (const analysis::IndexSpec& index : pipeline.indices) {
-    read.insert(read.end(), {index.column.value_or(""), index.weights.value_or("")});
+    read.insert(read.end(), {index.column.value_or(""), index.time.value_or(""), index.weights.value_or("")});
     if (index.learner) append_new(read, index.learner->columns());
   }
   std::vector<std::string> columns = scenario.columns();

@@ -68,13 +68,14 @@ class Scenario {
   virtual bool has_missing_values() const { return false; }
 
   // Draws the population that defines the truth: nothing is missing, and every trial has the size asked
-  // for. For a time-to-event outcome, the event column tells of an event by the horizon, without censoring.
+  // for. For a time-to-event outcome, the event column tells of an event by the horizon, without censoring,
+  // unless the study's contrast is a hazard ratio.
   virtual std::unique_ptr<Sampler> truth_sampler(std::span<const std::string> wanted_columns) const {
     return sampler(wanted_columns);
   }
 
   // The truth for any index without simulation, where the scenario can give it.
-  virtual bool has_quadrature() const { return false; }
+  virtual bool has_quadrature(effects::Contrasts /*contrasts*/) const { return false; }
   virtual Truth quadrature(const learners::FittedIndex& /*index*/, effects::Contrasts /*contrasts*/) const {
     return {};
   }

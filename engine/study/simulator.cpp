@@ -42,8 +42,9 @@ std::vector<analysis::IndexResult> simulate_effects(const analysis::PipelineSpec
   std::vector<std::vector<analysis::IndexResult>> batches(ceil_div(cell.trials, at_once));
   parallel_for(batches.size(), [&](std::size_t batch) {
     const std::size_t first = batch * at_once;
-    const analysis::Trials trials =
+    analysis::Trials trials =
         simulate_trials(cell, columns, data_key, first, std::min(at_once, cell.trials - first));
+    analysis::tie_times(trials, pipeline.indices);
     batches[batch] = analysis::estimate_effects(trials, pipeline.indices, pipeline.effects, pipeline_key);
     if (analysis::trials_with_short_follow_up(trials).empty()) return;
     for (analysis::IndexResult& result : batches[batch]) add_cause(result.causes, "short_follow_up");
@@ -96,7 +97,7 @@ struct Simulator::State {
     if (!truth.value) {
       truth.value =
           monte_carlo_truth_within({*cell.scenario, learners::column_index(column), contrasts(index),
-                                    study.truth.trial_size, setting_key(study, cell).child("fixed truth")},
+                                    study.truth.trial_size, setting_key(study, cell).child("fixed truth"), index.time},
                                    study.truth.fixed_mcse);
     }
     return *truth.value;

@@ -144,8 +144,10 @@ class ModelBuilder {
     Variable& event = model_.variables[participant_variable("scenario.outcome.event", outcome.value)];
     event.domain = kIndicator;
     event.is_whole = true;
-    model_.variables[participant_variable(key, spec_.uncensored_time)].domain = kEventTime;
+    if (!spec_.uncensored_time.empty())
+      model_.variables[participant_variable(key, spec_.uncensored_time)].domain = kEventTime;
     model_.variables[participant_variable("scenario.outcome.time", *outcome.time)].domain = kFollowUp;
+    if (spec_.truth_is_censored) return;
     if (spec_.uncensored_time == *outcome.time && event.varies) {
       throw InputError(fmt::format("{}: {} is the censored time; name the event time as it was drawn", key,
                                    quote(*outcome.time)));

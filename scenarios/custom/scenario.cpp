@@ -1,7 +1,5 @@
 #include "scenarios/custom/scenario.hpp"
 
-#include <algorithm>
-
 #include "scenarios/custom/model.hpp"
 #include "scenarios/custom/sampler.hpp"
 
@@ -13,11 +11,8 @@ class CustomScenario final : public study::Scenario {
   CustomScenario(const Spec& spec, const study::Parameters& parameters)
       : model_(std::make_shared<const Model>(build_model(spec, parameters))),
         outcome_(spec.outcome),
-        uncensored_time_(outcome_.time ? std::optional(spec.uncensored_time) : std::nullopt),
-        has_sampling_(spec.sampling.has_value()) {
-    // Times are in single precision: follow-up that ends at a horizon of 0.7 must still reach it.
-    outcome_.horizon = std::min<double>(outcome_.horizon, static_cast<float>(outcome_.horizon));
-  }
+        uncensored_time_(spec.uncensored_time.empty() ? std::nullopt : std::optional(spec.uncensored_time)),
+        has_sampling_(spec.sampling.has_value()) {}
 
   std::vector<std::string> columns() const override { return model_->columns; }
   analysis::Outcome outcome() const override { return outcome_; }

@@ -26,6 +26,8 @@ struct Spec {
   // With a time-to-event outcome: the variable that holds the event time before any censoring.
   std::string uncensored_time = {};
   std::optional<Sampling> sampling = {};
+  // A true hazard ratio is what the Cox model tends to under the scenario's own censoring.
+  bool truth_is_censored = false;
 };
 
 // An InputError names the key, such as "scenario.participant[2]", the statement and the position. A

@@ -85,6 +85,13 @@ class Integrator::Levels {
   std::array<std::unique_ptr<const Level>, kTopLevel + 1> levels_;
 };
 
+bool integrates(effects::Contrasts contrasts) {
+  const auto known = [](effects::Contrast contrast) {
+    return contrast == effects::Contrast::difference || contrast == effects::Contrast::log_ratio;
+  };
+  return known(contrasts.index) && known(contrasts.outcome);
+}
+
 Integrator::Integrator(Population population) : levels_(std::make_shared<Levels>(std::move(population))) {}
 
 study::Truth Integrator::index_truth(const learners::FittedIndex& index, effects::Contrasts contrasts) const {
@@ -128,6 +135,7 @@ study::Truth Integrator::index_truth(const learners::FittedIndex& index, effects
 
 std::optional<study::Truth> Integrator::column_truth(const std::string& column,
                                                      effects::Contrasts contrasts) const {
+  if (!integrates(contrasts)) return std::nullopt;
   const auto converged = [this](const auto& rho_at) {
     study::Truth truth = {rho_at((*levels_)[0]), kInfinity};
     for (std::size_t level = 1; level <= kTopLevel && truth.error > kTargetError / 100; ++level) {
