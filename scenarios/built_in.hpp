@@ -52,7 +52,9 @@ class IntegrableScenario : public study::Scenario {
   std::unique_ptr<study::Sampler> sampler(std::span<const std::string> wanted) const override {
     return std::make_unique<Sampler>(parameters_, wanted);
   }
-  bool has_quadrature(effects::Contrasts contrasts) const override { return quadrature::integrates(contrasts); }
+  bool has_quadrature(effects::Contrasts contrasts) const override {
+    return quadrature::integrates(contrasts);
+  }
   study::Truth quadrature(const learners::FittedIndex& index, effects::Contrasts contrasts) const override {
     return integrator_.index_truth(index, contrasts);
   }

@@ -52,7 +52,7 @@ void check_plan(const Trials& trials, const Plan& plan) {
 
 std::string kind_of(const IndexSpec& index) {
   if (index.learner) return std::string(index.learner->type->name);
-  return index.saved ? "saved" : "column";
+  return index.saved ? "saved" : index.time ? "time" : "column";
 }
 
 Reanalysis reanalyse(std::vector<LabelledEffect> trials, double value, const meta::InferenceSpec& inference,
@@ -173,7 +173,9 @@ void examine_participants(IndexAnalysis& index, const Trials& trials, const Inde
   if (!spec.column && !fit) return;
   const Cohort cohort(trials, required_columns(spec, effects));
   const Trials& kept = cohort.trials();
-  const bool events = outcome_is_event(kept);
+  // An ROC curve needs each row's index, and its outcome by a horizon.
+  const bool events =
+      outcome_is_event(kept) && !spec.time && (!kept.outcome.time || kept.outcome.has_horizon());
   for (std::size_t trial = 0; trial < kept.labels.size(); ++trial) {
     const IndexValues g(kept, trial, spec, fit ? &*fit : nullptr);
     // Without any value the whole trial is left out, and has its own reason.

@@ -28,6 +28,7 @@ struct SavedIndex {
   std::optional<std::string> weights;  // the column of sampling weights that it was saved with
   bool same_scale = false;
   std::vector<analysis::LabelledEffect> trials;
+  std::optional<std::string> time;  // of a time-to-event marker
 };
 
 // What to do with a user's own trials.

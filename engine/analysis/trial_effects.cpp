@@ -20,8 +20,8 @@ effects::Endpoint outcome_in(const Trials& cohort, std::size_t trial, Contrast c
   if (!has_outcome(cohort, trial)) return {.contrast = contrast};
   const Rows rows = cohort.rows(trial);
   const Outcome& outcome = cohort.outcome;
-  return {rows[outcome.value], outcome.time ? rows[*outcome.time] : std::span<const double>(), outcome.horizon,
-          contrast};
+  return {rows[outcome.value], outcome.time ? rows[*outcome.time] : std::span<const double>(),
+          outcome.horizon, contrast};
 }
 
 effects::Endpoint index_in(const Rows& rows, const IndexSpec& index, const IndexValues& g) {
@@ -116,8 +116,8 @@ void estimate_standardized(const Trials& cohort, std::size_t trial, std::span<co
     sampled.push_back({g.values(), weights, index.spec->contrast});
   }
   const std::vector<effects::BootstrappedEffect> estimates = effects::standardized_effects(
-      sampled, outcome_in(cohort, trial, spec.contrast), rows[cohort.treatment], formula::Design(spec.adjust, rows), spec.bootstrap,
-      key.child("resample").child(cohort.labels[trial]));
+      sampled, outcome_in(cohort, trial, spec.contrast), rows[cohort.treatment],
+      formula::Design(spec.adjust, rows), spec.bootstrap, key.child("resample").child(cohort.labels[trial]));
   for (std::size_t i = 0; i < indices.size(); ++i) {
     results[i].effect = without_rounding(estimates[i].effect, values[i].values(), indices[i].spec->contrast);
     results[i].sampled = estimates[i].sampled;
@@ -135,7 +135,7 @@ void estimate_in_closed_form(const Trials& cohort, std::size_t trial, std::span<
   for (std::size_t i = 0; i < indices.size(); ++i) {
     const IndexValues g(cohort, trial, *indices[i].spec, indices[i].fit);
     results[i].effect =
-        adjust ? effects::ancova_effect(g.values(), y, treated, *adjust)
+        adjust ? effects::ancova_effect(g.values(), y, treated, *adjust, spec.sandwich)
                : effects::means_effect(g.values(), y, treated, {indices[i].spec->contrast, spec.contrast});
     results[i].effect = without_rounding(results[i].effect, g.values(), indices[i].spec->contrast);
   }

@@ -11,11 +11,7 @@ namespace {
 
 Json replay_config(const study::Study& study, study::Job job) {
   const study::Cell& cell = study.cells[job.cell];
-  const analysis::Outcome outcome = cell.scenario->outcome();
-  const Json columns =
-      outcome.time
-          ? Json::object({{"time", *outcome.time}, {"event", outcome.value}, {"horizon", outcome.horizon}})
-          : Json(outcome.value);
+  const Json columns = config::outcome_json(cell.scenario->outcome());
   Json config = Json::object({{"title", fmt::format("Simulated data: replicate {} of cell {} of {}",
                                                     job.number, job.cell, study.name)},
                               {"seed", study::pipeline_seed(study, cell, job.number)},

@@ -6,6 +6,7 @@
 #include <limits>
 
 #include "config/data_config.hpp"
+#include "config/effects_rules.hpp"
 #include "config/pipeline_config.hpp"
 #include "core/text.hpp"
 
@@ -47,11 +48,6 @@ void adopt_saved(SavedIndex saved, const ConfigNode& node, const analysis::Outco
     node.at("contrast")
         .fail(fmt::format("the index was saved with {}; remove this key", name_of(saved.contrasts.index)));
   }
-  if (saved.contrasts.index == effects::Contrast::log_ratio &&
-      plan.pipeline.effects.estimator == analysis::Estimator::ancova) {
-    node.fail(
-        "was saved with a log_ratio, which ancova does not give; use the estimator means or standardized");
-  }
   if (saved.horizon && outcome.time && *saved.horizon != outcome.horizon) {
     node.fail(fmt::format("was saved for the horizon {}; set data.outcome.horizon to that", *saved.horizon));
   }
@@ -65,6 +61,7 @@ void adopt_saved(SavedIndex saved, const ConfigNode& node, const analysis::Outco
   index.column.reset();
   index.learner.reset();
   index.saved = std::move(saved.fit);
+  index.time = saved.time;
   index.contrast = saved.contrasts.index;
   plan.options[position].same_scale = saved.same_scale;
   plan.options[position].saved_trials = std::move(saved.trials);
@@ -74,6 +71,7 @@ void read_indices(const ConfigNode& root, const analysis::Outcome& outcome,
                   const AnalysisOverrides& overrides, const SavedIndexReader& load_saved, Plan& plan) {
   PipelineContext context;
   context.time_to_event = outcome.time.has_value();
+  context.has_horizon = outcome.has_horizon();
   context.more_index_keys = {"same_scale", "prior_sd"};
   context.outcome_columns = {outcome.value, outcome.time.value_or(outcome.value)};
   // Saved indices are read below, where the index's name is at hand.
@@ -98,6 +96,7 @@ void read_indices(const ConfigNode& root, const analysis::Outcome& outcome,
     } else if (const auto saved = node.find("saved")) {
       adopt_saved(read_saved_key(*saved, index.name, load_saved), node, outcome, plan, i);
     }
+    if (index.saved) check_index(node, index, plan.pipeline.effects, context);
     options.same_scale = node.boolean_or("same_scale", options.same_scale);
     if (options.same_scale && index.contrast != plan.pipeline.effects.contrast) {
       node.fail("same_scale needs the index's contrast to be that of the outcome");
@@ -120,6 +119,8 @@ std::vector<std::string> with_derived(std::vector<std::string> columns, const da
 data::DataSpec read_participants(const ConfigNode& root, const AnalysisOverrides& overrides,
                                  const SavedIndexReader& load_saved, Plan& plan) {
   data::DataSpec data = read_data_spec(root.at("data"));
+  if (data.outcome.time && !data.outcome.has_horizon() && !asks_for_hazard_ratio(root))
+    root.at("data").at("outcome").fail(kHorizonMissing);
   if (overrides.data) data.file = *overrides.data;
   if (overrides.apply_index) data.holdout.clear();
   data.hold_out_all = overrides.apply_index.has_value();

@@ -73,7 +73,8 @@ data::PrepareStep read_step(const ConfigNode& node) {
 analysis::Outcome read_data_outcome(const ConfigNode& node) {
   if (!node.is(Json::Kind::object)) return {node.text()};
   node.allow_keys({"time", "event", "horizon"});
-  return {node.at("event").text(), node.at("time").text(), node.at("horizon").positive()};
+  return {node.at("event").text(), node.at("time").text(),
+          node.has("horizon") ? node.at("horizon").positive() : kInfinity};
 }
 
 void check_roles_differ(const ConfigNode& data, const data::DataSpec& spec) {

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "analysis/trials.hpp"
+#include "config/effects_rules.hpp"
 #include "core/text.hpp"
 #include "learners/learner_config.hpp"
 
@@ -49,22 +50,24 @@ learners::LearnerSpec read_learner(const ConfigNode& node, const PipelineContext
   return learners::read_learner(node, {context.time_to_event, formula});
 }
 
-Contrast read_contrast(const ConfigNode& node, Estimator estimator, Contrast fallback) {
+Contrast read_contrast(const ConfigNode& node, Contrast fallback) {
   const auto named = node.find("contrast");
-  const Contrast contrast = named ? named->row("contrast", effects::kContrasts).value : fallback;
-  if (estimator == Estimator::ancova && contrast == Contrast::log_ratio) {
-    node.at("contrast")
-        .fail("ancova gives differences; for a log_ratio use the estimator means or standardized");
-  }
-  return contrast;
+  return named ? named->row("contrast", effects::kContrasts).value : fallback;
+}
+
+// A fitted index is on the outcome's scale; beside a hazard ratio, it is a risk.
+Contrast default_contrast(const analysis::IndexSpec& index, Contrast of_outcome) {
+  if (index.time) return Contrast::log_hazard_ratio;
+  if (index.column) return Contrast::difference;
+  return of_outcome == Contrast::log_hazard_ratio ? Contrast::log_ratio : of_outcome;
 }
 
 analysis::IndexSpec read_index(const ConfigNode& node, const analysis::EffectsSpec& effects,
                                const PipelineContext& context) {
-  std::vector<std::string> sources = {"column", "learner"};
+  std::vector<std::string> sources = {"column", "learner", "time"};
   if (context.read_saved) sources.emplace_back("saved");
   std::vector<std::string> keys = sources;
-  keys.insert(keys.end(), {"contrast", "weights"});
+  keys.insert(keys.end(), {"event", "contrast", "weights"});
   keys.insert(keys.end(), context.more_index_keys.begin(), context.more_index_keys.end());
   node.allow_keys(keys);
   if (std::count_if(sources.begin(), sources.end(), [&](const auto& key) { return node.has(key); }) != 1) {
@@ -76,14 +79,17 @@ analysis::IndexSpec read_index(const ConfigNode& node, const analysis::EffectsSp
   if (const auto column = node.find("column")) index.column = read_column(*column, context);
   if (const auto learner = node.find("learner")) index.learner = read_learner(*learner, context);
   if (const auto saved = node.find("saved")) index.saved = context.read_saved(*saved);
-  index.contrast =
-      read_contrast(node, effects.estimator, index.column ? Contrast::difference : effects.contrast);
-  if (const auto weights = node.find("weights"); weights && !weights->is(Json::Kind::null)) {
-    index.weights = read_column(*weights, context);
-    if (effects.estimator != Estimator::standardized) {
-      weights->fail(R"(sampling weights need "effects": {"estimator": "standardized"})");
-    }
+  if (const auto time = node.find("time")) {
+    index.time = read_column(*time, context);
+    index.column = read_column(node.at("event"), context);
+  } else if (node.has("event")) {
+    node.at("event").fail(R"(goes with "time", for a time-to-event marker; remove it)");
   }
+  index.contrast = read_contrast(node, default_contrast(index, effects.contrast));
+  if (const auto weights = node.find("weights"); weights && !weights->is(Json::Kind::null))
+    index.weights = read_column(*weights, context);
+  // A saved index brings its own contrast, and is checked once it is read.
+  if (!index.saved) check_index(node, index, effects, context);
   return index;
 }
 
@@ -93,30 +99,26 @@ analysis::EffectsSpec read_effects(const ConfigNode& root, const PipelineContext
   const auto node = root.find("effects");
   if (!node) return effects;
 
-  node->allow_keys({"estimator", "contrast", "adjust", "bootstrap"});
+  node->allow_keys({"estimator", "contrast", "adjust", "bootstrap", "sandwich"});
+  if (asks_for_hazard_ratio(root)) {
+    effects.estimator = Estimator::cox;
+    effects.contrast = Contrast::log_hazard_ratio;
+  }
   if (const auto named = node->find("estimator"))
     effects.estimator = named->row("estimator", analysis::kEstimators).value;
-  if (effects.estimator != Estimator::standardized) {
-    if (context.time_to_event) node->at("estimator").fail("a time-to-event outcome needs standardized");
-    node->refuse_keys({"bootstrap"},
-                      fmt::format("the estimator {}", row_of(analysis::kEstimators, effects.estimator).name));
-  }
-  effects.contrast = read_contrast(*node, effects.estimator, effects.contrast);
+  effects.contrast = read_contrast(*node, effects.contrast);
+  if (const auto adjust = node->find("adjust")) effects.adjust = read_formula(*adjust, context, false);
+  check_effects(*node, effects, context);
   effects.bootstrap = node->integer_or("bootstrap", effects.bootstrap, kFewestDraws, kMostDraws);
-  if (const auto adjust = node->find("adjust")) {
-    effects.adjust = read_formula(*adjust, context, false);
-    if (effects.estimator == Estimator::means) {
-      adjust->fail("the estimator means does not adjust; set the estimator to ancova or standardized");
-    }
-    if (effects.adjust.has_smooth()) adjust->fail("s() is for a gam learner; write ns() or bs() here");
-    if (!effects.adjust.intercept) adjust->fail("the intercept is needed; remove the - 1 or + 0");
-  }
+  if (const auto named = node->find("sandwich"))
+    effects.sandwich = named->row("sandwich", effects::kSandwiches).value;
   return effects;
 }
 
 Json index_json(const analysis::IndexSpec& index) {
   Json json = Json::object();
-  if (index.column) json.set("column", *index.column);
+  if (index.time) json.set("time", *index.time);
+  if (index.column) json.set(index.time ? "event" : "column", *index.column);
   if (index.learner) json.set("learner", learner_json(*index.learner));
   if (index.saved) json.set("saved", true);
   json.set("contrast", name_of(index.contrast));
@@ -125,14 +127,23 @@ Json index_json(const analysis::IndexSpec& index) {
 }
 
 Json effects_json(const analysis::EffectsSpec& effects) {
-  Json json = Json::object({{"estimator", row_of(analysis::kEstimators, effects.estimator).name},
-                            {"contrast", name_of(effects.contrast)}});
+  Json json =
+      Json::object({{"estimator", name_of(effects.estimator)}, {"contrast", name_of(effects.contrast)}});
   if (!effects.adjust.source.empty()) json.set("adjust", effects.adjust.source);
   if (effects.estimator == Estimator::standardized) json.set("bootstrap", effects.bootstrap);
+  if (effects.sandwich != effects::Sandwich::hc0)
+    json.set("sandwich", row_of(effects::kSandwiches, effects.sandwich).name);
   return json;
 }
 
 }  // namespace
+
+bool asks_for_hazard_ratio(const ConfigNode& root) {
+  const auto node = root.find("effects");
+  if (!node) return false;
+  if (node->has("contrast")) return read_contrast(*node, {}) == Contrast::log_hazard_ratio;
+  return node->text_or("estimator", "") == name_of(Estimator::cox);
+}
 
 analysis::PipelineSpec read_pipeline(const ConfigNode& root, const PipelineContext& context) {
   analysis::PipelineSpec pipeline;
@@ -180,6 +191,12 @@ void write_pipeline(const analysis::PipelineSpec& pipeline, Json& root) {
   root.set("indices", std::move(indices));
   root.set("effects", effects_json(pipeline.effects));
   root.set("inference", inference_json(pipeline.inference));
+}
+
+Json outcome_json(const analysis::Outcome& outcome) {
+  if (!outcome.time) return outcome.value;
+  Json json = Json::object({{"time", *outcome.time}, {"event", outcome.value}});
+  return outcome.has_horizon() ? json.set("horizon", outcome.horizon) : json;
 }
 
 Json inference_json(const meta::InferenceSpec& inference) {

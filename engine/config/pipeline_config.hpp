@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "analysis/spec.hpp"
+#include "analysis/trials.hpp"
 #include "text/config_node.hpp"
 
 // The keys `indices`, `effects` and `inference`, which studies and analyses share.
@@ -13,7 +14,8 @@ namespace simrun::config {
 
 // What differs between the two kinds of config.
 struct PipelineContext {
-  bool time_to_event = false;  // allows cox, and makes standardized the only estimator
+  bool time_to_event = false;  // of the outcome
+  bool has_horizon = false;
   // The columns that indices and formulas may read, where they are known before the data.
   std::optional<std::vector<std::string>> columns = {};
   // Reads the value of an index's key "saved". Without it that key is unknown.
@@ -24,6 +26,9 @@ struct PipelineContext {
   std::vector<std::string> outcome_columns = {};
 };
 
+// Whether the outcome's contrast is log_hazard_ratio, which changes what an outcome must state.
+bool asks_for_hazard_ratio(const ConfigNode& root);
+
 // Both take the config's root. `effects` and `inference` may be absent.
 analysis::PipelineSpec read_pipeline(const ConfigNode& root, const PipelineContext& context);
 meta::InferenceSpec read_inference(const ConfigNode& root);
@@ -31,5 +36,7 @@ meta::InferenceSpec read_inference(const ConfigNode& root);
 // Sets those three keys of `root`, with all defaults filled in. A saved index is written as "saved": true.
 void write_pipeline(const analysis::PipelineSpec& pipeline, Json& root);
 Json inference_json(const meta::InferenceSpec& inference);
+// As a config writes it.
+Json outcome_json(const analysis::Outcome& outcome);
 
 }  // namespace simrun::config

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "config/effects_rules.hpp"
 #include "core/text.hpp"
 
 namespace simrun::config {
@@ -21,8 +22,11 @@ void read_custom_outcome(const ConfigNode& node, custom::Spec& spec) {
     return;
   }
   node.allow_keys({"time", "event", "horizon", "uncensored_time"});
-  spec.outcome = {node.at("event").text(), node.at("time").text(), node.at("horizon").positive()};
-  spec.uncensored_time = node.at("uncensored_time").text();
+  spec.outcome = {node.at("event").text(), node.at("time").text(), kInfinity};
+  if (const auto horizon = node.find("horizon")) spec.outcome.horizon = horizon->positive();
+  if (!spec.truth_is_censored && !spec.outcome.has_horizon()) node.fail(kHorizonMissing);
+  if (!spec.truth_is_censored || node.has("uncensored_time"))
+    spec.uncensored_time = node.at("uncensored_time").text();
 }
 
 custom::Sampling read_sampling(const ConfigNode& node) {
@@ -34,8 +38,9 @@ custom::Sampling read_sampling(const ConfigNode& node) {
   return sampling;
 }
 
-custom::Spec read_custom(const ConfigNode& node) {
+custom::Spec read_custom(const ConfigNode& node, bool of_hazards) {
   custom::Spec spec;
+  spec.truth_is_censored = of_hazards;
   if (const auto trial = node.find("trial")) spec.trial = read_statements(*trial);
   spec.participant = read_statements(node.at("participant"));
   if (const auto outcome = node.find("outcome")) read_custom_outcome(*outcome, spec);
@@ -46,10 +51,9 @@ custom::Spec read_custom(const ConfigNode& node) {
 void write_custom(const custom::Spec& spec, Json& json) {
   json.set("trial", spec.trial).set("participant", spec.participant).set("outcome", spec.outcome.value);
   if (spec.outcome.time) {
-    json.set("outcome", Json::object({{"time", *spec.outcome.time},
-                                      {"event", spec.outcome.value},
-                                      {"horizon", spec.outcome.horizon},
-                                      {"uncensored_time", spec.uncensored_time}}));
+    Json outcome = outcome_json(spec.outcome);
+    if (!spec.uncensored_time.empty()) outcome.set("uncensored_time", spec.uncensored_time);
+    json.set("outcome", std::move(outcome));
   }
   if (spec.sampling) {
     json.set("sampling", Json::object({{"probability", spec.sampling->probability},
@@ -60,7 +64,7 @@ void write_custom(const custom::Spec& spec, Json& json) {
 
 }  // namespace
 
-ScenarioConfig::ScenarioConfig(ConfigNode node) : node_(std::move(node)) {
+ScenarioConfig::ScenarioConfig(ConfigNode node, bool of_hazards) : node_(std::move(node)) {
   node_.allow_keys({"type", "parameters", "trial", "participant", "outcome", "sampling"});
   const std::vector<scenarios::BuiltIn>& built_ins = scenarios::built_in_scenarios();
   std::vector<std::string> types;
@@ -73,7 +77,7 @@ ScenarioConfig::ScenarioConfig(ConfigNode node) : node_(std::move(node)) {
     built_in_ = &built_ins[type];
     node_.refuse_keys({"trial", "participant", "outcome", "sampling"}, "a built-in scenario");
   } else {
-    custom_ = read_custom(node_);
+    custom_ = read_custom(node_, of_hazards);
   }
   if (const auto parameters = node_.find("parameters")) {
     for (const ConfigNode& parameter : parameters->members()) {

@@ -16,7 +16,8 @@ inline constexpr const char* kTrialSizeKey = "trial_size";
 // A study's key `scenario`.
 class ScenarioConfig {
  public:
-  explicit ScenarioConfig(ConfigNode node);
+  // `of_hazards` tells that the outcome's contrast is a hazard ratio.
+  ScenarioConfig(ConfigNode node, bool of_hazards);
 
   // Those of scenario.parameters.
   const study::Parameters& fixed() const { return fixed_; }

@@ -3,9 +3,11 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 #include <cstdlib>
 #include <limits>
 
+#include "analysis/cohort.hpp"
 #include "config/design_config.hpp"
 #include "config/measures_config.hpp"
 #include "config/pipeline_config.hpp"
@@ -34,22 +36,55 @@ PipelineContext pipeline_context(const study::Scenario& scenario) {
   PipelineContext context;
   context.columns = scenario.columns();
   context.time_to_event = outcome.time.has_value();
+  context.has_horizon = outcome.has_horizon();
   context.outcome_columns = {outcome.value};
   if (outcome.time) context.outcome_columns.push_back(*outcome.time);
   if (const auto time = scenario.uncensored_time()) context.outcome_columns.push_back(*time);
   return context;
 }
 
-// A scenario does not declare the kind of its outcome, but a few draws show it.
-bool outcome_looks_binary(const study::Cell& cell) {
-  const study::Scenario& scenario = *cell.scenario;
-  const std::vector<std::string> columns = scenario.columns(), wanted = {scenario.outcome().value};
-  const auto position = std::find(columns.begin(), columns.end(), wanted.front()) - columns.begin();
-  const std::unique_ptr<study::Sampler> sampler = scenario.sampler(wanted);
-  sampler->seed(random::Key(0));
-  const std::size_t count = std::min<std::size_t>(sampler->next_trial(cell.trial_size).treated, 32);
-  const float* values = sampler->next_block(true, count)[position];
-  return std::none_of(values, values + count, [](float y) { return y < 0 || y > 1; });
+// A scenario does not declare the kinds of its columns, but a few draws show them. Missing values pass.
+bool draws_satisfy(const ConfigNode& place, const study::Study& study, const std::string& column,
+                   bool (*rule)(float)) {
+  const study::Cell& cell = study.cells.front();
+  const std::vector<std::string> columns = cell.scenario->columns(), wanted = {column};
+  const auto position = std::ranges::find(columns, column) - columns.begin();
+  return place.blame([&] {
+    const std::unique_ptr<study::Sampler> sampler = cell.scenario->sampler(wanted);
+    sampler->seed(random::Key(0));
+    const std::size_t count = std::min<std::size_t>(sampler->next_trial(cell.trial_size).treated, 32);
+    const float* values = sampler->next_block(true, count)[position];
+    return std::all_of(values, values + count, [&](float value) { return std::isnan(value) || rule(value); });
+  });
+}
+
+bool is_a_risk(float value) { return value >= 0 && value <= 1; }
+
+void check_contrasts(const ConfigNode& root, const study::Study& study) {
+  using effects::Contrast;
+  const auto require = [&](const ConfigNode& place, const std::string& column, bool (*rule)(float),
+                           std::string_view need) {
+    if (draws_satisfy(place, study, column, rule)) return;
+    place.fail(fmt::format("{}, and the scenario's {} takes other values", need, quote(column)));
+  };
+  constexpr std::string_view kOddsNeed = "a log_odds_ratio needs 0 or 1";
+  const Contrast of_outcome = study.pipeline.effects.contrast;
+  if (of_outcome == Contrast::log_odds_ratio)
+    require(root.at("effects"), study.cells.front().scenario->outcome().value, is_a_risk, kOddsNeed);
+  for (const analysis::IndexSpec& index : study.pipeline.indices) {
+    const ConfigNode node = root.at("indices").at(index.name);
+    if (index.column && index.contrast == Contrast::log_odds_ratio)
+      require(node, *index.column, is_a_risk, kOddsNeed);
+    if (index.column && index.time) {
+      require(
+          node.at("time"), *index.time, [](float time) { return time >= 0; }, "a time is at least 0");
+      require(
+          node.at("event"), *index.column, [](float event) { return event == 0 || event == 1; },
+          "an event is 1 and censoring 0");
+    }
+    if (of_outcome == Contrast::log_hazard_ratio && analysis::reads_control_risk(index))
+      node.fail("a study of a log_hazard_ratio has no true control_risk_logit; take it out of the formula");
+  }
 }
 
 // What the shared reader cannot know without the scenario and the design.
@@ -58,11 +93,12 @@ void check_against_design(const ConfigNode& root, const study::Study& study) {
   if (std::find(adjusted.begin(), adjusted.end(), study::kTreatment) != adjusted.end()) {
     root.at("effects").at("adjust").fail("the treatment Z is in the model already; remove it");
   }
+  const std::string outcome = study.cells.front().scenario->outcome().value;
   for (const analysis::IndexSpec& index : study.pipeline.indices) {
     if (!index.learner) continue;
     const ConfigNode node = root.at("indices").at(index.name).at("learner");
     if (index.learner->family == learners::Family::binomial &&
-        !node.blame([&] { return outcome_looks_binary(study.cells.front()); })) {
+        !draws_satisfy(node, study, outcome, is_a_risk)) {
       node.fail("the family binomial needs an outcome of 0 or 1, which this scenario's is not; use gaussian");
     }
     const double horizon = study.cells.front().scenario->outcome().horizon;
@@ -96,8 +132,12 @@ study::TruthSpec read_truth(const ConfigNode& root, const study::Study& study) {
   const ConfigNode method = node->at("method");
   truth.method = method.row("method", kTruthMethods).value;
   if (truth.method == study::TruthSpec::Method::quadrature) {
-    if (!std::ranges::all_of(study.cells, [](const auto& cell) { return cell.scenario->has_quadrature(); })) {
+    const study::Scenario& scenario = *study.cells.front().scenario;
+    if (!scenario.has_quadrature({}))
       method.fail("quadrature is available for the built-in scenarios only; use monte_carlo");
+    for (const analysis::IndexSpec& index : study.pipeline.indices) {
+      if (!scenario.has_quadrature({index.contrast, study.pipeline.effects.contrast}))
+        method.fail("quadrature knows the contrasts difference and log_ratio only; use monte_carlo");
     }
     node->refuse_keys({"trials", "trial_size", "fixed_mcse"}, "quadrature");
   }
@@ -130,7 +170,7 @@ StudyConfig read_study(const ConfigNode& root, const StudyOverrides& overrides) 
   }
   study.replicates = overrides.replicates.value_or(study.replicates);
 
-  const ScenarioConfig scenario(root.at("scenario"));
+  const ScenarioConfig scenario(root.at("scenario"), asks_for_hazard_ratio(root));
   Json resolved = Json::object({{"name", study.name},
                                 {"seed", study.seed},
                                 {"replicates", study.replicates},
@@ -139,6 +179,7 @@ StudyConfig read_study(const ConfigNode& root, const StudyOverrides& overrides) 
 
   study.pipeline = read_pipeline(root, pipeline_context(*study.cells.front().scenario));
   check_against_design(root, study);
+  check_contrasts(root, study);
   study.truth = read_truth(root, study);
   read_measure_settings(root, study);
 

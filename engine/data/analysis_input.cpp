@@ -29,7 +29,8 @@ ColumnNeeds columns_needed(const analysis::Plan& plan, const analysis::Outcome& 
     if (index.weights) needs.weights.push_back(*index.weights);
     needs.outcome_optional = needs.outcome_optional && index.saved;
   }
-  if (plan.pipeline.effects.contrast == effects::Contrast::log_odds_ratio) needs.risks.push_back(outcome.value);
+  if (plan.pipeline.effects.contrast == effects::Contrast::log_odds_ratio)
+    needs.risks.push_back(outcome.value);
   add(plan.markers);
   add(plan.describe);
   return needs;

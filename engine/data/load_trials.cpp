@@ -34,19 +34,23 @@ std::size_t first_row_of(const Labels& labels, std::size_t level) {
 }
 
 // Comparisons that share a control are correlated, so they cannot enter as separate trials.
-std::string ways_to_two_arms(const Labels& arms, std::optional<std::size_t> control, const std::string& column) {
+std::string ways_to_two_arms(const Labels& arms, std::optional<std::size_t> control,
+                             const std::string& column) {
   const auto test = [&](const char* comparison, std::size_t level) {
     using Kind = formula::Expression::Kind;
     const std::string name = formula::deparse({Kind::name, 0, column, {}, {}, 0});
     const std::string label = formula::deparse({Kind::text, 0, arms.names[level], {}, {}, 0});
-    return fmt::format("{} {} {}", name, comparison, arms.numbers.empty() ? label : exact_text(arms.numbers[level]));
+    return fmt::format("{} {} {}", name, comparison,
+                       arms.numbers.empty() ? label : exact_text(arms.numbers[level]));
   };
   const std::size_t reference = control.value_or(0), active = reference == 0 ? 1 : 0;
   const Json pool = Json::object({{"derive", "active"}, {"as", test("!=", reference)}});
   const Json choose = Json::object({{"filter", test("==", reference) + " | " + test("==", active)}});
   return fmt::format(
-      "Arms that share a control cannot count as separate trials. If {} is control, add to \"prepare\" either {} "
-      "to pool the others, with \"treatment\": \"active\" and \"control\": 0, or a step such as {} to choose one",
+      "Arms that share a control cannot count as separate trials. If {} is control, add to \"prepare\" "
+      "either {} "
+      "to pool the others, with \"treatment\": \"active\" and \"control\": 0, or a step such as {} to choose "
+      "one",
       quote(arms.names[reference]), pool.dump(), choose.dump());
 }
 

@@ -9,14 +9,41 @@
 #include "simd/sums.hpp"
 
 namespace simrun::effects {
+namespace {
+
+// Divides each row's weight by 1 - leverage or its square. `inverse` is that of X'X, with the treatment last.
+void correct_for_leverage(simd::Tile<double> x, const Eigen::MatrixXd& inverse, Sandwich sandwich,
+                          std::span<double> weights) {
+  constexpr double kNearZero = 1e-9;
+  const learners::TileBuffer<double> buffer(x.columns, x.rows);
+  const simd::Tile<double> solved = buffer.tile();
+  simd::multiply(x, inverse.data(), solved);
+  std::array<double, simd::kBlock> leverage = {};
+  for (std::size_t j = 0; j < x.columns; ++j)
+    simd::multiply_add(x.column(j).data(), solved.column(j).data(), leverage.data(),
+                       std::span(leverage).first(x.rows));
+  const double total = inverse(inverse.rows() - 1, inverse.cols() - 1);
+  for (std::size_t i = 0; i < x.rows; ++i) {
+    const double rest = 1 - leverage[i];
+    if (rest > kNearZero) {
+      weights[i] /= sandwich == Sandwich::hc2 ? rest : square(rest);
+    } else {
+      // A row that is fitted exactly, as when it is alone in its category, is harmless if the effect ignores
+      // it.
+      weights[i] = weights[i] < kNearZero * total ? 0 : kNaN;
+    }
+  }
+}
+
+}  // namespace
 
 // By Frisch, Waugh and Lovell: with z the part of the treatment that `adjust` does not explain, an effect
 // is z'y / z'z, and its sandwich variance the sum of (z residual)^2 / (z'z)^2.
 TrialEffect ancova_effect(std::span<const double> g, std::span<const double> y,
-                          std::span<const double> treated, const formula::Design& adjust) {
+                          std::span<const double> treated, const formula::Design& adjust, Sandwich sandwich) {
   if (std::isnan(simd::sum(y))) {
     if (std::isnan(simd::sum(g))) return {};
-    const TrialEffect alone = ancova_effect(g, g, treated, adjust);
+    const TrialEffect alone = ancova_effect(g, g, treated, adjust, sandwich);
     return {.alpha = alone.alpha, .var_alpha = alone.var_alpha};
   }
   const std::size_t z = adjust.size(), size = z + 3;
@@ -42,14 +69,17 @@ TrialEffect ancova_effect(std::span<const double> g, std::span<const double> y,
     combinations(z + k, k) = 1;
   }
   const learners::TileBuffer<double> buffer(3, std::min(g.size(), simd::kBlock));
-  std::array<double, 4> sandwich = {};
+  std::array<double, 4> meat = {};
+  const Eigen::MatrixXd inverse = sandwich == Sandwich::hc0 ? Eigen::MatrixXd() : factor.inverse();
   for (const learners::TileBuffer<double>& rows : tiles) {
     const simd::Tile<double> parts = buffer.tile(rows.tile().rows);
     simd::multiply(rows.tile(), combinations.data(), parts);
     simd::apply(simd::Binary::multiply, parts.data, parts.data, parts.column(0));
-    simd::add_gram(parts.slice(1, 2), parts.data, sandwich.data());
+    if (sandwich != Sandwich::hc0)
+      correct_for_leverage(rows.tile().slice(0, z + 1), inverse, sandwich, parts.column(0));
+    simd::add_gram(parts.slice(1, 2), parts.data, meat.data());
   }
-  return {-combinations(z, 1), -combinations(z, 2), sandwich[0], sandwich[3], sandwich[1]};
+  return {-combinations(z, 1), -combinations(z, 2), meat[0], meat[3], meat[1]};
 }
 
 }  // namespace simrun::effects

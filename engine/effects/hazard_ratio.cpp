@@ -55,7 +55,8 @@ double solve_score(std::span<const RiskSet> sets) {
   return kNaN;
 }
 
-// Score residuals, by arm, of the rows whose follow-up ends with an event in a risk set or is censored after it.
+// Score residuals, by arm, of the rows whose follow-up ends with an event in a risk set or is censored after
+// it.
 using ExitResiduals = std::array<std::array<double, 2>, 2>;  // [event][arm]
 
 }  // namespace

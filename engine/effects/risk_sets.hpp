@@ -8,7 +8,8 @@
 
 namespace simrun::effects {
 
-// One trial's rows, none missing. `event` and `treated` are 1 or 0. Times are compared exactly: see tie_times.
+// One trial's rows, none missing. `event` and `treated` are 1 or 0. Times are compared exactly: see
+// tie_times.
 struct FollowUp {
   std::span<const double> time;
   std::span<const double> event;

@@ -251,8 +251,7 @@ BootstrappedEffect summarise_draws(std::span<const double> draws, std::size_t wi
 }  // namespace
 
 std::vector<BootstrappedEffect> standardized_effects(std::span<const SampledIndex> indices,
-                                                     const Endpoint& outcome,
-                                                     std::span<const double> treated,
+                                                     const Endpoint& outcome, std::span<const double> treated,
                                                      const formula::Design& adjust, std::size_t draws,
                                                      random::Key key) {
   const Standardization standardization(indices, outcome, treated, adjust);

@@ -31,8 +31,7 @@ struct BootstrappedEffect {
 // contrasts Kaplan-Meier risks or arm means. Their covariance is over `draws` resamples of the rows.
 // No index's result depends on the others, and an undefined beta leaves alpha and its variance defined.
 std::vector<BootstrappedEffect> standardized_effects(std::span<const SampledIndex> indices,
-                                                     const Endpoint& outcome,
-                                                     std::span<const double> treated,
+                                                     const Endpoint& outcome, std::span<const double> treated,
                                                      const formula::Design& adjust, std::size_t draws,
                                                      random::Key key);
 

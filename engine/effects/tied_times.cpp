@@ -9,7 +9,8 @@
 namespace simrun::effects {
 namespace {
 
-// R also ties gaps that are this small in absolute terms, which would make results depend on the unit of time.
+// R also ties gaps that are this small in absolute terms, which would make results depend on the unit of
+// time.
 constexpr double kRelativeGap = 0x1p-26;
 
 double mean_of_distinct(std::span<const double> values, std::span<const std::uint32_t> order) {

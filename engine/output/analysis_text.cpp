@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <stdexcept>
 
 #include "analysis/explanation.hpp"
 #include "core/text.hpp"
@@ -112,23 +113,48 @@ std::string losses_text(const data::AnalysisInput& input, const analysis::Analys
                             trials > 0 ? ", with " + counted(trials, "whole trial") : ""));
 }
 
-std::string design_text(const data::LoadedTrials& loaded, const analysis::EffectsSpec& effects) {
+std::string outcome_in_words(const analysis::Outcome& outcome, effects::Contrast contrast) {
+  if (!outcome.time) return quote(outcome.value);
+  if (contrast != effects::Contrast::log_hazard_ratio)
+    return fmt::format("the risk of {} by {} = {:g}", quote(outcome.value), quote(*outcome.time),
+                       outcome.horizon);
+  return fmt::format("the hazard of {} over all of {}{}", quote(outcome.value), quote(*outcome.time),
+                     outcome.has_horizon() ? "; the horizon serves only for risks" : "");
+}
+
+std::string estimator_in_words(const analysis::EffectsSpec& effects) {
+  const std::string adjusted = effects.adjust.terms.empty() ? "" : ", adjusted for " + effects.adjust.source;
+  switch (effects.estimator) {
+    case analysis::Estimator::means:
+      return "arm means";
+    case analysis::Estimator::ancova:
+      return "analysis of covariance" + adjusted +
+             (effects.sandwich == effects::Sandwich::hc0
+                  ? ""
+                  : fmt::format(", with the {} sandwich",
+                                row_of(effects::kSandwiches, effects.sandwich).name));
+    case analysis::Estimator::standardized:
+      return fmt::format("standardization{}, with {} bootstrap draws in each trial", adjusted,
+                         effects.bootstrap);
+    case analysis::Estimator::cox:
+      return "a Cox model in each trial, with a sandwich covariance";
+  }
+  throw std::logic_error("no such estimator");
+}
+
+std::string design_text(const data::LoadedTrials& loaded, const analysis::PipelineSpec& pipeline) {
+  const analysis::EffectsSpec& effects = pipeline.effects;
   const analysis::Trials& trials = loaded.trials;
   const analysis::Outcome& outcome = trials.outcome;
   std::string text =
       bullet(fmt::format("Treatment {}: control is {}, treated is {}.", quote(trials.treatment),
                          quote(loaded.control), quote(loaded.treated)));
-  text += bullet(outcome.time ? fmt::format("Outcome: the risk of {} by {} = {:g}.", quote(outcome.value),
-                                            quote(*outcome.time), outcome.horizon)
-                              : fmt::format("Outcome: {}.", quote(outcome.value)));
-  std::string how = effects.estimator == analysis::Estimator::means    ? "arm means"
-                    : effects.estimator == analysis::Estimator::ancova ? "analysis of covariance"
-                                                                       : "standardization";
-  if (!effects.adjust.terms.empty()) how += ", adjusted for " + effects.adjust.source;
-  if (effects.estimator == analysis::Estimator::standardized) {
-    how += fmt::format(", with {} bootstrap draws in each trial", effects.bootstrap);
-  }
-  return text + bullet("Effects are of treated against control, by " + how + ".");
+  text += bullet("Outcome: " + outcome_in_words(outcome, effects.contrast) + ".");
+  text += bullet("Effects are of treated against control, by " + estimator_in_words(effects) + ".");
+  const auto is_timed = [](const analysis::IndexSpec& index) { return index.time.has_value(); };
+  if (effects.estimator == analysis::Estimator::cox || std::ranges::none_of(pipeline.indices, is_timed))
+    return text;
+  return text + bullet("For a time-to-event marker they are by a Cox model, with a sandwich covariance.");
 }
 
 std::string arms_text(const analysis::Description& description) {
@@ -207,7 +233,7 @@ std::string answer_text(const data::AnalysisInput& input, const analysis::Analys
   if (const data::LoadedTrials* loaded = input.participants()) {
     text += fmt::format("{}: {} of {}\n", input.file.string(), counted(loaded->rows_read, "row"),
                         counted(loaded->trials.labels.size(), "trial"));
-    text += design_text(*loaded, input.plan.pipeline.effects);
+    text += design_text(*loaded, input.plan.pipeline);
     for (const std::string& note : loaded->notes) text += bullet(note);
   }
   if (const data::LoadedEstimates* loaded = input.estimates()) {

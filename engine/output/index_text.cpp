@@ -30,7 +30,9 @@ std::string heading_text(const IndexAnalysis& index) {
   std::string text = fmt::format("\n== Index {} ==\n", quote(index.name));
   text +=
       paragraph(fmt::format("{} {}. alpha, the effect on it, is {}; beta, the effect on the outcome, is {}.",
-                            index.kind == "column" ? "The column" : "A " + index.kind + " index of",
+                            index.kind == "column" ? "The column"
+                            : index.kind == "time" ? "The time and event"
+                                                   : "A " + index.kind + " index of",
                             index.inputs.empty() ? "no column" : join(index.inputs, ", "),
                             scale(index.contrasts.index), scale(index.contrasts.outcome)));
   if (index.trials_are_saved)

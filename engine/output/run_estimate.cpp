@@ -31,7 +31,7 @@ std::string run_estimate_text(const study::Study& study, const RunEstimate& esti
                       duration_text(core_seconds / estimate.threads), counted(estimate.threads, "thread"),
                       duration_text(core_seconds));
   const auto is_column = [](const analysis::IndexSpec& index) { return index.column.has_value(); };
-  if (!study.cells.front().scenario->has_quadrature() &&
+  if (!study.cells.front().scenario->has_quadrature({}) &&
       std::ranges::any_of(study.pipeline.indices, is_column)) {
     text += "not counted:       each column's truth, often some seconds a setting in every run or shard\n";
   }

@@ -123,6 +123,7 @@ analysis::SavedIndex read_saved_index(const ConfigNode& node) {
   index.contrasts = {contrast("alpha"), contrast("beta")};
   index.same_scale = node.at("same_scale").boolean();
   if (const auto horizon = node.find("horizon")) index.horizon = horizon->positive();
+  if (const auto time = node.find("time")) index.time = time->text();
   if (const auto weights = node.find("weights")) index.weights = weights->text();
   for (const ConfigNode& model : node.at("models").items()) index.fit.models.push_back(read_model(model));
   if (std::ranges::none_of(index.fit.models, [](const learners::Model& model) { return model.weight > 0; })) {
@@ -155,7 +156,8 @@ Json saved_indices_json(const analysis::Analysis& analysis, const analysis::Plan
     if (!fit) continue;
     Json json =
         Json::object({{"contrast", contrasts_json(index.contrasts)}, {"same_scale", index.same_scale}});
-    if (outcome.time) json.set("horizon", outcome.horizon);
+    if (outcome.has_horizon()) json.set("horizon", outcome.horizon);
+    if (const auto& time = plan.pipeline.indices[i].time) json.set("time", *time);
     if (const auto& weights = plan.pipeline.indices[i].weights) json.set("weights", *weights);
     json.set("models", list_json(fit->models, model_json));
     json.set("trials", list_json(index.result.trials, effect_json));

@@ -70,7 +70,8 @@ class TrialSimulator {
     };
     const analysis::Outcome outcome = request.scenario.outcome();
     outcome_ = want(outcome.value);
-    if (request.contrasts.outcome == Contrast::log_hazard_ratio) outcome_time_ = want(outcome.time.value_or(""));
+    if (request.contrasts.outcome == Contrast::log_hazard_ratio)
+      outcome_time_ = want(outcome.time.value_or(""));
     if (request.index_time) index_time_ = want(*request.index_time);
   }
 
@@ -91,16 +92,17 @@ class TrialSimulator {
         // Whole vectors are quicker than a ragged end, and samplers let us read that far.
         evaluator_.run(columns, std::span(g).first(round_up(count, 64)));
         if (has_hazard_ratio()) {
-          return rows.add(treated, count, g.data(), index_time_ ? block[*index_time_] : nullptr, block[outcome_],
-                          outcome_time_ ? block[*outcome_time_] : nullptr);
+          return rows.add(treated, count, g.data(), index_time_ ? block[*index_time_] : nullptr,
+                          block[outcome_], outcome_time_ ? block[*outcome_time_] : nullptr);
         }
         simd::PairSums& sums = arms[treated];
         if (sums.count == 0) sums = {g[0], block[outcome_][0]};
         simd::add_pairs(std::span(g).first(count), block[outcome_], sums);
       };
       for_each_block(*sampler, sizes, add);
-      effect = has_hazard_ratio() ? rows.effect(request_.contrasts) : effects::contrast_arms(effects::arm_means(arms[1]), effects::arm_means(arms[0]),
-                                      request_.contrasts);
+      effect = has_hazard_ratio() ? rows.effect(request_.contrasts)
+                                  : effects::contrast_arms(effects::arm_means(arms[1]),
+                                                           effects::arm_means(arms[0]), request_.contrasts);
     }
   }
 
@@ -180,8 +182,7 @@ Truth estimate(std::span<const effects::TrialEffect> finite, std::size_t drawn,
 TruthRequest with_enough_events(const TruthRequest& request) {
   constexpr std::size_t kPilotTrials = 2 * kBatchTrials;
   TruthRequest larger = request;
-  while (counts_events(request.contrasts) &&
-         larger.trial_size < kMostEnlargement * request.trial_size) {
+  while (counts_events(request.contrasts) && larger.trial_size < kMostEnlargement * request.trial_size) {
     std::vector<effects::TrialEffect> pilot;
     add_trials(TrialSimulator(larger), 0, kPilotTrials, pilot);
     if (!has_few_events(pilot, kPilotTrials, request.contrasts, kVarianceWanted)) break;

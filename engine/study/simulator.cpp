@@ -95,10 +95,10 @@ struct Simulator::State {
     const StageTimer timer(Stage::truth);
     if (!truth.value) truth.value = cell.scenario->exact_truth(column, contrasts(index));
     if (!truth.value) {
-      truth.value =
-          monte_carlo_truth_within({*cell.scenario, learners::column_index(column), contrasts(index),
-                                    study.truth.trial_size, setting_key(study, cell).child("fixed truth"), index.time},
-                                   study.truth.fixed_mcse);
+      truth.value = monte_carlo_truth_within(
+          {*cell.scenario, learners::column_index(column), contrasts(index), study.truth.trial_size,
+           setting_key(study, cell).child("fixed truth"), index.time},
+          study.truth.fixed_mcse);
     }
     return *truth.value;
   }

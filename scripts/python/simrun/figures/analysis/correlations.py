@@ -11,7 +11,8 @@ from ..style import GREY, key, legend_below
 from ..values import Json, decimals
 from .trials import span
 
-_KINDS = {"column": "Marker itself", "glm": "GLM", "gam": "GAM", "cox": "Cox", "superlearner": "SuperLearner"}
+_KINDS = {"column": "Marker itself", "time": "Time to event",
+          "glm": "GLM", "gam": "GAM", "cox": "Cox", "superlearner": "SuperLearner"}
 _EDGE = 1.3
 _RHO = "Trial-level correlation, ρ"
 

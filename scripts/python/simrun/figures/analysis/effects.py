@@ -14,7 +14,8 @@ Cross = tuple[str, Span, Span]  # a trial, x and y
 
 _IDENTITY = {"color": INK, "linewidth": 0.8}
 _REGRESSION = {"color": GREY, "linewidth": 0.9, "linestyle": (0, (4, 2))}
-_CONTRASTS = {"difference": "difference", "log_ratio": "log ratio"}
+_CONTRASTS = {"difference": "difference", "log_ratio": "log ratio", "log_odds_ratio": "log odds ratio",
+              "log_hazard_ratio": "log hazard ratio"}
 _RUN_OFF = " Very wide intervals run off the panel."
 
 
