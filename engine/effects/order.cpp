@@ -19,7 +19,7 @@ std::uint64_t leading_key(double value) {
 // A radix sort on the upper four bytes.
 void sort_by_key(std::vector<std::uint64_t>& items) {
   constexpr std::size_t kFewestForRadix = 64;
-  if (items.size() < kFewestForRadix) return std::ranges::sort(items);
+  if (items.size() < kFewestForRadix) return std::sort(items.begin(), items.end());
   const auto digit = [](std::uint64_t item, std::size_t pass) { return item >> (32 + 8 * pass) & 0xFFU; };
   std::array<std::array<std::uint32_t, 256>, 4> counts = {};
   for (const std::uint64_t item : items) {

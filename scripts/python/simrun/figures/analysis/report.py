@@ -35,8 +35,8 @@ def _add_input(page: Page, analysis: Json) -> None:
         outcome = source["outcome"]
         facts += [("Control arm", f"{source['treatment']} = {source['control']}"),
                   ("Treated arm", f"{source['treatment']} = {source['treated']}"),
-                  ("Outcome", outcome.get("column")
-                   or f"{outcome['event']} by {outcome['time']} = {outcome['horizon']:g}")]
+                  ("Outcome", outcome.get("column") or f"{outcome['event']} by {outcome['time']}"
+                   + (f" = {outcome['horizon']:g}" if outcome["horizon"] else ""))]
     page.facts(facts)
     for note in source.get("notes", []):
         page.paragraph(note)

@@ -30,7 +30,8 @@ def add_design(page: Page, summary: Summary) -> None:
         return json.dumps(part, ensure_ascii=False)
 
     config = summary.config
-    kinds = {name: f"column {index['column']}" if "column" in index else f"fitted {index['learner']['type']}"
+    kinds = {name: f"fitted {index['learner']['type']}" if "learner" in index
+             else f"time {index['time']}" if "time" in index else f"column {index['column']}"
              for name, index in config["indices"].items()}
     page.facts([
         ("Scenario", config["scenario"]["type"]),
