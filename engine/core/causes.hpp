@@ -53,6 +53,13 @@ inline constexpr auto kCauses = std::to_array<CauseRow>({
     {"knots_outside_data", "a spline's knots do not lie within the data"},
     {"no_baseline_trial", "the Cox model's baseline trial has no usable rows"},
     {"no_baseline_events", "the Cox model's baseline trial has no events by the horizon"},
+    {"no_skill", "the index predicts held-out trials no better than their mean does",
+     "In some replicates a cross-fitted index predicted held-out trials no better than their mean. That "
+     "pulls "
+     "its rho negative; try fewer markers, or larger trials."},
+    {"not_cross_fitted", "a flexible index was evaluated on the rows that it was fitted on",
+     "A flexible index was evaluated on its own training rows, so it carries the outcome's noise and its rho "
+     "is too high. Remove \"cross_fit\": false."},
     // The meta-analysis
     {"too_few_trials", "fewer than 3 trials are left"},
     {"variance_alpha_not_positive", "the estimated between-trial variance of alpha is not positive"},

@@ -16,10 +16,8 @@ std::vector<std::string> Table::names() const {
 }
 
 const Column* Table::find(std::string_view name) const {
-  for (const Column& column : columns_) {
-    if (column.name == name) return &column;
-  }
-  return nullptr;
+  const auto found = positions_.find(name);
+  return found == positions_.end() ? nullptr : &columns_[found->second];
 }
 
 const Column& Table::at(std::string_view name) const {
@@ -31,17 +29,14 @@ void Table::set(Column column) {
   if (!columns_.empty() && column.values.size() != rows()) {
     throw std::logic_error("column " + column.name + " differs in length from its table");
   }
-  for (Column& existing : columns_) {
-    if (existing.name == column.name) {
-      existing = std::move(column);
-      return;
-    }
-  }
-  columns_.push_back(std::move(column));
+  const auto [entry, is_new] = positions_.emplace(column.name, columns_.size());
+  if (is_new) columns_.emplace_back();
+  columns_[entry->second] = std::move(column);
 }
 
 Table Table::select(std::span<const std::size_t> rows) const {
   Table selected;
+  selected.positions_ = positions_;
   for (const Column& column : columns_) {
     Column& copy = selected.columns_.emplace_back(Column{column.name, {}, column.levels});
     copy.values.reserve(rows.size());
@@ -60,7 +55,9 @@ void Table::keep(std::span<const std::size_t> rows) {
 }
 
 void Table::erase(std::string_view name) {
-  std::erase_if(columns_, [name](const Column& column) { return column.name == name; });
+  if (std::erase_if(columns_, [name](const Column& column) { return column.name == name; }) == 0) return;
+  positions_.clear();
+  for (std::size_t i = 0; i < columns_.size(); ++i) positions_.emplace(columns_[i].name, i);
 }
 
 }  // namespace simrun

@@ -1,6 +1,8 @@
 #pragma once
 
 #include <cstddef>
+#include <functional>
+#include <map>
 #include <span>
 #include <string>
 #include <string_view>
@@ -40,6 +42,7 @@ class Table {
 
  private:
   std::vector<Column> columns_;
+  std::map<std::string, std::size_t, std::less<>> positions_;  // by name
 };
 
 // Consecutive rows of a table, such as one trial.

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <numeric>
 #include <tuple>
+#include <unordered_set>
 #include <vector>
 
 namespace simrun {
@@ -85,8 +86,10 @@ std::string to_lower(std::string_view text) {
 }
 
 void append_new(std::vector<std::string>& names, std::span<const std::string> more) {
+  names.reserve(names.size() + more.size());  // which keeps the views valid
+  std::unordered_set<std::string_view> known(names.begin(), names.end());
   for (const std::string& name : more) {
-    if (std::find(names.begin(), names.end(), name) == names.end()) names.push_back(name);
+    if (known.insert(name).second) names.push_back(name);
   }
 }
 

@@ -6,14 +6,20 @@
 #include <cmath>
 
 #include "core/error.hpp"
+#include "core/numbers.hpp"
 #include "core/text.hpp"
 #include "formula/coding.hpp"
+#include "formula/recentring.hpp"
 #include "simd/elementwise.hpp"
 
 namespace simrun::formula {
 namespace {
 
-constexpr std::size_t kMostColumns = 2000;
+// Of a fit that holds their Gram matrix.
+constexpr std::size_t kMostConditionedColumns = 2000;
+// Below these, vector kernels on all columns beat a loop over the entries that are not zero.
+constexpr std::size_t kFewestSparseColumns = 64;
+constexpr std::size_t kFewestColumnsPerEntry = 8;
 
 struct CodedVariable {
   const Coding* coding;
@@ -29,6 +35,12 @@ struct CodedTerm {
   std::vector<CodedVariable> variables;
   std::size_t first = 0;
   std::size_t size = 1;
+
+  // A smooth comes first. All its columns but the straight line are penalised.
+  std::span<const double> roughness() const {
+    const std::optional<SplineBasis>& basis = variables[0].coding->basis();
+    return basis ? basis->roughness : std::span<const double>();
+  }
 };
 
 // R's rule: a factor loses its first level if the term without it is already in the model.
@@ -56,26 +68,47 @@ void fill_term(const CodedTerm& term, std::size_t first, std::size_t count, doub
   }
 }
 
-// The columns of the term's first spline merge into one piecewise cubic.
+void add_unpenalised_columns(const CodedTerm& term, Recentring& recentring) {
+  std::vector<VariableColumn> product;
+  for (std::size_t column = 0; column < term.size; ++column) {
+    if (!term.roughness().empty() && term.variables[0].column_in(column) > 0) continue;
+    product.clear();
+    for (const CodedVariable& v : term.variables)
+      product.push_back({v.coding, v.column_in(column) + (v.coding->is_factor() && !v.all_levels)});
+    recentring.add_column(term.first + column, product);
+  }
+}
+
+// The columns of the term's widest spline or factor merge into one feature. Columns marked NaN are left out.
 void add_products(const CodedTerm& term, std::span<const double> coefficients,
                   std::vector<Product>& products) {
-  const auto spline = std::find_if(term.variables.begin(), term.variables.end(),
-                                   [](const CodedVariable& v) { return v.coding->basis().has_value(); });
-  const CodedVariable* merged = spline == term.variables.end() ? nullptr : &*spline;
+  const auto width = [](const CodedVariable& v) { return v.coding->expressions().empty() ? v.size : 0; };
+  const CodedVariable& widest = *std::ranges::max_element(term.variables, {}, width);
+  const CodedVariable* merged = width(widest) > 0 ? &widest : nullptr;
   for (std::size_t column = 0; column < term.size; ++column) {
     if (merged && merged->column_in(column) > 0) continue;
-    Product product{merged ? 1 : coefficients[column], {}};
-    for (const CodedVariable& variable : term.variables) {
-      if (&variable == merged) {
-        std::vector<double> along(variable.size);
-        for (std::size_t j = 0; j < along.size(); ++j) along[j] = coefficients[column + j * variable.step];
-        product.features.push_back(variable.coding->combined(along));
-      } else {
-        product.features.push_back(variable.coding->feature(variable.column_in(column), variable.all_levels));
-      }
+    std::vector<double> along(merged ? merged->size : 1);
+    bool wanted = false;
+    for (std::size_t j = 0; j < along.size(); ++j) {
+      const double coefficient = coefficients[column + j * widest.step];
+      if (std::isnan(coefficient)) continue;
+      along[j] = coefficient;
+      wanted = true;
     }
-    products.push_back(std::move(product));
+    if (!wanted) continue;
+    Product& product = products.emplace_back(Product{merged ? 1 : along[0], {}});
+    for (const CodedVariable& v : term.variables) {
+      product.features.push_back(&v == merged ? v.coding->combined(along, v.all_levels)
+                                              : v.coding->feature(v.column_in(column), v.all_levels));
+    }
   }
+}
+
+std::vector<double> with_zero_for_nan(std::span<const double> coefficients) {
+  std::vector<double> numbers(coefficients.begin(), coefficients.end());
+  std::ranges::replace_if(
+      numbers, [](double c) { return std::isnan(c); }, 0.0);
+  return numbers;
 }
 
 }  // namespace
@@ -85,9 +118,19 @@ struct Design::Parts {
   std::vector<Coding> codings;
   std::vector<CodedTerm> terms;
   std::size_t size = 0;
+  std::optional<Recentring> recentring;
+
+  void recentre(const Rows& rows) {
+    if (recentring.emplace(codings, rows).is_needed()) {
+      if (intercept) recentring->add_column(0, {});
+      for (const CodedTerm& term : terms) add_unpenalised_columns(term, *recentring);
+    }
+    if (!recentring->is_needed()) recentring.reset();
+  }
 };
 
-Design::Design(const Formula& formula, const Rows& rows) {
+Design::Design(const Formula& formula, const Rows& rows, Columns columns) {
+  const std::size_t most_columns = columns == Columns::as_written ? kMostTerms + 1 : kMostConditionedColumns;
   auto parts = std::make_unique<Parts>();
   parts->intercept = formula.intercept;
   parts->size = formula.intercept;
@@ -99,21 +142,26 @@ Design::Design(const Formula& formula, const Rows& rows) {
   for (std::size_t t = 0; t < formula.terms.size(); ++t) {
     CodedTerm& term = parts->terms[t];
     term.first = parts->size;
-    for (const std::size_t position : formula.terms[t]) {
+    Term positions = formula.terms[t];
+    std::ranges::stable_partition(positions, [&](std::size_t position) {
+      return formula.variables[position].kind == Variable::Kind::smooth;
+    });
+    for (const std::size_t position : positions) {
       const Coding& coding = parts->codings[position];
       const bool all_levels =
           coding.is_factor() && (!constant_spanned || !margin_is_present(formula, t, position));
       constant_spanned |= coding.is_factor();
       term.variables.push_back({&coding, all_levels, coding.size(all_levels), term.size});
       term.size *= term.variables.back().size;
-      if (term.first + term.size > kMostColumns) {
+      if (term.first + term.size > most_columns) {
         throw InputError(
             fmt::format("the formula {} gives more than {} columns; use fewer levels or interactions",
-                        quote(formula.source), kMostColumns));
+                        quote(formula.source), most_columns));
       }
     }
     parts->size += term.size;
   }
+  if (columns == Columns::well_conditioned) parts->recentre(rows);
   parts_ = std::move(parts);
 }
 
@@ -122,6 +170,17 @@ Design::~Design() = default;
 
 std::size_t Design::size() const { return parts_->size; }
 bool Design::has_intercept() const { return parts_->intercept; }
+
+bool Design::is_sparse() const {
+  std::size_t entries = parts_->intercept;
+  for (const CodedTerm& term : parts_->terms) {
+    std::size_t product = 1;
+    for (const CodedVariable& variable : term.variables)
+      product *= variable.coding->is_factor() ? 1 : variable.size;
+    entries += product;
+  }
+  return size() >= kFewestSparseColumns && size() >= kFewestColumnsPerEntry * entries;
+}
 
 std::vector<std::string> Design::names() const {
   std::vector<std::string> names;
@@ -141,10 +200,12 @@ std::vector<std::string> Design::names() const {
 std::vector<Penalty> Design::penalties() const {
   std::vector<Penalty> penalties;
   for (const CodedTerm& term : parts_->terms) {
-    const Coding& coding = *term.variables[0].coding;
-    const std::optional<SplineBasis>& basis = coding.basis();
-    if (basis && basis->roughness.size() > 1) {
-      penalties.push_back({coding.variable().label, term.first, basis->roughness});
+    const std::span<const double> roughness = term.roughness();
+    for (std::size_t first = 0; roughness.size() > 1 && first < term.size; first += roughness.size()) {
+      std::string label = term.variables[0].coding->variable().label;
+      const CodedVariable& by = term.variables.back();
+      if (by.coding->is_factor()) label += ":" + by.coding->name(by.column_in(first), by.all_levels);
+      penalties.push_back({label, term.first + first, {roughness.begin(), roughness.end()}});
     }
   }
   return penalties;
@@ -154,17 +215,30 @@ void Design::fill(std::size_t first, std::size_t count, double* out, std::size_t
   if (parts_->intercept) std::fill_n(out, count, 1.0);
   for (const CodedTerm& term : parts_->terms)
     fill_term(term, first, count, out + term.first * stride, stride);
+  if (parts_->recentring) parts_->recentring->fill(first, count, out, stride);
 }
 
 LinearPredictor Design::predictor(std::span<const double> coefficients) const {
-  std::vector<double> kept(coefficients.begin(), coefficients.end());
-  std::replace_if(
-      kept.begin(), kept.end(), [](double c) { return std::isnan(c); }, 0.0);
-  LinearPredictor predictor{parts_->intercept ? kept[0] : 0, {}};
-  for (const CodedTerm& term : parts_->terms) {
-    add_products(term, std::span(kept).subspan(term.first, term.size), predictor.products);
+  const std::optional<Recentring>& recentring = parts_->recentring;
+  const std::vector<double> all = with_zero_for_nan(coefficients);
+  std::vector<double> unreplaced = all;
+  for (std::size_t j = 0; recentring && j < size(); ++j) {
+    if (recentring->replaces(j)) unreplaced[j] = kNaN;
   }
+  LinearPredictor predictor{parts_->intercept ? all[0] : 0, {}};
+  for (const CodedTerm& term : parts_->terms)
+    add_products(term, std::span(unreplaced).subspan(term.first, term.size), predictor.products);
+  if (recentring) recentring->add_to(predictor, all);
   return predictor;
+}
+
+std::vector<double> Design::as_written(std::span<const double> coefficients) const {
+  if (!parts_->recentring) return {coefficients.begin(), coefficients.end()};
+  std::vector<double> written = parts_->recentring->as_written(with_zero_for_nan(coefficients));
+  for (std::size_t j = 0; j < size(); ++j) {
+    if (std::isnan(coefficients[j]) && written[j] == 0) written[j] = kNaN;
+  }
+  return written;
 }
 
 }  // namespace simrun::formula

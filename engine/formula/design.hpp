@@ -25,14 +25,22 @@ struct Penalty {
 // The intercept, if any, is column 0. Aliased columns are kept: the fit drops them.
 class Design {
  public:
+  enum class Columns {
+    // The first j span what R's first j do, for every j, but variables that lie far from zero are centred.
+    well_conditioned,
+    as_written,  // for a fit that depends on the columns themselves
+  };
+
   // Throws an InputError for an unknown column or a misuse of text, and a NumericalError for a
   // value that is not finite.
-  Design(const Formula& formula, const Rows& rows);
+  Design(const Formula& formula, const Rows& rows, Columns columns = Columns::well_conditioned);
   Design(Design&&) noexcept;
   ~Design();
 
   std::size_t size() const;
   bool has_intercept() const;
+  // Whether most of each row is zero, as with a factor of many levels.
+  bool is_sparse() const;
   // R's coefficient names.
   std::vector<std::string> names() const;
   std::vector<Penalty> penalties() const;
@@ -43,6 +51,8 @@ class Design {
 
   // NaN marks a dropped column.
   LinearPredictor predictor(std::span<const double> coefficients) const;
+  // R's coefficients for the same fit.
+  std::vector<double> as_written(std::span<const double> coefficients) const;
 
  private:
   struct Parts;

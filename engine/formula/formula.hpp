@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <functional>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -11,9 +12,11 @@
 
 namespace simrun::formula {
 
+inline constexpr std::size_t kMostTerms = 10'000;
+
 // One of the things that a formula crosses: `age`, `log(titer)`, `ns(S, df = 3)`.
 struct Variable {
-  enum class Kind { plain, factor, natural_spline, b_spline, smooth };
+  enum class Kind { plain, factor, natural_spline, b_spline, smooth, polynomial, raw_polynomial };
 
   Kind kind = Kind::plain;
   std::string label;    // as R prints it
@@ -23,7 +26,9 @@ struct Variable {
   std::optional<std::size_t> df;
   std::optional<std::vector<double>> knots;
   std::vector<double> boundary_knots;
-  std::size_t degree = 3;
+  std::size_t degree = 3;  // also of a polynomial
+  // Of an s() with `by`: the label of the variable that multiplies it.
+  std::string by;
 };
 
 // Positions in Formula::variables, ascending: one for a main effect, several for an interaction.
@@ -43,7 +48,10 @@ struct Formula {
   double typical_width() const;
 };
 
+// The columns that a pattern may match, in the data's order. It is called only if they are needed.
+using ColumnLister = std::function<std::vector<std::string>()>;
+
 // Throws an InputError with the position and the remedy.
-Formula parse_formula(std::string_view source);
+Formula parse_formula(std::string_view source, const ColumnLister& list_columns = {});
 
 }  // namespace simrun::formula

@@ -1,6 +1,7 @@
 #include "formula/predictor.hpp"
 
 #include <algorithm>
+#include <iterator>
 
 #include "core/text.hpp"
 
@@ -15,10 +16,12 @@ double PiecewiseCubic::operator()(double x) const {
 }
 
 std::vector<std::string> LinearPredictor::columns() const {
-  std::vector<std::string> names;
+  std::vector<std::string> all, names;
   for (const Product& product : products) {
-    for (const Feature& feature : product.features) append_new(names, variables_of(feature.argument));
+    for (const Feature& feature : product.features)
+      std::ranges::move(variables_of(feature.argument), std::back_inserter(all));
   }
+  append_new(names, all);
   return names;
 }
 

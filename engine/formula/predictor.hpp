@@ -21,13 +21,13 @@ struct PiecewiseCubic {
   double operator()(double x) const;
 };
 
-// A function of one expression: the value itself, a spline of it, or whether it has a factor level.
+// A function of one expression: the value itself, a spline of it, or a number for each of its levels.
 struct Feature {
   Expression argument;
   std::optional<PiecewiseCubic> spline = {};
-  std::optional<std::string> level = {};
-  // With `level`: all the levels met in training. Any other has no prediction.
-  std::vector<std::string> known_levels = {};
+  // All the levels met in training, and a value for each. Any other level has no prediction.
+  std::vector<std::string> levels = {};
+  std::vector<double> values = {};
 };
 
 struct Product {

@@ -27,6 +27,8 @@ SplineBasis by_roughness(const SplineBasis& basis) {
     rotated.coefficients.insert(rotated.coefficients.end(), function.pieces.begin(), function.pieces.end());
     rotated.roughness.push_back(j == 0 ? 0 : std::max(solver.eigenvalues()(j), rounding));
   }
+  rotated.line.assign(size, 0);
+  rotated.line[0] = 1 / rotated.coefficients[0][1];
   return rotated;
 }
 

@@ -37,6 +37,12 @@ SplineBasis b_splines(std::span<const double> interior, simd::Range boundary, st
   const std::size_t pieces = basis.pieces();
   basis.coefficients.resize((interior.size() + degree) * pieces);
 
+  for (std::size_t j = 1; j <= basis.size(); ++j) {
+    double greville = 0;
+    for (std::size_t i = 1; i <= degree; ++i) greville += knots[j + i] - boundary.min;
+    basis.line.push_back(greville / static_cast<double>(degree));
+  }
+
   for (std::size_t piece = 0; piece < pieces; ++piece) {
     const double origin = basis.breaks[piece == 0 ? 0 : piece - 1];
     const double left = basis.breaks[std::clamp<std::size_t>(piece, 1, pieces - 2) - 1];
@@ -75,13 +81,17 @@ SplineBasis natural_splines(std::span<const double> interior, simd::Range bounda
     for (double& entry : normal) entry /= length;
     normal[step] += 1;
     const PiecewiseCubic along = basis.combination(normal);
+    const double line_along = simd::dot(basis.line, normal.data());
     for (std::size_t j = step; j < size; ++j) {
+      basis.line[j] -= line_along * normal[j] / normal[step];
       for (std::size_t piece = 0; piece < pieces; ++piece) {
         add_linear_multiple(basis.coefficients[j * pieces + piece], -normal[j] / normal[step], 0,
                             along.pieces[piece]);
       }
     }
   }
+  const bool keeps_line = std::hypot(basis.line[0], basis.line[1]) < 1e-10 * (boundary.max - boundary.min);
+  basis.line.erase(basis.line.begin(), keeps_line ? basis.line.begin() + 2 : basis.line.end());
   basis.coefficients.erase(basis.coefficients.begin(), basis.coefficients.begin() + 2 * pieces);
   for (std::size_t j = 0; j < basis.size(); ++j) {
     for (const std::size_t outer : {std::size_t{0}, pieces - 1}) {

@@ -17,6 +17,7 @@ struct SplineBasis {
   std::vector<double> breaks;
   std::vector<std::array<double, 4>> coefficients;  // function by function, piece by piece
   std::vector<double> roughness;  // for s(): the integral of each function's squared second derivative
+  std::vector<double> line = {};  // the weights that give x - breaks[0]; empty if none do
 
   std::size_t pieces() const { return breaks.size() + 1; }
   std::size_t size() const { return coefficients.size() / pieces(); }

@@ -202,8 +202,11 @@ CoxSolution maximise_partial_likelihood(const std::vector<Stratum>& strata, Inde
 
 FittedIndex fit_cox(const LearnerSpec& spec, const TrainingData& data) {
   const std::size_t baseline = data.baseline_trial;
-  const formula::Design design(spec.formula, data.table);
-  const Index skipped = spec.formula.intercept ? 1 : 0;
+  // The baseline hazard is an intercept, whatever the formula says.
+  formula::Formula formula = spec.formula;
+  formula.intercept = true;
+  const formula::Design design(formula, data.table);
+  const Index skipped = 1;
   std::vector<Stratum> strata(data.trial_starts.size() - 1);
   parallel_for(strata.size(), [&](std::size_t trial) {
     strata[trial] = Stratum(design, skipped, data, trial, spec.truncate.value_or(kInfinity));
@@ -218,11 +221,11 @@ FittedIndex fit_cox(const LearnerSpec& spec, const TrainingData& data) {
   Model model;
   model.link = Link::cloglog;
   std::vector<double> coefficients(design.size(), 0);
-  const std::vector<std::string> names = design.names();
-  for (Index j = 0; j < size; ++j) {
+  for (Index j = 0; j < size; ++j)
     coefficients[skipped + j] = solution.aliased[j] ? kNaN : solution.coefficients[j];
-    model.coefficients.emplace_back(names[skipped + j], coefficients[skipped + j]);
-  }
+  const std::vector<std::string> names = design.names();
+  const std::vector<double> written = design.as_written(coefficients);
+  for (std::size_t j = skipped; j < names.size(); ++j) model.coefficients.emplace_back(names[j], written[j]);
   model.predictor = design.predictor(coefficients);
   model.predictor.intercept += std::log(strata[baseline].evaluate(solution.coefficients).hazard) -
                                strata[baseline].centre().dot(solution.coefficients);

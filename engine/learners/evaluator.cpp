@@ -59,9 +59,9 @@ class OwnModel {
  private:
   static bool is_just(const formula::Product& product, const formula::Input& input) {
     const formula::Feature& feature = product.features.front();
-    return product.features.size() == 1 && product.coefficient == 1 && !feature.level && !feature.spline &&
-           feature.argument.kind == formula::Expression::Kind::name && feature.argument.text == input.name &&
-           input.levels.empty();
+    return product.features.size() == 1 && product.coefficient == 1 && feature.levels.empty() &&
+           !feature.spline && feature.argument.kind == formula::Expression::Kind::name &&
+           feature.argument.text == input.name && input.levels.empty();
   }
 
   std::shared_ptr<const Predictor> predictor_;

@@ -38,6 +38,8 @@ struct Model {
   std::vector<std::pair<std::string, double>> coefficients;
   // The effective degrees of freedom of each s() term.
   std::vector<std::pair<std::string, double>> smooth_df;
+  // Settings that the fit chose or was given, such as an elastic net's penalty.
+  std::vector<std::pair<std::string, double>> settings;
 };
 
 // The surrogate index g: the weighted sum of its models' predictions.

@@ -33,6 +33,7 @@ struct LearnerCost {
 struct FitSize {
   double trials = 0;
   double folds = 0;  // that are left out in turn, for a candidate
+  double rows = 0;
 };
 
 struct Learner {
@@ -44,7 +45,8 @@ struct Learner {
 
   std::string_view name;
   Kind kind = Kind::regression;
-  bool smooths = false;  // its formula may hold s()
+  bool smooths = false;   // its formula may hold s()
+  bool flexible = false;  // it follows noise enough to need cross-fitting
 
   // Its own config keys, and their checked values with the defaults filled in.
   std::vector<std::string> option_keys = {};

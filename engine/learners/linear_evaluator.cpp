@@ -26,11 +26,10 @@ struct SplineStep {
   Slot x;
   std::tuple<simd::Cubics<float>, simd::Cubics<double>> cubics;
 };
-// 1 at the level, 0 at the other known levels, else NaN.
+// The value of a known level, else NaN.
 struct LevelStep {
   Slot x;
-  double level;
-  std::vector<double> known;
+  std::vector<std::pair<double, double>> values;  // by code, ascending
 };
 struct ProductStep {
   Slot left;
@@ -86,11 +85,7 @@ class Planner {
     const Slot x = argument(feature.argument);
     const std::span<const std::string> levels =
         x < inputs_.size() ? inputs_[x].levels : std::span<const std::string>();
-    if (feature.level) {
-      LevelStep step{x, level_code(*feature.level, levels), {}};
-      for (const std::string& known : feature.known_levels) step.known.push_back(level_code(known, levels));
-      return add(std::move(step));
-    }
+    if (!feature.levels.empty()) return add(LevelStep{x, values_by_code(feature, levels)});
     if (!levels.empty()) {
       throw InputError(
           fmt::format("the index was fitted with numbers in the column {}, but here it holds text",
@@ -101,15 +96,22 @@ class Planner {
     return add(SplineStep{x, {{spline.breaks, spline.pieces}, {spline.breaks, spline.pieces}}});
   }
 
-  // The value that stands for a level in this input, or NaN if none does.
-  static double level_code(const std::string& level, std::span<const std::string> levels) {
-    if (levels.empty()) {
+  // For those of the feature's levels that this input can hold: the number that stands for each, and its
+  // value.
+  static std::vector<std::pair<double, double>> values_by_code(const formula::Feature& feature,
+                                                               std::span<const std::string> levels) {
+    std::map<std::string_view, double> codes;
+    for (std::size_t i = 0; i < levels.size(); ++i) codes.emplace(levels[i], static_cast<double>(i));
+    std::vector<std::pair<double, double>> values;
+    for (std::size_t i = 0; i < feature.levels.size(); ++i) {
+      const std::string& level = feature.levels[i];
       char* end = nullptr;
-      const double number = std::strtod(level.c_str(), &end);
-      return level.empty() || *end != '\0' ? kNaN : number;
+      const double number = levels.empty() && !level.empty() ? std::strtod(level.c_str(), &end) : kNaN;
+      if (!std::isnan(number) && *end == '\0') values.emplace_back(number, feature.values[i]);
+      if (codes.contains(level)) values.emplace_back(codes[level], feature.values[i]);
     }
-    const auto found = std::find(levels.begin(), levels.end(), level);
-    return found == levels.end() ? kNaN : static_cast<double>(found - levels.begin());
+    std::ranges::sort(values);
+    return values;
   }
 
   std::span<const formula::Input> inputs_;
@@ -175,12 +177,13 @@ class Machine {
   }
 
   void operator()(const LevelStep& step) {
+    constexpr std::size_t kMostLevelsCompared = 32;
     std::fill(out_.begin(), out_.end(), static_cast<Real>(kNaN));
+    if (step.values.size() > kMostLevelsCompared) return search_levels(step);
     const std::span<Real> matches(spare_.values, out_.size());
-    for (const double code : step.known) {
-      if (std::isnan(code)) continue;
+    for (const auto& [code, value] : step.values) {
       simd::apply(simd::Binary::equal, slots_[step.x], static_cast<Real>(code), matches);
-      simd::select(matches.data(), static_cast<Real>(code == step.level), out_.data(), out_);
+      simd::select(matches.data(), static_cast<Real>(value), out_.data(), out_);
     }
   }
 
@@ -204,6 +207,17 @@ class Machine {
   }
 
  private:
+  void search_levels(const LevelStep& step) {
+    const auto code_of = [](const std::pair<double, double>& level) {
+      return static_cast<Real>(level.first);
+    };
+    for (std::size_t i = 0; i < out_.size(); ++i) {
+      const Real code = slots_[step.x][i];
+      const auto found = std::ranges::lower_bound(step.values, code, {}, code_of);
+      if (found != step.values.end() && code_of(*found) == code) out_[i] = static_cast<Real>(found->second);
+    }
+  }
+
   struct alignas(64) Block {
     Real values[kBlock + 16];  // the slack keeps blocks from sharing the cache's sets
   };

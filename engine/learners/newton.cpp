@@ -151,6 +151,7 @@ Model as_model(const Regression& regression, const RegressionFit& fit) {
                 true);
     model.smooth_df.emplace_back(penalty.label, smooth_df[s]);
   }
+  coefficients = regression.design.as_written(coefficients);
   const std::vector<std::string> names = regression.design.names();
   for (std::size_t j = 0; j < regression.size; ++j) {
     if (!in_smooth[j]) model.coefficients.emplace_back(names[j], coefficients[j]);

@@ -26,6 +26,7 @@ struct LearnerSpec {
   Family family = Family::gaussian;
   formula::Formula formula;
   Json options = Json::object();  // as the type's read_options gave them
+  bool equal_trials = false;      // each trial weighs the same in the fit, whatever its size
 
   // Of an ensemble: named candidates, all of its own family.
   std::vector<LearnerSpec> library;
@@ -37,6 +38,8 @@ struct LearnerSpec {
 
   // The data columns that it or its candidates read, each once.
   std::vector<std::string> columns() const;
+  // Whether it or a candidate can follow the noise in its training rows.
+  bool is_flexible() const;
 };
 
 }  // namespace simrun::learners

@@ -14,12 +14,12 @@ namespace simrun::store {
 namespace {
 
 constexpr const char* kSavedFormat = "simrun-index";
-constexpr std::uint64_t kSavedVersion = 1;
-constexpr std::size_t kMaxSavedBytes = std::size_t{64} << 20U;
+constexpr std::uint64_t kSavedVersion = 2;
+constexpr std::size_t kMaxSavedBytes = std::size_t{256} << 20U;
 
 Json feature_json(const formula::Feature& feature) {
   Json json = Json::object({{"of", formula::deparse(feature.argument)}});
-  if (feature.level) json.set("level", *feature.level).set("known_levels", feature.known_levels);
+  if (!feature.levels.empty()) json.set("known_levels", feature.levels).set("values", feature.values);
   if (!feature.spline) return json;
   Json pieces = Json::array();
   for (const auto& piece : feature.spline->pieces) pieces.push(std::vector(piece.begin(), piece.end()));
@@ -74,11 +74,16 @@ formula::Feature read_feature(const ConfigNode& node) {
   const std::string text = source.text();
   formula::Feature feature{source.blame([&] { return formula::parse_expression(text); })};
   if (node.has("breaks")) feature.spline = read_spline(node);
+  if (!node.has("known_levels")) return feature;
+  for (const ConfigNode& known : node.at("known_levels").items()) feature.levels.push_back(known.label());
+  // Version 1 had a feature for each level.
   if (const auto level = node.find("level")) {
-    feature.level = level->label();
-    for (const ConfigNode& known : node.at("known_levels").items())
-      feature.known_levels.push_back(known.label());
+    for (const std::string& known : feature.levels) feature.values.push_back(known == level->label() ? 1 : 0);
+    return feature;
   }
+  for (const ConfigNode& value : node.at("values").items()) feature.values.push_back(value.number());
+  if (feature.values.size() != feature.levels.size())
+    node.fail("needs one value for each known level; save the index again");
   return feature;
 }
 

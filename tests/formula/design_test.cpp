@@ -36,6 +36,7 @@ TEST(Design, NamesAndCodesColumnsAsRDoes) {
            {"(x+z+b)^2-x:z", "(Intercept)|x|z|bv|x:bv|z:bv"},
            {"ns(x,df=2):b+b",
             "(Intercept)|bv|ns(x, df = 2)1:bu|ns(x, df = 2)2:bu|ns(x, df = 2)1:bv|ns(x, df = 2)2:bv"},
+           {"poly(x,2)+scale(z)+poly(z,1)", "(Intercept)|poly(x, 2)1|poly(x, 2)2|scale(z)|poly(z, 1)"},
            {"I(x>3)+log(z)+factor(z>6)", "(Intercept)|I(x > 3)TRUE|log(z)|factor(z > 6)TRUE"}}) {
     const Formula formula = parse_formula(source);
     EXPECT_EQ(join(Design(formula, table).names(), "|"), names);
@@ -113,16 +114,41 @@ TEST(Quantiles, MatchASortWithTiesAndOutliers) {
   }
 }
 
+TEST(Formula, NamesManyColumnsByARangeOrAPattern) {
+  const auto all = [] { return std::vector<std::string>{"age", "il2", "M1", "M10", "M2", "tnf", "xM"}; };
+  for (const auto& [source, names] : std::vector<std::pair<std::string, std::string>>{
+           {"columns(M9, M11)", "M9|M10|M11"},
+           {"columns(M1, M11) - columns(M2, M10)", "M1|M11"},
+           {"columns(cd08_d29, cd10_d29)", "cd08_d29|cd09_d29|cd10_d29"},
+           {"columns(il2, tnf) - M10", "il2|M1|M2|tnf"},
+           {"age + log(columns('M*'))", "age|M1|M10|M2"},
+           {"columns('M?')", "M1|M2"},
+           {"columns('*M*0')", "M10"}}) {
+    EXPECT_EQ(join(parse_formula(source, all).columns(), "|"), names) << source;
+  }
+  EXPECT_EQ(parse_formula("age * log(columns('M*'))", all).terms.size(), 7);
+  EXPECT_EQ(parse_formula("columns(M1, M10)^2").terms.size(), 55);
+}
+
 TEST(Formula, ErrorsGiveTheRemedy) {
-  for (const auto& entry : std::vector<std::pair<std::string, std::string>>{{"S + S^2", "I(S^2)"},
-                                                                            {"a / b", "I(a/b)"},
-                                                                            {"2 * S", "intercept"},
-                                                                            {"Y ~ S", "right-hand side"},
-                                                                            {"nss(S)", "'ns'"},
-                                                                            {"s(S):X", "ns()"},
-                                                                            {"s(a, b)", "s(a) + s(b)"},
-                                                                            {"bs(S, df = 2)", "from 3"},
-                                                                            {"'S'", "without quotes"}}) {
+  for (const auto& entry :
+       std::vector<std::pair<std::string, std::string>>{{"S + S^2", "I(S^2)"},
+                                                        {"a / b", "I(a/b)"},
+                                                        {"2 * S", "intercept"},
+                                                        {"Y ~ S", "right-hand side"},
+                                                        {"nss(S)", "'ns'"},
+                                                        {"s(S):X", "ns()"},
+                                                        {"s(a, b)", "s(a) + s(b)"},
+                                                        {"bs(S, df = 2)", "from 3"},
+                                                        {"'S'", "without quotes"},
+                                                        {"te(a, b)", "ns(a, df = 3) *"},
+                                                        {"s(a, bs = 're')", "factor(x)"},
+                                                        {"s(a, by = b):c", "interaction"},
+                                                        {"poly(a, b, degree = 2)", "poly(a, 2) *"},
+                                                        {"offset(log(t))", "without it"},
+                                                        {"columns(M9, M2)", "smaller"},
+                                                        {"columns('M*')", "no column matches"},
+                                                        {".", "columns(M1"}}) {
     EXPECT_THAT([&] { parse_formula(entry.first); },
                 testing::ThrowsMessage<InputError>(testing::HasSubstr(entry.second)));
   }

@@ -45,6 +45,9 @@ class LearnersTest(ProgramTest):
             "stack": {"learner": {"type": "superlearner", "family": "binomial", "library": library}},
         }, {"estimator": "means", "contrast": "log_ratio"}) | self.analyse("C", {
             "linear": learner("glm", "gaussian", "S * X + I(S^2) + group:X"),
+            "polynomial": learner("glm", "gaussian", "poly(S, 4) * scale(X) + I(scale(S, scale = F)^5)"),
+            "far": learner("glm", "gaussian", "poly(I(S + 30), 2, raw = T) * group + I(X - 90):S"),
+            "by_group": learner("gam", "gaussian", "s(S, bs = 'cr', by = group) + s(X, by = S)"),
             "linear_gam": learner("gam", "gaussian", SMOOTHS),
         }, {"estimator": "ancova", "adjust": "group + bs(X, df = 6)"})
         ours = {}
@@ -60,7 +63,7 @@ class LearnersTest(ProgramTest):
         lines = subprocess.run(["Rscript", script, data], capture_output=True, text=True, check=True).stdout
         self.assertGreater(len(lines.splitlines()), 100)
         # mgcv's logistic REML differentiates the working weights too, which moves the smoothing a little.
-        tolerances = {"logistic_gam": 1e-3, "linear_gam": 1e-4, "stack": 1e-5}
+        tolerances = {"logistic_gam": 1e-3, "linear_gam": 1e-4, "by_group": 1e-3, "stack": 1e-5}
         for index, quantity, value in (line.split("\t") for line in lines.splitlines()):
             with self.subTest(index=index, quantity=quantity):
                 is_variance = quantity.endswith(("var_alpha", "var_beta", "cov"))
