@@ -19,7 +19,7 @@ target_compile_definitions(simrun_simd PRIVATE
   "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SSE4|HWY_AVX3_DL|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
 # On x86, GCC interleaves independent chains of vector operations only when asked.
 target_compile_options(simrun_simd PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fschedule-insns -fsched-pressure>)
-simrun_layer(engine/random)
+simrun_layer(engine/random PRIVATE Boost::headers)
 simrun_layer(engine/formula PUBLIC Eigen3::Eigen)
 simrun_layer(engine/learners)
 simrun_layer(engine/effects)

@@ -2,8 +2,11 @@
 
 #include <array>
 #include <cmath>
+#include <utility>
 
+#include "random/expectations.hpp"
 #include "random/gamma_blocks.hpp"
+#include "random/quantiles.hpp"
 #include "random/rejection.hpp"
 
 namespace simrun::random {
@@ -58,14 +61,47 @@ void fill_weibull(BlockStream& stream, Argument shape, Argument scale, std::span
   simd::apply(Binary::multiply, out.data(), scale, out);
 }
 
+// Gives a draw the coordinate of a point as its first number.
+struct PointFirst {
+  double uniform() { return coordinate > 0 ? std::exchange(coordinate, 0) : rest.uniform(); }
+
+  double coordinate;
+  BufferedStream& rest;
+};
+
 void fill_poisson(BlockStream& stream, Argument lambda, Argument /*unused*/, std::span<float> out) {
-  BufferedStream source(stream);
-  for (std::size_t i = 0; i < out.size(); ++i)
+  if (stream.follows_points()) stream.uniform(out);
+  BufferedStream rest(stream);
+  for (std::size_t i = 0; i < out.size(); ++i) {
+    PointFirst source{stream.follows_points() ? out[i] : 0, rest};
     out[i] = poisson(source, lambda.values ? lambda.values[i] : lambda.value);
+  }
+}
+
+double draw_bernoulli(Stream& stream, double p, double /*unused*/) {
+  const bool is_rare = std::min(p, 1 - p) < 0.02;
+  return (is_rare ? stream.level() : stream.uniform()) < p ? 1 : 0;
 }
 
 double draw_exponential(Stream& stream, double rate, double /*unused*/ = 0) {
-  return -std::log(stream.uniform()) / std::abs(rate);
+  return -std::log(stream.level()) / std::abs(rate);
+}
+
+// Rejection would scatter a trial's point, so these four then invert its coordinate.
+double draw_gamma(Stream& stream, double shape, double rate) {
+  return (stream.follows_points() ? gamma_quantile(stream.level(), shape) : standard_gamma(stream, shape)) / rate;
+}
+
+double draw_student_t(Stream& stream, double df, double /*unused*/) {
+  return stream.follows_points() ? student_t_quantile(stream.level(), df) : student_t(stream, df);
+}
+
+double draw_beta(Stream& stream, double shape1, double shape2) {
+  return stream.follows_points() ? beta_quantile(stream.level(), shape1, shape2) : beta(stream, shape1, shape2);
+}
+
+double draw_poisson(Stream& stream, double lambda, double /*unused*/) {
+  return stream.follows_points() ? poisson_quantile(stream.level(), lambda) : poisson(stream, lambda);
 }
 
 }  // namespace
@@ -75,40 +111,27 @@ const std::vector<Distribution>& distributions() {
       {"normal",
        {{"mean", kFinite, 0}, {"sd", kNotNegative, 1}},
        [](Stream& stream, double mean, double sd) { return stream.normal(mean, sd); },
-       fill_normal},
+       fill_normal, mean_is_first},
       {"lognormal",
        {{"meanlog", kFinite, 0}, {"sdlog", kNotNegative, 1}},
        [](Stream& stream, double meanlog, double sdlog) { return std::exp(stream.normal(meanlog, sdlog)); },
-       fill_lognormal},
+       fill_lognormal, lognormal_mean},
       {"uniform",
        {{"min", kFinite, 0}, {"max", kFinite, 1}},
        [](Stream& stream, double min, double max) { return stream.uniform(min, max); },
-       fill_uniform,
-       true},
-      {"bernoulli",
-       {{"p", kProbability}},
-       [](Stream& stream, double p, double) { return stream.uniform() < p ? 1.0 : 0.0; },
-       fill_bernoulli},
-      {"exponential", {{"rate", kNotNegative, 1}}, draw_exponential, fill_exponential},
+       fill_uniform, uniform_mean, nullptr, true},
+      {"bernoulli", {{"p", kProbability}}, draw_bernoulli, fill_bernoulli, mean_is_first},
+      {"exponential", {{"rate", kNotNegative, 1}}, draw_exponential, fill_exponential, exponential_mean, exponential_up_to},
       {"weibull",
        {{"shape", kPositive}, {"scale", kPositive, 1}},
        [](Stream& stream, double shape, double scale) {
          return scale * std::pow(draw_exponential(stream, 1), 1 / shape);
        },
-       fill_weibull},
-      {"gamma",
-       {{"shape", kPositive}, {"rate", kPositive, 1}},
-       [](Stream& stream, double shape, double rate) { return standard_gamma(stream, shape) / rate; },
-       fill_gamma},
-      {"student_t",
-       {{"df", kPositive}},
-       [](Stream& stream, double df, double) { return student_t(stream, df); },
-       fill_student_t},
-      {"beta", {{"shape1", kPositive}, {"shape2", kPositive}}, beta<Stream>, fill_beta},
-      {"poisson",
-       {{"lambda", kPoissonMean}},
-       [](Stream& stream, double lambda, double) { return poisson(stream, lambda); },
-       fill_poisson}};
+       fill_weibull, nullptr, weibull_up_to},
+      {"gamma", {{"shape", kPositive}, {"rate", kPositive, 1}}, draw_gamma, fill_gamma, gamma_mean},
+      {"student_t", {{"df", kPositive}}, draw_student_t, fill_student_t},
+      {"beta", {{"shape1", kPositive}, {"shape2", kPositive}}, draw_beta, fill_beta, beta_mean},
+      {"poisson", {{"lambda", kPoissonMean}}, draw_poisson, fill_poisson, mean_is_first}};
   return all;
 }
 

@@ -16,7 +16,7 @@ namespace simrun::random {
 // Hands out a block stream's values one at a time.
 class BufferedStream {
  public:
-  explicit BufferedStream(BlockStream& stream) : stream_(stream) {}
+  explicit BufferedStream(BlockStream& stream) : stream_(stream.pseudo_random()) {}
 
   double uniform() {
     if (bits_left_ == 0) {

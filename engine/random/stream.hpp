@@ -9,39 +9,67 @@
 
 namespace simrun::random {
 
+struct Points;
+
+// Where a stream gets its numbers: from the generator that the key names or, given points, from their next
+// coordinate. The points must outlive the stream.
+struct Source {
+  Source(Key key, Points* points = nullptr) : key(key), points(points) {}
+
+  template <class Name>
+  Source child(const Name& name) const {
+    return {key.child(name), points};
+  }
+
+  Key key;
+  Points* points;
+};
+
 // Single draws in double precision, for trial-level parameters and the like.
 class Stream {
  public:
-  explicit Stream(Key key);
+  explicit Stream(Source source);
 
+  bool follows_points() const { return points_ != nullptr; }
+
+  // Pseudo-random, whatever the source.
   std::uint64_t bits() { return engine_(); }
   // Strictly between 0 and 1.
-  double uniform() { return (static_cast<double>(bits() >> 12) + 0.5) * 0x1p-52; }
+  double uniform() { return points_ ? coordinate() : (static_cast<double>(bits() >> 12) + 0.5) * 0x1p-52; }
   double uniform(double min, double max) { return min + (max - min) * uniform(); }
+  // A uniform draw whose extremes matter, as when it goes into an unbounded quantile function.
+  double level();
   double normal(double mean = 0, double sd = 1);
 
  private:
+  double coordinate();
+
   pcg64 engine_;
+  Points* points_;
 };
 
 // Bulk draws in single precision from 32 PCG generators side by side, the same on every CPU.
 // Each call uses whole steps of simd::kRandomStep values and drops what is left of the last one.
 class BlockStream {
  public:
-  explicit BlockStream(Key key = Key(0));
+  explicit BlockStream(Source source = Key(0));
 
+  bool follows_points() const { return points_ != nullptr; }
+  // For draws that use a varying count of numbers: itself, unless it follows points.
+  BlockStream& pseudo_random();
+
+  // Pseudo-random, whatever the source.
   void bits(std::span<std::uint32_t> out) { simd::random_bits(lanes_, out); }
   // Strictly between 0 and 1.
-  void uniform(std::span<float> out) { simd::random_uniform(lanes_, out); }
-  void normal(std::span<float> out, float mean = 0, float sd = 1) {
-    simd::random_normal(lanes_, mean, sd, out);
-  }
-  void exponential(std::span<float> out) { simd::random_exponential(lanes_, out); }
-  void bernoulli(std::span<float> out, float p) { simd::random_bernoulli(lanes_, p, out); }
-  void bernoulli(std::span<float> out, std::span<const float> p) { simd::random_bernoulli(lanes_, p, out); }
+  void uniform(std::span<float> out);
+  void normal(std::span<float> out, float mean = 0, float sd = 1);
+  void exponential(std::span<float> out);
+  void bernoulli(std::span<float> out, float p);
+  void bernoulli(std::span<float> out, std::span<const float> p);
 
  private:
   simd::PcgLanes lanes_;
+  Points* points_;
 };
 
 }  // namespace simrun::random

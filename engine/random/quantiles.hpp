@@ -1,0 +1,12 @@
+// Quantile functions, for a level strictly between 0 and 1. Gamma has rate 1.
+#pragma once
+
+namespace simrun::random {
+
+double normal_quantile(double level);
+double gamma_quantile(double level, double shape);
+double beta_quantile(double level, double shape1, double shape2);
+double student_t_quantile(double level, double df);
+double poisson_quantile(double level, double mean);
+
+}  // namespace simrun::random

@@ -1,0 +1,100 @@
+#include "study/quasi/quasi_truth.hpp"
+
+#include <algorithm>
+#include <cstdio>
+#include <cstdlib>
+#include <vector>
+
+#include "core/error.hpp"
+#include "core/parallel.hpp"
+#include "random/sobol.hpp"
+#include "study/quasi/scramble_sums.hpp"
+
+namespace simrun::study {
+namespace {
+
+std::size_t knob(const char* name, std::size_t d) { const char* v = std::getenv(name); return v ? std::atoi(v) : d; }
+const std::size_t kScrambles = knob("QR", 8);
+const std::size_t kFirstTrials = knob("QT", 128);  // of each scramble
+const std::size_t kFirstHalf = knob("QH", 128);    // of an arm
+constexpr std::size_t kLargestHalf = std::size_t{1} << 19U;
+// One thread integrates this many trials at a time, and so many such batches are held at once.
+constexpr std::size_t kTrialsAtOnce = 128;
+constexpr std::size_t kBatchesAtOnce = 256;
+
+// The trials so far of all scrambles, at one size.
+class Sweep {
+ public:
+  Sweep(const quasi::Integrand& integrand, std::size_t half)
+      : integrand_(integrand), key_(integrand.request.key.child(half)), half_(half), sums_(kScrambles) {
+    random::Points points{random::TrialPoint(key_), {key_, half}};
+    const std::unique_ptr<Sampler> sampler = integrand.request.scenario.truth_sampler(integrand.wanted);
+    sampler->seed({key_, &points});
+    try {
+      sampler->next_trial(4 * half);
+    } catch (const InputError&) {
+      if (!points.trial.is_far_out()) throw;
+    }
+    coordinates_ = points.trial.scores().size();
+  }
+
+  std::size_t trials() const { return trials_; }
+  std::span<const quasi::ScrambleSums> sums() const { return sums_; }
+
+  void extend_to(std::size_t trials) {
+    const std::size_t step = std::min(kTrialsAtOnce, kFirstTrials);
+    while (trials_ < trials) {
+      const std::size_t more = std::min(trials - trials_, step * (kBatchesAtOnce / kScrambles));
+      std::vector<quasi::ScrambleSums> batches(more / step * kScrambles);
+      parallel_for(batches.size(), [&](std::size_t batch) {
+        const random::Key scramble = key_.child(batch % kScrambles);
+        const std::size_t first = trials_ + batch / kScrambles * step;
+        quasi::TrialIntegrator integrator(integrand_, scramble.child("trials"), scramble.child(first), half_);
+        batches[batch] = quasi::ScrambleSums::over(integrator, first, step, coordinates_);
+      });
+      for (std::size_t batch = 0; batch < batches.size(); ++batch) sums_[batch % kScrambles].add(batches[batch]);
+      trials_ += more;
+    }
+  }
+
+ private:
+  const quasi::Integrand& integrand_;
+  random::Key key_;
+  std::size_t half_;
+  std::size_t coordinates_ = 0;
+  std::size_t trials_ = 0;
+  std::vector<quasi::ScrambleSums> sums_;
+};
+
+double rows_in(std::size_t trials, std::size_t half) { return static_cast<double>(kScrambles * trials * 4 * half); }
+
+// Doubling the trials keeps the work so far. Enlarging them starts afresh, and pays where their noise leads.
+bool needs_larger_trials(const quasi::Assessment& found, double mcse) {
+  if (!found.varies || found.bias > mcse / 2) return true;
+  return found.truth.error > 2 * mcse && found.participants_error > 0.7 * found.truth.error;
+}
+
+}  // namespace
+
+Truth quasi_monte_carlo_truth(const TruthRequest& request, double mcse, double most_rows) {
+  const quasi::Integrand integrand(request);
+  std::size_t half = kFirstHalf, trials = kFirstTrials;
+  std::optional<Sweep> sweep(std::in_place, integrand, half);
+  for (double rows_left = most_rows;;) {
+    rows_left -= rows_in(trials - sweep->trials(), half);
+    sweep->extend_to(trials);
+    const quasi::Assessment found = assess(sweep->sums(), request.contrasts);
+    if (knob("QV", 0)) std::fprintf(stderr, "T %zu half %zu rho %.6f err %.2e inner %.2e bias %.1e\n", trials, half, found.truth.rho, found.truth.error, found.participants_error, found.bias);
+    if (found.truth.error <= mcse || found.hopeless) return found.truth;
+    if (needs_larger_trials(found, mcse) && half < kLargestHalf && rows_in(trials, 4 * half) <= rows_left) {
+      half *= 4;
+      sweep.emplace(integrand, half);
+    } else if (trials < std::size_t{1} << random::kSobolBits && rows_in(trials, half) <= rows_left) {
+      trials *= 2;
+    } else {
+      return found.truth;
+    }
+  }
+}
+
+}  // namespace simrun::study

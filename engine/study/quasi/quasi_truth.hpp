@@ -1,0 +1,14 @@
+// The true rho by randomised quasi-Monte Carlo (docs/methods/truth.md), for any scenario, index and contrasts.
+#pragma once
+
+#include <cstddef>
+
+#include "study/truth_request.hpp"
+
+namespace simrun::study {
+
+// Works until the standard error is at most `mcse`, or until more work would pass `most_rows` participants
+// in all. The request's trial size plays no part.
+Truth quasi_monte_carlo_truth(const TruthRequest& request, double mcse, double most_rows);
+
+}  // namespace simrun::study

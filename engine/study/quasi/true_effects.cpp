@@ -1,0 +1,205 @@
+#include "study/quasi/true_effects.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <limits>
+
+#include "core/error.hpp"
+#include "core/text.hpp"
+#include "effects/hazard_ratio.hpp"
+
+namespace simrun::study::quasi {
+namespace {
+
+using effects::Contrast;
+
+// Gathers one variable's blocks in both arms, and contrasts them.
+class EffectSums {
+ public:
+  explicit EffectSums(Contrast contrast) : contrast_(contrast) {}
+
+  void clear() {
+    arms_ = {};
+    for (Rows& rows : halves_) rows.clear();
+  }
+
+  // `time` is for a hazard ratio, whose `values` tell of events.
+  void add(bool treated, std::span<const float> values, const float* time) {
+    const std::size_t run = values.size() / 2;
+    Arm& arm = arms_[treated];
+    if (arm.count == 0) arm.origin = values[0];
+    arm.count += static_cast<double>(run);
+    for (const std::size_t half : {0, 1}) {
+      const std::span<const float> part = values.subspan(half * run, run);
+      if (time == nullptr) {
+        arm.sums[half] += simd::sum_about(part, arm.origin);
+      } else {
+        halves_[half].append(std::span(time + half * run, run), part, std::vector<float>(run, treated ? 1 : 0));
+      }
+    }
+  }
+
+  double mean(bool treated, std::size_t half) const {
+    return arms_[treated].origin + arms_[treated].sums[half] / arms_[treated].count;
+  }
+
+  Halved effect() {
+    if (contrast_ == Contrast::log_hazard_ratio) return hazard_ratio();
+    const Halved treated = on_scale(true), control = on_scale(false);
+    return {treated.value - control.value, treated.noise - control.noise};
+  }
+
+  double rounding() const {
+    const double size = is_ratio(contrast_) ? 4 : std::max(std::abs(mean(true, 0)), std::abs(mean(false, 0)));
+    return std::numeric_limits<float>::epsilon() / 2 * size;
+  }
+
+ private:
+  struct Arm {
+    float origin = 0;
+    double count = 0;
+    std::array<double, 2> sums = {};
+  };
+
+  struct Rows {
+    template <class Values>
+    void append(const Values& more_time, const Values& more_event, const auto& more_treated) {
+      time.insert(time.end(), more_time.begin(), more_time.end());
+      event.insert(event.end(), more_event.begin(), more_event.end());
+      treated.insert(treated.end(), more_treated.begin(), more_treated.end());
+    }
+    void clear() {
+      for (std::vector<double>* column : {&time, &event, &treated}) column->clear();
+    }
+    double log_hazard_ratio() const { return effects::log_hazard_ratio({time, event, treated}); }
+
+    std::vector<double> time, event, treated;
+  };
+
+  // The jackknife at half its usual step, which stays on the scale when one half has no events.
+  Halved on_scale(bool treated) const {
+    const double centre = (mean(treated, 0) + mean(treated, 1)) / 2, step = (mean(treated, 0) - centre) / 2;
+    const auto at = [&](double x) { return effects::on_scale(x, contrast_).value; };
+    const double middle = at(centre), above = at(centre + step), below = at(centre - step);
+    return {middle - 2 * ((above - middle) + (below - middle)), above - below};
+  }
+
+  Halved hazard_ratio() {
+    const double first = halves_[0].log_hazard_ratio(), second = halves_[1].log_hazard_ratio();
+    halves_[0].append(halves_[1].time, halves_[1].event, halves_[1].treated);
+    return {2 * halves_[0].log_hazard_ratio() - (first + second) / 2, (first - second) / 2};
+  }
+
+  Contrast contrast_;
+  std::array<Arm, 2> arms_;
+  std::array<Rows, 2> halves_;
+};
+
+std::vector<formula::Input> index_inputs(const Scenario& scenario) {
+  std::vector<formula::Input> inputs;
+  for (std::string& name : scenario.columns()) inputs.push_back({std::move(name)});
+  inputs.push_back({analysis::kControlRiskLogit});
+  return inputs;
+}
+
+}  // namespace
+
+Integrand::Integrand(const TruthRequest& request)
+    : request(request),
+      evaluator(request.index, index_inputs(request.scenario)),
+      wanted(learners::columns_read(request.index)) {
+  reads_control_risk = std::erase(wanted, analysis::kControlRiskLogit) > 0;
+  const std::vector<std::string> offered = request.scenario.columns();
+  const auto want = [&](const std::string& name) -> std::size_t {
+    append_new(wanted, std::array{name});
+    return std::ranges::find(offered, name) - offered.begin();
+  };
+  const analysis::Outcome names = request.scenario.outcome();
+  outcome = want(names.value);
+  if (request.contrasts.outcome == Contrast::log_hazard_ratio) outcome_time = want(names.time.value_or(""));
+  if (request.index_time) index_time = want(*request.index_time);
+}
+
+struct TrialIntegrator::State {
+  State(const Integrand& integrand, random::Key scramble, random::Key participants, std::size_t half)
+      : integrand(integrand),
+        participants(participants),
+        trial_size(4 * half),
+        points{random::TrialPoint(scramble), {participants.child("net"), half}},
+        sampler(integrand.request.scenario.truth_sampler(integrand.wanted)),
+        index(integrand.request.contrasts.index),
+        outcome(integrand.request.contrasts.outcome) {
+    sampler->seed({participants, &points});
+  }
+
+  // Each half takes its own, so that the halves stay independent.
+  void find_control_risk(random::Key key) {
+    const std::size_t rows = points.participants.block_rows();
+    EffectSums control(Contrast::difference);
+    for (std::size_t block = 0; block < points.participants.blocks(); ++block) {
+      points.participants.start_block(key, block);
+      control.add(false, {sampler->next_block(false, rows)[integrand.outcome], rows}, nullptr);
+    }
+    for (const std::size_t half : {0, 1}) {
+      const double risk = control.mean(false, half);
+      std::fill_n(&control_risk_logit[half * rows / 2], rows / 2, std::log(risk / (1 - risk)));
+    }
+  }
+
+  void add_block(bool treated) {
+    const std::size_t rows = points.participants.block_rows();
+    points.participants.rewind();
+    const std::span<const float* const> block = sampler->next_block(treated, rows);
+    columns.assign(block.begin(), block.end());
+    columns.push_back(control_risk_logit.data());
+    integrand.evaluator.run(columns, std::span(g).first(rows));
+    const auto times = [&](std::optional<std::size_t> column) { return column ? block[*column] : nullptr; };
+    index.add(treated, std::span(g).first(rows), times(integrand.index_time));
+    outcome.add(treated, {block[integrand.outcome], rows}, times(integrand.outcome_time));
+  }
+
+  TrueEffects integrate(std::uint32_t trial) {
+    const random::Key key = participants.child(trial);
+    points.trial.start(trial);
+    sampler->next_trial(trial_size);
+    if (integrand.reads_control_risk) find_control_risk(key);
+    index.clear();
+    outcome.clear();
+    for (std::size_t block = 0; block < points.participants.blocks(); ++block) {
+      points.participants.start_block(key, block);
+      for (const bool treated : {true, false}) add_block(treated);
+    }
+    return {index.effect(), outcome.effect(), index.rounding(), outcome.rounding()};
+  }
+
+  alignas(64) std::array<float, simd::kBlock> g;
+  alignas(64) std::array<float, simd::kBlock> control_risk_logit;
+  const Integrand& integrand;
+  random::Key participants;
+  std::size_t trial_size;
+  random::Points points;
+  std::unique_ptr<Sampler> sampler;
+  std::vector<const float*> columns;
+  EffectSums index;
+  EffectSums outcome;
+};
+
+TrialIntegrator::TrialIntegrator(const Integrand& integrand, random::Key scramble, random::Key participants,
+                                 std::size_t half)
+    : state_(std::make_unique<State>(integrand, scramble, participants, half)) {}
+TrialIntegrator::~TrialIntegrator() = default;
+
+TrueEffects TrialIntegrator::integrate(std::uint32_t trial) {
+  try {
+    return state_->integrate(trial);
+  } catch (const InputError&) {
+    // The points reach further than a study's own trials ever will, where statements need not hold.
+    if (!point().is_far_out()) throw;
+    return {};
+  }
+}
+
+random::TrialPoint& TrialIntegrator::point() { return state_->points.trial; }
+
+}  // namespace simrun::study::quasi
