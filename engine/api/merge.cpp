@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "api/stored_truth.hpp"
 #include "core/text.hpp"
 #include "store/merge.hpp"
 #include "store/results.hpp"
@@ -11,8 +12,9 @@ namespace simrun::api {
 MergeResult merge(const std::vector<std::string>& shards, const MergeOptions& options, Context& context) {
   const Context::Scope scope(context);
   const auto files = store::results_files(shards);
+  const config::SharedConfig config = options.config ? with_stored_truth(options.config, files) : nullptr;
   const std::size_t split =
-      options.split.value_or(store::merge_shards(files, options.out, {options.config, options.overwrite}));
+      options.split.value_or(store::merge_shards(files, options.out, {config, options.overwrite}));
 
   const store::Results merged(options.out);
   context.info(fmt::format("merged {} into {}: {}", counted(files.size(), "file"), options.out.string(),

@@ -42,11 +42,10 @@ std::vector<double> all_numbers(const study::IndexRecord& record) {
   return numbers;
 }
 
-// Relative for numbers above 1. Infinite where the causes differ, or only one number is defined.
+// Relative for numbers above 1. Infinite where only one number is defined.
 double largest_difference(const study::Replicate& stored, const study::Replicate& fresh) {
   double largest = 0;
   for (std::size_t i = 0; i < stored.indices.size(); ++i) {
-    if (stored.indices[i].causes != fresh.indices[i].causes) return kInfinity;
     const std::vector<double> before = all_numbers(stored.indices[i]);
     const std::vector<double> after = all_numbers(fresh.indices[i]);
     for (std::size_t k = 0; k < before.size(); ++k) {
@@ -69,6 +68,11 @@ void compare_with_stored(const store::Results& results, output::Replay& replay) 
         fmt::format("simrun {} (commit {}, --simd {})", build.version, build.commit, build.cpu_target));
   }
   replay.largest_difference = largest_difference(*stored, replay.replicate);
+  // Other builds may know other causes.
+  const auto causes = &study::IndexRecord::causes;
+  if (replay.other_builds.empty() &&
+      !std::ranges::equal(stored->indices, replay.replicate.indices, {}, causes, causes))
+    replay.largest_difference = kInfinity;
   const bool excused = !replay.other_builds.empty() && replay.largest_difference <= kAgreement;
   replay.match = replay.largest_difference == 0 ? exact : excused ? agrees : differs;
 }
@@ -87,7 +91,11 @@ output::Replay replay(const std::filesystem::path& file, const ReplayOptions& op
         fmt::format("{} exists; choose another folder, or add --overwrite", (folder / name).string()));
   }
 
-  const study::Simulator simulator(study);
+  study::Simulator simulator(study);
+  // Another build may have found a column's truth by another method.
+  if (std::ranges::count(results.builds(), store::this_build()) < std::ssize(results.builds())) {
+    if (const auto stored = results.find(job.cell, job.number)) simulator.truths().remember(*stored);
+  }
   output::Replay replayed{results.collection().header().config};
   with_threads(affordable_workforce(study, options.threads).threads,
                [&] { replayed.replicate = simulator.run(job.cell, job.number, &replayed.details); });

@@ -7,6 +7,7 @@
 
 #include "api/file_names.hpp"
 #include "api/run_needs.hpp"
+#include "api/stored_truth.hpp"
 #include "core/text.hpp"
 #include "store/compatibility.hpp"
 #include "store/output.hpp"
@@ -28,6 +29,9 @@ struct RunRequest {
         file(options.out.value_or(default_results_file(study()))),
         workforce(affordable_workforce(study(), options.threads)) {
     if (options.shard && !options.out) file = shard_file(file, header.shard);
+    if (!options.overwrite) kindred = kindred_files(file);
+    if (options.reuse) kindred.insert(kindred.begin() + (kindred.empty() ? 0 : 1), *options.reuse);
+    header.config = with_stored_truth(config, kindred);
     if (!options.reuse) return;
     try {
       reusable.emplace(header, store::require_sources(*options.reuse), store::Collection::Surplus::ignore);
@@ -44,6 +48,7 @@ struct RunRequest {
   Context& context;
   store::Header header;
   std::filesystem::path file;
+  std::vector<std::filesystem::path> kindred;  // files that may hold the same study
   study::Workforce workforce;
   std::optional<store::Collection> reusable;
 };
@@ -109,7 +114,11 @@ void copy_reusable(const store::Collection& reusable, std::vector<study::Job>& j
 // One round does all the work, unless a precision target asks for further blocks.
 // Returns the number of replicates that it computed.
 std::size_t compute_missing(const RunRequest& request, std::vector<study::Job> jobs, store::Output& output) {
-  const study::Simulator simulator(request.study());
+  study::Simulator simulator(request.study());
+  recall_truths(output.stored(), simulator.truths());
+  std::vector<std::filesystem::path> others = request.kindred;
+  std::erase(others, request.file);
+  if (!jobs.empty()) recall_truths(request.header, others, simulator.truths());
   ReplicateTally tally(request);
   const Ticker alarm(0.05, [&] {
     if (request.out_of_time()) request.context.request_stop();

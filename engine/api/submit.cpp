@@ -8,6 +8,7 @@
 #include "api/slurm/job_list.hpp"
 #include "api/slurm/slurm.hpp"
 #include "api/slurm/submission.hpp"
+#include "api/stored_truth.hpp"
 #include "core/text.hpp"
 #include "output/shard_list.hpp"
 #include "store/compatibility.hpp"
@@ -153,6 +154,8 @@ void submit(const config::SharedConfig& config, const SubmitOptions& options, st
                         .out = fs::absolute(options.out.value_or(default_results_file(config->study))),
                         .shards = options.shards,
                         .run_options = options.run_options};
+
+  submission.config = with_stored_truth(config, kindred_files(submission.out));
 
   std::optional<store::WriterLock> only_submitter;
   if (!options.dry_run) only_submitter.emplace(submission.job_list());

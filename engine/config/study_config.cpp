@@ -11,6 +11,7 @@
 #include "config/design_config.hpp"
 #include "config/measures_config.hpp"
 #include "config/pipeline_config.hpp"
+#include "config/truth_config.hpp"
 #include "core/text.hpp"
 
 namespace simrun::config {
@@ -115,46 +116,6 @@ void check_against_design(const ConfigNode& root, const study::Study& study) {
   }
 }
 
-study::TruthSpec read_truth(const ConfigNode& root, const study::Study& study) {
-  study::TruthSpec truth;
-  const auto node = root.find("truth");
-  if (!node) {
-    for (const analysis::IndexSpec& index : study.pipeline.indices) {
-      if (index.column) continue;
-      root.fail(fmt::format(R"(the key 'truth' is missing, and the fitted index {} needs it; add )"
-                            R"("truth": {{"method": "monte_carlo", "trials": {}, "trial_size": {}}})",
-                            quote(index.name), truth.trials, truth.trial_size));
-    }
-    return truth;
-  }
-
-  node->allow_keys({"method", "trials", "trial_size", "fixed_mcse"});
-  const ConfigNode method = node->at("method");
-  truth.method = method.row("method", kTruthMethods).value;
-  if (truth.method == study::TruthSpec::Method::quadrature) {
-    const study::Scenario& scenario = *study.cells.front().scenario;
-    if (!scenario.has_quadrature({}))
-      method.fail("quadrature is available for the built-in scenarios only; use monte_carlo");
-    for (const analysis::IndexSpec& index : study.pipeline.indices) {
-      if (!scenario.has_quadrature({index.contrast, study.pipeline.effects.contrast}))
-        method.fail("quadrature knows the contrasts difference and log_ratio only; use monte_carlo");
-    }
-    node->refuse_keys({"trials", "trial_size", "fixed_mcse"}, "quadrature");
-  }
-  truth.trials = node->integer_or("trials", truth.trials, meta::kFewestTrials, kMostTrials);
-  truth.trial_size = node->integer_or("trial_size", truth.trial_size, kSmallestTrial, kLargestTrial);
-  truth.fixed_mcse = node->number_or("fixed_mcse", truth.fixed_mcse, 1e-5, 1);
-  return truth;
-}
-
-Json truth_json(const study::TruthSpec& truth) {
-  if (truth.method == study::TruthSpec::Method::quadrature) return Json::object({{"method", "quadrature"}});
-  return Json::object({{"method", "monte_carlo"},
-                       {"trials", truth.trials},
-                       {"trial_size", truth.trial_size},
-                       {"fixed_mcse", truth.fixed_mcse}});
-}
-
 StudyConfig read_study(const ConfigNode& root, const StudyOverrides& overrides) {
   if (!root.has("scenario") && (root.has("data") || root.has("estimates"))) {
     root.fail("this describes an analysis of trials, not a simulation study; use 'simrun analyze'");
@@ -186,13 +147,19 @@ StudyConfig read_study(const ConfigNode& root, const StudyOverrides& overrides) 
   write_pipeline(study.pipeline, resolved);
   resolved.set("truth", truth_json(study.truth));
   write_measure_settings(study, resolved);
-  return {std::move(study), resolved.dump()};
+  return {std::move(study), resolved.dump(), root.has("truth")};
 }
 
 }  // namespace
 
 StudyConfig load_study(const std::filesystem::path& file, const StudyOverrides& overrides) {
   return read_study(ConfigNode::load(file), overrides);
+}
+
+StudyConfig with_truth(StudyConfig config, const study::TruthSpec& truth) {
+  config.study.truth = truth;
+  config.resolved = Json::parse(config.resolved, "config").set("truth", truth_json(truth)).dump();
+  return config;
 }
 
 StudyConfig parse_study(std::string_view utf8, const std::string& origin, const StudyOverrides& overrides) {

@@ -26,6 +26,7 @@ struct StudyConfig {
   // JSON with the overrides applied, every default filled in and every design entry a list or an
   // object of labelled sets. It loads again to the same study and the same text.
   std::string resolved;
+  bool names_truth = true;  // if not, a stored study may give it its own
 };
 
 using SharedConfig = std::shared_ptr<const StudyConfig>;
@@ -34,5 +35,7 @@ using SharedConfig = std::shared_ptr<const StudyConfig>;
 StudyConfig load_study(const std::filesystem::path& file, const StudyOverrides& overrides = {});
 StudyConfig parse_study(std::string_view utf8, const std::string& origin,
                         const StudyOverrides& overrides = {});
+
+StudyConfig with_truth(StudyConfig config, const study::TruthSpec& truth);
 
 }  // namespace simrun::config

@@ -89,7 +89,8 @@ double draw_exponential(Stream& stream, double rate, double /*unused*/ = 0) {
 
 // Rejection would scatter a trial's point, so these four then invert its coordinate.
 double draw_gamma(Stream& stream, double shape, double rate) {
-  return (stream.follows_points() ? gamma_quantile(stream.level(), shape) : standard_gamma(stream, shape)) / rate;
+  return (stream.follows_points() ? gamma_quantile(stream.level(), shape) : standard_gamma(stream, shape)) /
+         rate;
 }
 
 double draw_student_t(Stream& stream, double df, double /*unused*/) {
@@ -97,7 +98,8 @@ double draw_student_t(Stream& stream, double df, double /*unused*/) {
 }
 
 double draw_beta(Stream& stream, double shape1, double shape2) {
-  return stream.follows_points() ? beta_quantile(stream.level(), shape1, shape2) : beta(stream, shape1, shape2);
+  return stream.follows_points() ? beta_quantile(stream.level(), shape1, shape2)
+                                 : beta(stream, shape1, shape2);
 }
 
 double draw_poisson(Stream& stream, double lambda, double /*unused*/) {
@@ -111,23 +113,35 @@ const std::vector<Distribution>& distributions() {
       {"normal",
        {{"mean", kFinite, 0}, {"sd", kNotNegative, 1}},
        [](Stream& stream, double mean, double sd) { return stream.normal(mean, sd); },
-       fill_normal, mean_is_first},
+       fill_normal,
+       mean_is_first},
       {"lognormal",
        {{"meanlog", kFinite, 0}, {"sdlog", kNotNegative, 1}},
        [](Stream& stream, double meanlog, double sdlog) { return std::exp(stream.normal(meanlog, sdlog)); },
-       fill_lognormal, lognormal_mean},
+       fill_lognormal,
+       lognormal_mean},
       {"uniform",
        {{"min", kFinite, 0}, {"max", kFinite, 1}},
        [](Stream& stream, double min, double max) { return stream.uniform(min, max); },
-       fill_uniform, uniform_mean, nullptr, true},
+       fill_uniform,
+       uniform_mean,
+       nullptr,
+       true},
       {"bernoulli", {{"p", kProbability}}, draw_bernoulli, fill_bernoulli, mean_is_first},
-      {"exponential", {{"rate", kNotNegative, 1}}, draw_exponential, fill_exponential, exponential_mean, exponential_up_to},
+      {"exponential",
+       {{"rate", kNotNegative, 1}},
+       draw_exponential,
+       fill_exponential,
+       exponential_mean,
+       exponential_up_to},
       {"weibull",
        {{"shape", kPositive}, {"scale", kPositive, 1}},
        [](Stream& stream, double shape, double scale) {
          return scale * std::pow(draw_exponential(stream, 1), 1 / shape);
        },
-       fill_weibull, nullptr, weibull_up_to},
+       fill_weibull,
+       nullptr,
+       weibull_up_to},
       {"gamma", {{"shape", kPositive}, {"rate", kPositive, 1}}, draw_gamma, fill_gamma, gamma_mean},
       {"student_t", {{"df", kPositive}}, draw_student_t, fill_student_t},
       {"beta", {{"shape1", kPositive}, {"shape2", kPositive}}, draw_beta, fill_beta, beta_mean},

@@ -37,7 +37,8 @@ struct Distribution {
   double (*draw)(Stream& stream, double a, double b);
   // At most simd::kBlock draws. `out` must not be one of the parameters.
   void (*fill)(BlockStream& stream, simd::Operand<float> a, simd::Operand<float> b, std::span<float> out);
-  // For each row's parameters: the mean, and the chance of at most `limit`. Null where there is no quick rule.
+  // For each row's parameters: the mean, and the chance of at most `limit`. Null where there is no quick
+  // rule.
   void (*mean)(simd::Operand<float> a, simd::Operand<float> b, std::span<float> out) = nullptr;
   void (*up_to)(float limit, simd::Operand<float> a, simd::Operand<float> b, std::span<float> out) = nullptr;
   bool ordered = false;  // `a` must not exceed `b`

@@ -30,8 +30,8 @@ double TrialPoint::uniform() {
   return u;
 }
 
-// Within `margin` of either end the map from coordinate to level is quadratic, so the weight falls linearly to
-// zero. The weights' variance grows with each coordinate, so later ones have a narrower margin.
+// Within `margin` of either end the map from coordinate to level is quadratic, so the weight falls linearly
+// to zero. The weights' variance grows with each coordinate, so later ones have a narrower margin.
 TrialPoint::Stretched TrialPoint::next_stretched() {
   constexpr std::size_t kWidelyStretched = 6;
   const double margin = stretched_++ < kWidelyStretched ? 1.0 / 8 : 1.0 / 64;

@@ -94,9 +94,4 @@ class ParticipantPoints {
   BlockStream pseudo_random_;
 };
 
-struct Points {
-  TrialPoint trial;
-  ParticipantPoints participants;
-};
-
 }  // namespace simrun::random

@@ -13,8 +13,9 @@ namespace {
 
 namespace policies = boost::math::policies;
 // Extreme parameters give a limit or an infinite value, as their pseudo-random draws do.
-using Lenient = policies::policy<policies::promote_double<false>, policies::overflow_error<policies::ignore_error>,
-                                 policies::evaluation_error<policies::ignore_error>>;
+using Lenient =
+    policies::policy<policies::promote_double<false>, policies::overflow_error<policies::ignore_error>,
+                     policies::evaluation_error<policies::ignore_error>>;
 
 }  // namespace
 
@@ -22,7 +23,9 @@ double normal_quantile(double level) {
   return -std::numbers::sqrt2 * boost::math::erfc_inv(2 * level, Lenient());
 }
 
-double gamma_quantile(double level, double shape) { return boost::math::gamma_p_inv(shape, level, Lenient()); }
+double gamma_quantile(double level, double shape) {
+  return boost::math::gamma_p_inv(shape, level, Lenient());
+}
 
 double beta_quantile(double level, double shape1, double shape2) {
   return boost::math::ibeta_inv(shape1, shape2, level, Lenient());

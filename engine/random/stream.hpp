@@ -9,20 +9,23 @@
 
 namespace simrun::random {
 
-struct Points;
+class TrialPoint;
+class ParticipantPoints;
 
-// Where a stream gets its numbers: from the generator that the key names or, given points, from their next
-// coordinate. The points must outlive the stream.
+// Where a stream gets its numbers: from the generator that the key names or, given points of its kind, from
+// their next coordinate. The points must outlive the stream.
 struct Source {
-  Source(Key key, Points* points = nullptr) : key(key), points(points) {}
+  Source(Key key, TrialPoint* trial = nullptr, ParticipantPoints* participants = nullptr)
+      : key(key), trial(trial), participants(participants) {}
 
   template <class Name>
   Source child(const Name& name) const {
-    return {key.child(name), points};
+    return {key.child(name), trial, participants};
   }
 
   Key key;
-  Points* points;
+  TrialPoint* trial;                // for a Stream
+  ParticipantPoints* participants;  // for a BlockStream
 };
 
 // Single draws in double precision, for trial-level parameters and the like.
@@ -45,7 +48,7 @@ class Stream {
   double coordinate();
 
   pcg64 engine_;
-  Points* points_;
+  TrialPoint* points_;
 };
 
 // Bulk draws in single precision from 32 PCG generators side by side, the same on every CPU.
@@ -69,7 +72,7 @@ class BlockStream {
 
  private:
   simd::PcgLanes lanes_;
-  Points* points_;
+  ParticipantPoints* points_;
 };
 
 }  // namespace simrun::random

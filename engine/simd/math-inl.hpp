@@ -99,8 +99,8 @@ HWY_INLINE V Expit(V x) {
 
 // 1 - exp(-hazard), by its series where the difference would lose digits.
 HWY_INLINE Vec<float> RiskOfHazard(Vec<float> hazard) {
-  const Vec<float> series =
-      hazard * polynomial(hazard, 1.0F, -1.0F / 2, 1.0F / 6, -1.0F / 24, 1.0F / 120, -1.0F / 720, 1.0F / 5040);
+  const Vec<float> series = hazard * polynomial(hazard, 1.0F, -1.0F / 2, 1.0F / 6, -1.0F / 24, 1.0F / 120,
+                                                -1.0F / 720, 1.0F / 5040);
   return hn::IfThenElse(hn::Abs(hazard) < splat(0.35F), series, splat(1.0F) - Exp(hn::Neg(hazard)));
 }
 

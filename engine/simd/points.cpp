@@ -49,8 +49,9 @@ void inverted(Variate variate, const std::uint32_t* words, std::uint32_t shift, 
 
 float centred_total(std::span<const float> x, float origin) {
   GroupSum<float> sum;
-  for_groups<float>(x.size(), [&](auto at, std::size_t part)
-                                  SIMRUN_INLINE { sum.add(part, at.inside(at.get(x.data()) - splat(origin))); });
+  for_groups<float>(x.size(), [&](auto at, std::size_t part) SIMRUN_INLINE {
+    sum.add(part, at.inside(at.get(x.data()) - splat(origin)));
+  });
   return sum.finish();
 }
 

@@ -155,6 +155,10 @@ std::optional<study::Replicate> Collection::find(study::Job job, Detail detail) 
   return address != nullptr ? std::optional(read(job.cell, *address, detail)) : std::nullopt;
 }
 
+std::optional<study::Replicate> Collection::first_of(std::size_t cell, Detail detail) const {
+  return cells_[cell].empty() ? std::nullopt : std::optional(read(cell, cells_[cell].front(), detail));
+}
+
 void Collection::for_each(std::size_t cell, Detail detail, const ReplicateVisitor& visit) const {
   for (std::size_t i = 0; i < progress_[cell].done; ++i) visit(read(cell, cells_[cell][i], detail));
 }

@@ -60,6 +60,7 @@ class Collection {
   std::set<std::size_t> missing_shards(std::size_t shards) const;
 
   std::optional<study::Replicate> find(study::Job job, Detail detail) const;
+  std::optional<study::Replicate> first_of(std::size_t cell, Detail detail) const;
   void for_each(std::size_t cell, Detail detail, const ReplicateVisitor& visit) const;
   void for_all(Detail detail, const ReplicateVisitor& visit) const;
 

@@ -44,6 +44,18 @@ double inference_nanoseconds(const meta::InferenceSpec& inference, double trials
   return total;
 }
 
+double truth_nanoseconds(const TruthSpec& truth, double participant) {
+  switch (truth.method) {
+    case TruthMethod::quasi_monte_carlo:
+      return 1e6 * (1 + participant);
+    case TruthMethod::monte_carlo:
+      return static_cast<double>(truth.trials) * (500 + participant * static_cast<double>(truth.trial_size));
+    case TruthMethod::quadrature:
+      return 4e6;
+  }
+  throw std::logic_error("no such method for the truth");
+}
+
 }  // namespace
 
 Cost replicate_cost(const Study& study, const Cell& cell) {
@@ -55,7 +67,7 @@ Cost replicate_cost(const Study& study, const Cell& cell) {
   const double draws = standardized ? static_cast<double>(pipeline.effects.bootstrap) : 0;
   const double effect =
       pipeline.effects.estimator == analysis::Estimator::means ? 2 : 1.5 * adjust + 2 * draws;
-  const double truth_trials = study.truth.method == TruthSpec::Method::monte_carlo ? study.truth.trials : 0;
+  const double truth_trials = study.truth.method == TruthMethod::monte_carlo ? study.truth.trials : 0;
 
   double nanoseconds = 1.2 * variables * rows, fitted_columns = 0;
   for (const analysis::IndexSpec& index : pipeline.indices) {
@@ -65,7 +77,7 @@ Cost replicate_cost(const Study& study, const Cell& cell) {
     index.learner->type->add_cost(*index.learner, {trials}, learner);
     const double participant = 0.6 * variables + learner.predict;
     nanoseconds += learner.fit * rows;
-    nanoseconds += truth_trials > 0 ? truth_trials * (500 + participant * study.truth.trial_size) : 4e6;
+    nanoseconds += truth_nanoseconds(study.truth, participant);
     fitted_columns = std::max(fitted_columns, learner.columns + variables);
   }
   const double rows_held = fits_an_index(pipeline) ? rows : size;

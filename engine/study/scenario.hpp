@@ -12,7 +12,7 @@
 #include "core/numbers.hpp"
 #include "effects/trial_effect.hpp"
 #include "learners/fitted_index.hpp"
-#include "random/key.hpp"
+#include "random/stream.hpp"
 
 namespace simrun::study {
 
@@ -40,7 +40,8 @@ class Sampler {
   virtual ~Sampler() = default;
 
   // Restarts all streams. Each variable has its own, so leaving one out changes no other.
-  virtual void seed(random::Key key) = 0;
+  // Given points, a sampler may put the outcome's expectation in place of its draw.
+  virtual void seed(random::Source source) = 0;
 
   // Draws the next trial's parameters.
   virtual ArmSizes next_trial(std::size_t trial_size) = 0;
@@ -66,6 +67,9 @@ class Scenario {
 
   // Whether sampler() leaves some values missing.
   virtual bool has_missing_values() const { return false; }
+
+  // Whether its trials can have another size than the one asked for.
+  virtual bool sets_trial_sizes() const { return false; }
 
   // Draws the population that defines the truth: nothing is missing, and every trial has the size asked
   // for. For a time-to-event outcome, the event column tells of an event by the horizon, without censoring,

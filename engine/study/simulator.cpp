@@ -1,16 +1,12 @@
 #include "study/simulator.hpp"
 
 #include <algorithm>
-#include <cmath>
 #include <iterator>
-#include <map>
-#include <mutex>
 
 #include "analysis/cohort.hpp"
 #include "core/context.hpp"
 #include "core/parallel.hpp"
 #include "core/text.hpp"
-#include "study/monte_carlo_truth.hpp"
 #include "study/participants.hpp"
 
 namespace simrun::study {
@@ -74,55 +70,19 @@ IndexRecord as_record(const analysis::IndexSpec& index, const analysis::IndexRes
 
 }  // namespace
 
-struct Simulator::State {
-  struct FixedTruth {
-    std::mutex mutex;
-    std::optional<Truth> value;
-  };
-
-  explicit State(const Study& study) : study(study) {}
-
-  effects::Contrasts contrasts(const analysis::IndexSpec& index) const {
-    return {index.contrast, study.pipeline.effects.contrast};
+void Simulator::prepare(std::size_t cell) const {
+  for (const analysis::IndexSpec& index : study_.pipeline.indices) {
+    if (index.column) column_truth(study_.cells[cell], index);
   }
+}
 
-  // The same in all replicates and for all N and n, so the first thread to ask finds it for all.
-  Truth fixed_truth(const Cell& cell, const analysis::IndexSpec& index, const std::string& column) {
-    std::unique_lock table_lock(mutex);
-    FixedTruth& truth = fixed_truths[{cell.scenario.get(), &index}];
-    table_lock.unlock();
-    const std::lock_guard lock(truth.mutex);
-    const StageTimer timer(Stage::truth);
-    if (!truth.value) truth.value = cell.scenario->exact_truth(column, contrasts(index));
-    if (!truth.value) {
-      truth.value = monte_carlo_truth_within(
-          {*cell.scenario, learners::column_index(column), contrasts(index), study.truth.trial_size,
-           setting_key(study, cell).child("fixed truth"), index.time},
-          study.truth.fixed_mcse);
-    }
-    return *truth.value;
-  }
-
-  Truth fitted_truth(const Cell& cell, const analysis::IndexSpec& index, const learners::FittedIndex& fit,
-                     random::Key key) const {
-    const StageTimer timer(Stage::truth);
-    if (study.truth.method == TruthSpec::Method::quadrature)
-      return cell.scenario->quadrature(fit, contrasts(index));
-    return monte_carlo_truth({*cell.scenario, fit, contrasts(index), study.truth.trial_size, key},
-                             study.truth.trials);
-  }
-
-  const Study& study;
-  std::mutex mutex;
-  std::map<std::pair<const Scenario*, const analysis::IndexSpec*>, FixedTruth> fixed_truths;
-};
-
-Simulator::Simulator(const Study& study) : state_(std::make_unique<State>(study)) {}
-Simulator::~Simulator() = default;
+JudgedTruth Simulator::column_truth(const Cell& cell, const analysis::IndexSpec& index) const {
+  return truths_.of_column(cell, index, setting_key(study_, cell).child("fixed truth"));
+}
 
 Replicate Simulator::run(std::size_t cell_number, std::size_t number,
                          std::vector<analysis::IndexResult>* details) const {
-  const Study& study = state_->study;
+  const Study& study = study_;
   const Cell& cell = study.cells[cell_number];
   const random::Key key = replicate_key(study, cell, number),
                     pipeline_key(pipeline_seed(study, cell, number));
@@ -137,12 +97,10 @@ Replicate Simulator::run(std::size_t cell_number, std::size_t number,
     IndexRecord& record = replicate.indices.emplace_back(as_record(index, results[i], cell.trials));
     if (!index.column && !fit) continue;
     // All indices meet the same fresh trials, which sharpens their comparison.
-    record.truth = index.column ? state_->fixed_truth(cell, index, *index.column)
-                                : state_->fitted_truth(cell, index, *fit, key.child("truth"));
-    if (std::isnan(record.truth.rho)) add_cause(record.causes, "truth_undefined");
-    if (record.truth.few_events) add_cause(record.causes, "truth_few_events");
-    if (index.column && record.truth.error > study.truth.fixed_mcse)
-      add_cause(record.causes, "truth_imprecise");
+    const JudgedTruth judged =
+        index.column ? column_truth(cell, index) : truths_.of_fit(cell, index, *fit, key.child("truth"));
+    record.truth = judged.truth;
+    add_causes(record.causes, judged.causes);
   }
   if (details) *details = std::move(results);
   return replicate;
@@ -150,8 +108,8 @@ Replicate Simulator::run(std::size_t cell_number, std::size_t number,
 
 analysis::Trials Simulator::participants(std::size_t cell_number, std::size_t number, std::size_t first,
                                          std::size_t count) const {
-  const Cell& cell = state_->study.cells[cell_number];
-  const random::Key key = replicate_key(state_->study, cell, number).child("data");
+  const Cell& cell = study_.cells[cell_number];
+  const random::Key key = replicate_key(study_, cell, number).child("data");
   return simulate_trials(cell, cell.scenario->columns(), key, first, count);
 }
 

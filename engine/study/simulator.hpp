@@ -1,12 +1,12 @@
 #pragma once
 
 #include <cstddef>
-#include <memory>
 #include <vector>
 
 #include "analysis/pipeline.hpp"
 #include "study/replicate.hpp"
 #include "study/study.hpp"
+#include "study/truths.hpp"
 
 namespace simrun::study {
 
@@ -14,8 +14,11 @@ namespace simrun::study {
 // threads may share one Simulator. The study must outlive it.
 class Simulator {
  public:
-  explicit Simulator(const Study& study);
-  ~Simulator();
+  explicit Simulator(const Study& study) : study_(study), truths_(study) {}
+
+  Truths& truths() { return truths_; }
+  // Does now what the first replicate of this cell's setting would do for all.
+  void prepare(std::size_t cell) const;
 
   // With `details`, also gives each index's full result. Throws Interrupted on request, and an
   // InputError when a custom scenario's statement fails.
@@ -27,8 +30,10 @@ class Simulator {
                                 std::size_t count) const;
 
  private:
-  struct State;
-  std::unique_ptr<State> state_;
+  JudgedTruth column_truth(const Cell& cell, const analysis::IndexSpec& index) const;
+
+  const Study& study_;
+  mutable Truths truths_;
 };
 
 // An analysis with this seed repeats the replicate's bootstrap draws.

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "analysis/spec.hpp"
+#include "core/names.hpp"
 #include "study/scenario.hpp"
 
 namespace simrun::study {
@@ -26,10 +27,22 @@ struct Cell {
   std::shared_ptr<const Scenario> scenario;  // shared by the cells that have equal parameters
 };
 
-struct TruthSpec {
-  enum class Method { monte_carlo, quadrature };
+enum class TruthMethod { quasi_monte_carlo, monte_carlo, quadrature };
 
-  Method method = Method::monte_carlo;
+inline constexpr auto kTruthMethods =
+    std::to_array<Named<TruthMethod>>({{TruthMethod::quasi_monte_carlo, "quasi_monte_carlo"},
+                                       {TruthMethod::monte_carlo, "monte_carlo"},
+                                       {TruthMethod::quadrature, "quadrature"}});
+static_assert(lists_all(kTruthMethods, TruthMethod::quadrature));
+
+struct TruthSpec {
+  TruthMethod method = TruthMethod::quasi_monte_carlo;
+
+  // quasi_monte_carlo: the standard error to reach, and the cap on the work for one fit.
+  double mcse = 0.0005;
+  std::size_t max_participants = 50'000'000;
+
+  // monte_carlo
   std::size_t trials = 5000;
   std::size_t trial_size = 3000;
   // The standard error to reach for a fixed column that has no exact rule.

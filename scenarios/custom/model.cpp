@@ -108,7 +108,8 @@ class ModelBuilder {
     const auto is_free = [&](const char* name) { return !scope_.find(name) && !scope_.is_planned(name); };
     if (is_free("pi")) scope_.give("pi", std::numbers::pi);
     if (is_free(kAllocation)) scope_.give(kAllocation, 0.5);
-    if (is_free(kSize))
+    model_.sets_size = !is_free(kSize);
+    if (!model_.sets_size)
       scope_.define({"design.trial_size", Level::trial, kSize, false, name_node(kTrialSize)});
   }
 
@@ -137,7 +138,9 @@ class ModelBuilder {
   void add_outcome() {
     const analysis::Outcome& outcome = spec_.outcome;
     if (!outcome.time) {
-      model_.variables[participant_variable("scenario.outcome", outcome.value)].domain = random::kFinite;
+      const std::size_t value = participant_variable("scenario.outcome", outcome.value);
+      model_.variables[value].domain = random::kFinite;
+      model_.outcome = {value, value};
       return;
     }
     const std::string key = "scenario.outcome.uncensored_time";
@@ -155,6 +158,8 @@ class ModelBuilder {
     model_.complete[outcome.value] =
         derive(key, "event by the horizon",
                call_node("<=", {name_node(spec_.uncensored_time), number_node(outcome.horizon)}));
+    model_.outcome = {participant_variable(key, spec_.uncensored_time), model_.complete[outcome.value],
+                      static_cast<float>(outcome.horizon)};
   }
 
   void add_sampling(const Sampling& sampling) {

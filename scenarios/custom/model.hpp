@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <limits>
 #include <map>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -47,6 +48,14 @@ struct Variable {
 // Which variable each column shows.
 using ColumnSources = std::map<std::string, std::size_t>;
 
+// The truth's outcome is the variable `column`: the value of `source` or, given a horizon, whether that is
+// within it. It stays at variable 0, which is given, where the truth needs more than the outcome's mean.
+struct MeanOutcome {
+  std::size_t source = 0;
+  std::size_t column = 0;
+  std::optional<float> horizon = {};
+};
+
 // A custom scenario's statements, checked and compiled.
 struct Model {
   std::vector<Variable> variables;  // each after those that it reads
@@ -55,12 +64,14 @@ struct Model {
 
   std::size_t treatment = 0;
   std::size_t trial_size = 0;
-  std::size_t size = 0;  // `n`
+  std::size_t size = 0;    // `n`
+  bool sets_size = false;  // by a statement
   std::size_t allocation = 0;
 
   std::vector<std::string> columns;
   ColumnSources observed;
   ColumnSources complete;  // as the truth sees them
+  MeanOutcome outcome;
 
   // For each variable, whether it is one of these or is needed to compute them.
   std::vector<bool> needed_for(std::span<const std::size_t> wanted) const;

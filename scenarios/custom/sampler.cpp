@@ -77,7 +77,9 @@ class StatementSampler final : public study::Sampler {
       if (!sources.contains(column)) throw InputError(unknown_name("column", column, model_->columns));
       wanted.push_back(sources.at(column));
     }
-    plan_steps(model_->needed_for(wanted));
+    const std::vector<bool> needed = model_->needed_for(wanted);
+    plan_steps(needed);
+    if (view == View::complete) plan_average(needed, wanted);
     for (std::size_t i = 0; i < columns_.size(); ++i) {
       if (std::ranges::find(wanted_columns, model_->columns[i]) == wanted_columns.end()) continue;
       const Variable& variable = model_->variables[sources.at(model_->columns[i])];
@@ -86,14 +88,15 @@ class StatementSampler final : public study::Sampler {
     }
   }
 
-  void seed(random::Key key) override {
+  void seed(random::Source source) override {
+    averages_ = source.participants != nullptr && averaged_draw_ != nullptr;
     for (TrialStep& step : trial_steps_) {
       if (step.variable->distribution != nullptr)
-        step.stream = random::Stream(key.child(step.variable->stream));
+        step.stream = random::Stream(source.child(step.variable->stream));
     }
     for (BlockStep& step : block_steps_) {
       if (step.variable->distribution != nullptr)
-        step.stream = random::BlockStream(key.child(step.variable->stream));
+        step.stream = random::BlockStream(source.child(step.variable->stream));
     }
   }
 
@@ -114,8 +117,13 @@ class StatementSampler final : public study::Sampler {
     for (BlockStep& step : block_steps_) {
       const Variable& variable = *step.variable;
       const std::span<float> out = step.block.first(count);
+      if (averages_ && (&step == averaged_draw_ || &step == averaged_column_)) {
+        if (&step == averaged_draw_) average_block(count);
+        continue;
+      }
       if (variable.distribution != nullptr) {
-        draw_block(step, out);
+        const auto [a, b] = block_parameters(variable, out);
+        variable.distribution->fill(step.stream, a, b, out);
       } else {
         variable.arguments[0].program.run(arrays_, out, scalars_);
       }
@@ -167,6 +175,22 @@ class StatementSampler final : public study::Sampler {
     }
   }
 
+  // The outcome's draw can give way to its expectation if nothing else that is needed reads it.
+  void plan_average(const std::vector<bool>& needed, std::span<const std::size_t> wanted) {
+    const auto [draw, column, horizon] = model_->outcome;
+    const random::Distribution* distribution = model_->variables[draw].distribution;
+    if (!needed[column] || distribution == nullptr) return;
+    if (horizon ? distribution->up_to == nullptr || *horizon <= 0 : distribution->mean == nullptr) return;
+    if (draw != column && std::ranges::count(wanted, draw) > 0) return;
+    for (std::size_t i = 0; i < needed.size(); ++i) {
+      if (needed[i] && i != column && std::ranges::count(model_->variables[i].reads, draw) > 0) return;
+    }
+    for (BlockStep& step : block_steps_) {
+      if (step.variable == &model_->variables[draw]) averaged_draw_ = &step;
+      if (step.variable == &model_->variables[column]) averaged_column_ = &step;
+    }
+  }
+
   double compute_scalar(const Variable& variable) const {
     const double value = variable.arguments[0].program.scalar(scalars_);
     check_result(variable, value);
@@ -184,8 +208,8 @@ class StatementSampler final : public study::Sampler {
     return variable.distribution->draw(step.stream, values[0], values[1]);
   }
 
-  void draw_block(BlockStep& step, std::span<float> out) {
-    const Variable& variable = *step.variable;
+  // `out` is scratch space.
+  std::array<simd::Operand<float>, 2> block_parameters(const Variable& variable, std::span<float> out) {
     std::array<simd::Operand<float>, 2> values = {0.0F, 0.0F};
     for (std::size_t i = 0; i < variable.arguments.size(); ++i) {
       const Argument& argument = variable.arguments[i];
@@ -198,7 +222,19 @@ class StatementSampler final : public study::Sampler {
       const auto at = [&](simd::Operand<float> x) { return x.values != nullptr ? x.values[i] : x.value; };
       if (i < out.size()) check_order(variable, at(values[0]), at(values[1]));
     }
-    variable.distribution->fill(step.stream, values[0], values[1], out);
+    return values;
+  }
+
+  void average_block(std::size_t count) {
+    const Variable& draw = *averaged_draw_->variable;
+    const std::span<float> out = averaged_column_->block.first(count);
+    const auto [a, b] = block_parameters(draw, out);
+    if (const std::optional<float> horizon = model_->outcome.horizon) {
+      draw.distribution->up_to(*horizon, a, b, out);
+    } else {
+      draw.distribution->mean(a, b, out);
+    }
+    check_result(draw, worst_value(out.data(), count, draw.domain));
   }
 
   void check_whole(const Variable& variable, std::span<const float> values) {
@@ -248,6 +284,9 @@ class StatementSampler final : public study::Sampler {
   std::vector<const Variable*> arm_steps_;
   std::vector<BlockStep> block_steps_;
   std::vector<UniformColumn> uniform_columns_;
+  BlockStep* averaged_draw_ = nullptr;
+  BlockStep* averaged_column_ = nullptr;
+  bool averages_ = false;
   std::optional<bool> arm_;  // whether the scalars are now those of the treated
 };
 

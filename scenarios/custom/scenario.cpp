@@ -18,6 +18,7 @@ class CustomScenario final : public study::Scenario {
   analysis::Outcome outcome() const override { return outcome_; }
   std::optional<std::string> uncensored_time() const override { return uncensored_time_; }
   bool has_missing_values() const override { return has_sampling_; }
+  bool sets_trial_sizes() const override { return model_->sets_size; }
 
   std::unique_ptr<study::Sampler> sampler(std::span<const std::string> wanted_columns) const override {
     return make_sampler(model_, View::observed, wanted_columns);

@@ -13,12 +13,12 @@ class ProofOfConceptSampler : public study::Sampler {
   ProofOfConceptSampler(const Parameters& parameters, std::span<const std::string> wanted)
       : given_(parameters), wants_noise_(std::ranges::find(wanted, "X2") != wanted.end()) {}
 
-  void seed(random::Key key) override {
-    trial_stream_ = random::Stream(key.child("trial"));
-    x1_.stream = random::BlockStream(key.child("X1"));
-    x2_.stream = random::BlockStream(key.child("X2"));
-    s_.stream = random::BlockStream(key.child("S"));
-    y_.stream = random::BlockStream(key.child("Y"));
+  void seed(random::Source source) override {
+    trial_stream_ = random::Stream(source.child("trial"));
+    x1_.stream = random::BlockStream(source.child("X1"));
+    x2_.stream = random::BlockStream(source.child("X2"));
+    s_.stream = random::BlockStream(source.child("S"));
+    y_.stream = random::BlockStream(source.child("Y"));
   }
 
   study::ArmSizes next_trial(std::size_t trial_size) override {
@@ -34,7 +34,11 @@ class ProofOfConceptSampler : public study::Sampler {
     x1_.stream.bernoulli(x1, p_);
     if (wants_noise_) x2_.stream.normal(x2_.first(count));
     s_.stream.normal(s, treated ? boost_ : 0, given_.sd_surrogate);
-    y_.stream.normal(y, treated ? direct_ : 0, given_.sd_outcome);
+    if (y_.stream.follows_points()) {
+      simd::linear_combination(treated ? direct_ : 0, {}, y);
+    } else {
+      y_.stream.normal(y, treated ? direct_ : 0, given_.sd_outcome);
+    }
 
     const std::span<float> slope = std::span(slope_).first(y.size());
     const std::array<simd::Scaled<float>, 2> terms = {

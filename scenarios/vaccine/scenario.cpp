@@ -16,13 +16,13 @@ class VaccineSampler : public study::Sampler {
   VaccineSampler(const Parameters& parameters, std::span<const std::string> /*wanted*/)
       : given_(parameters) {}
 
-  void seed(random::Key key) override {
-    trial_stream_ = random::Stream(key.child("trial"));
-    x1_.stream = random::BlockStream(key.child("X1"));
-    x2_.stream = random::BlockStream(key.child("X2"));
-    x3_.stream = random::BlockStream(key.child("X3"));
-    s_.stream = random::BlockStream(key.child("S"));
-    y_.stream = random::BlockStream(key.child("Y"));
+  void seed(random::Source source) override {
+    trial_stream_ = random::Stream(source.child("trial"));
+    x1_.stream = random::BlockStream(source.child("X1"));
+    x2_.stream = random::BlockStream(source.child("X2"));
+    x3_.stream = random::BlockStream(source.child("X3"));
+    s_.stream = random::BlockStream(source.child("S"));
+    y_.stream = random::BlockStream(source.child("Y"));
   }
 
   study::ArmSizes next_trial(std::size_t trial_size) override {
@@ -56,7 +56,7 @@ class VaccineSampler : public study::Sampler {
     simd::apply(simd::Binary::add, exposure.data(), log_scale_, exposure);
     simd::apply(simd::Unary::exp, exposure.data(), exposure);
     simd::apply(simd::Binary::multiply, risk.data(), exposure.data(), risk);
-    y_.stream.bernoulli(risk, risk);
+    if (!y_.stream.follows_points()) y_.stream.bernoulli(risk, risk);
 
     columns_ = {treatment_block(treated), x1.data(), x2.data(), x3.data(), s.data(), risk.data()};
     return columns_;

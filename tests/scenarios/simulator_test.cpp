@@ -56,13 +56,13 @@ TEST(BuiltInScenarios, OutcomesFollowTheirFormulas) {
 }
 
 // With b ~ N(0.5, 0.09), p ~ U(0.3, 0.7) and no q, beta = b (1 - 1.25 p) + d has these moments.
-TEST(MonteCarloTruth, ReachesTheErrorAskedForAndTheClosedForm) {
+TEST(MonteCarloTruth, FindsTheClosedForm) {
   const double var_b = 0.09, var_c = square(1.25 * 0.4) / 12, mean_c = 0.375;
   const double rho =
       mean_c * var_b / std::sqrt(var_b * (var_b * square(mean_c) + (var_b + 0.25) * var_c + 0.01));
   const Cell cell = built_in_cell(0, {{"sd_direct", 0.1}, {"sd_slope", 0}}, 0, 0);
   const Truth truth =
-      monte_carlo_truth_within({*cell.scenario, learners::column_index("S"), {}, 400, random::Key(2)}, 0.003);
+      monte_carlo_truth({*cell.scenario, learners::column_index("S"), {}, random::Key(2)}, 60000, 400);
   EXPECT_LT(truth.error, 0.003);
   EXPECT_NEAR(truth.rho, rho, 4 * truth.error);
 }
@@ -92,7 +92,7 @@ TEST(MonteCarloTruth, SinglePrecisionMovesRhoByUnderOneHundredThousandth) {
                                             table.at("Z").values, kBothLogRatios));
   }
   std::erase_if(effects, [](const effects::TrialEffect& effect) { return !effect.finite(); });
-  EXPECT_NEAR(monte_carlo_truth({*cell.scenario, index, kBothLogRatios, 3000, key}, 100).rho,
+  EXPECT_NEAR(monte_carlo_truth({*cell.scenario, index, kBothLogRatios, key}, 100, 3000).rho,
               meta::moment_correlation(effects).estimate, 1e-5);
 }
 
@@ -104,6 +104,7 @@ Study small_vaccine_study() {
   study.pipeline.indices[1].learner = logistic_gam();
   study.pipeline.indices[1].contrast = study.pipeline.effects.contrast = effects::Contrast::log_ratio;
   study.pipeline.inference = {{"bca"}, 0.9, 500};
+  study.truth.method = TruthMethod::monte_carlo;
   study.truth.trials = 50;
   return study;
 }

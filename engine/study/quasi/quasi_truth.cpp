@@ -13,7 +13,10 @@
 namespace simrun::study {
 namespace {
 
-std::size_t knob(const char* name, std::size_t d) { const char* v = std::getenv(name); return v ? std::atoi(v) : d; }
+std::size_t knob(const char* name, std::size_t d) {
+  const char* v = std::getenv(name);
+  return v ? std::atoi(v) : d;
+}
 const std::size_t kScrambles = knob("QR", 8);
 const std::size_t kFirstTrials = knob("QT", 128);  // of each scramble
 const std::size_t kFirstHalf = knob("QH", 128);    // of an arm
@@ -25,17 +28,17 @@ constexpr std::size_t kBatchesAtOnce = 256;
 // The trials so far of all scrambles, at one size.
 class Sweep {
  public:
-  Sweep(const quasi::Integrand& integrand, std::size_t half)
+  Sweep(const Integrand& integrand, std::size_t half)
       : integrand_(integrand), key_(integrand.request.key.child(half)), half_(half), sums_(kScrambles) {
-    random::Points points{random::TrialPoint(key_), {key_, half}};
+    random::TrialPoint point(key_);
     const std::unique_ptr<Sampler> sampler = integrand.request.scenario.truth_sampler(integrand.wanted);
-    sampler->seed({key_, &points});
+    sampler->seed({key_, &point});
     try {
       sampler->next_trial(4 * half);
     } catch (const InputError&) {
-      if (!points.trial.is_far_out()) throw;
+      if (!point.is_far_out()) throw;
     }
-    coordinates_ = points.trial.scores().size();
+    coordinates_ = point.scores().size();
   }
 
   std::size_t trials() const { return trials_; }
@@ -52,13 +55,14 @@ class Sweep {
         quasi::TrialIntegrator integrator(integrand_, scramble.child("trials"), scramble.child(first), half_);
         batches[batch] = quasi::ScrambleSums::over(integrator, first, step, coordinates_);
       });
-      for (std::size_t batch = 0; batch < batches.size(); ++batch) sums_[batch % kScrambles].add(batches[batch]);
+      for (std::size_t batch = 0; batch < batches.size(); ++batch)
+        sums_[batch % kScrambles].add(batches[batch]);
       trials_ += more;
     }
   }
 
  private:
-  const quasi::Integrand& integrand_;
+  const Integrand& integrand_;
   random::Key key_;
   std::size_t half_;
   std::size_t coordinates_ = 0;
@@ -66,26 +70,30 @@ class Sweep {
   std::vector<quasi::ScrambleSums> sums_;
 };
 
-double rows_in(std::size_t trials, std::size_t half) { return static_cast<double>(kScrambles * trials * 4 * half); }
+double rows_in(std::size_t trials, std::size_t half) {
+  return static_cast<double>(kScrambles * trials * 4 * half);
+}
 
 // Doubling the trials keeps the work so far. Enlarging them starts afresh, and pays where their noise leads.
 bool needs_larger_trials(const quasi::Assessment& found, double mcse) {
-  if (!found.varies || found.bias > mcse / 2) return true;
-  return found.truth.error > 2 * mcse && found.participants_error > 0.7 * found.truth.error;
+  if (found.bias > mcse / 2) return true;
+  return found.truth.error > 2 * mcse && found.participants_error >= 0.7 * found.truth.error;
 }
 
 }  // namespace
 
 Truth quasi_monte_carlo_truth(const TruthRequest& request, double mcse, double most_rows) {
-  const quasi::Integrand integrand(request);
+  const Integrand integrand(request);
   std::size_t half = kFirstHalf, trials = kFirstTrials;
   std::optional<Sweep> sweep(std::in_place, integrand, half);
   for (double rows_left = most_rows;;) {
     rows_left -= rows_in(trials - sweep->trials(), half);
     sweep->extend_to(trials);
     const quasi::Assessment found = assess(sweep->sums(), request.contrasts);
-    if (knob("QV", 0)) std::fprintf(stderr, "T %zu half %zu rho %.6f err %.2e inner %.2e bias %.1e\n", trials, half, found.truth.rho, found.truth.error, found.participants_error, found.bias);
-    if (found.truth.error <= mcse || found.hopeless) return found.truth;
+    if (knob("QV", 0))
+      std::fprintf(stderr, "T %zu half %zu rho %.6f err %.2e inner %.2e bias %.1e\n", trials, half,
+                   found.truth.rho, found.truth.error, found.participants_error, found.bias);
+    if (!(found.truth.error > mcse)) return found.truth;
     if (needs_larger_trials(found, mcse) && half < kLargestHalf && rows_in(trials, 4 * half) <= rows_left) {
       half *= 4;
       sweep.emplace(integrand, half);

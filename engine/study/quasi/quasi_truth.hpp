@@ -1,4 +1,5 @@
-// The true rho by randomised quasi-Monte Carlo (docs/methods/truth.md), for any scenario, index and contrasts.
+// The true rho by randomised quasi-Monte Carlo (docs/methods/truth.md), for any scenario, index and
+// contrasts.
 #pragma once
 
 #include <cstddef>
@@ -8,7 +9,8 @@
 namespace simrun::study {
 
 // Works until the standard error is at most `mcse`, or until more work would pass `most_rows` participants
-// in all. The request's trial size plays no part.
+// in all. An infinite error says that it could not tell whether
+// rho exists.
 Truth quasi_monte_carlo_truth(const TruthRequest& request, double mcse, double most_rows);
 
 }  // namespace simrun::study

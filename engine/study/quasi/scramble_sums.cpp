@@ -20,7 +20,8 @@ void quadratic_terms(std::span<const random::TrialPoint::Scores> scores, std::ve
   terms.assign(1, 1);
   for (std::size_t i = 0; i < scores.size(); ++i) {
     terms.insert(terms.end(), scores[i].begin(), scores[i].end());
-    for (std::size_t j = 0; i < kCrossedCoordinates && j < i; ++j) terms.push_back(scores[i][0] * scores[j][0]);
+    for (std::size_t j = 0; i < kCrossedCoordinates && j < i; ++j)
+      terms.push_back(scores[i][0] * scores[j][0]);
   }
 }
 
@@ -114,7 +115,8 @@ ScrambleSums ScrambleSums::over(TrialIntegrator& integrator, std::uint32_t first
       sums.kept += weight;
       sums.noise += weight * Eigen::Vector3d(square(noise[0]), square(noise[1]), noise.prod());
       sums.noise_fourth += weight * noise.square().square().matrix();
-      sums.rounding_squares += weight * Eigen::Vector2d(effects.alpha_rounding, effects.beta_rounding).cwiseAbs2();
+      sums.rounding_squares +=
+          weight * Eigen::Vector2d(effects.alpha_rounding, effects.beta_rounding).cwiseAbs2();
       if (first < simd::kBlock) sums.first_trials.push_back({weight, effects});
     }
     for (std::size_t j = 0; j < columns; ++j) tile.column(j)[i] = row[j];
@@ -139,14 +141,15 @@ Assessment assess(std::span<const ScrambleSums> scrambles, effects::Contrasts co
   ScrambleSums all;
   for (const ScrambleSums& scramble : scrambles) all.add(scramble);
   const double lost = std::max(0.0, 1 - all.kept / all.gram(0, 0));
-  if (lost > 0.5) return {.truth = {}, .bias = kInfinity};
+  if (lost > 0.5) return {.bias = kInfinity};
 
   std::vector<RawMoments> each;
   RawMoments total;
   for (const ScrambleSums& scramble : scrambles)
     total.values += each.emplace_back(controlled_moments(scramble, all)).values;
 
-  Assessment found{.truth = {}, .varies = true};
+  Assessment found;
+  bool varies = true;
   // Trials are lost where their effects are most extreme.
   found.bias = 8 * lost;
   double rounding_error = kKernelError;
@@ -154,19 +157,22 @@ Assessment assess(std::span<const ScrambleSums> scrambles, effects::Contrasts co
     const double variance = total.variance(k), rounding = all.rounding_squares[k] / all.kept;
     const double doubt =
         error_over_scrambles(each, total, [k](const RawMoments& moments) { return moments.variance(k); });
-    found.varies = found.varies && variance > 4 * doubt && variance > 4 * rounding;
-    found.hopeless = found.hopeless || (lost < 1e-3 && variance + 4 * doubt <= 4 * rounding);
+    if (lost < 1e-3 && variance + 4 * doubt <= 4 * rounding) return {.truth = {}};
+    if (!(variance > 4 * doubt)) {
+      varies = false;
+      if (all.noise[k] / all.kept > variance) found.participants_error = kInfinity;
+    }
     rounding_error += rounding / std::abs(variance);
     // What the halves leave of a logarithm's bias: with Poisson counts, under half of this.
     if (is_ratio(k == 0 ? contrasts.index : contrasts.outcome))
       found.bias += 0.1 * all.noise_fourth[k] / all.kept / std::abs(variance);
   }
-  if (!found.varies) return found;
+  if (!varies) return found;
 
   found.participants_error = participants_error(all, scrambles, total);
-  const double sampling = std::max(
-      found.participants_error,
-      error_over_scrambles(each, total, [](const RawMoments& moments) { return moments.rho(); }));
+  const double sampling =
+      std::max(found.participants_error,
+               error_over_scrambles(each, total, [](const RawMoments& moments) { return moments.rho(); }));
   found.truth = {std::clamp(total.rho(), -1.0, 1.0), std::hypot(sampling, found.bias, rounding_error)};
   return found;
 }

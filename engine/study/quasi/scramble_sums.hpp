@@ -1,8 +1,9 @@
 // From the true effects at the trials' points to rho and its error.
 //
-// Most of the error over trials is in the part of the effects that a quadratic in the points' scores explains.
-// That part's moments are known exactly, since its terms are orthonormal, so it serves as a control variate.
-// Each scramble takes the quadratic that was fitted on the others, which leaves its moments unbiased.
+// Most of the error over trials is in the part of the effects that a quadratic in the points' scores
+// explains. That part's moments are known exactly, since its terms are orthonormal, so it serves as a control
+// variate. Each scramble takes the quadratic that was fitted on the others, which leaves its moments
+// unbiased.
 #pragma once
 
 #include <Eigen/Core>
@@ -28,8 +29,8 @@ struct ScrambleSums {
   void add(const ScrambleSums& later);
 
   double count = 0;
-  double kept = 0;            // the weight of the trials with finite effects; the others' count as zero
-  Eigen::MatrixXd gram;       // of the quadratic's terms, alpha and beta; its lower triangle
+  double kept = 0;       // the weight of the trials with finite effects; the others' count as zero
+  Eigen::MatrixXd gram;  // of the quadratic's terms, alpha and beta; its lower triangle
   Eigen::Vector3d noise = Eigen::Vector3d::Zero();  // products: alpha's, beta's and both
   Eigen::Vector2d noise_fourth = Eigen::Vector2d::Zero();
   Eigen::Vector2d rounding_squares = Eigen::Vector2d::Zero();
@@ -37,13 +38,12 @@ struct ScrambleSums {
 };
 
 struct Assessment {
-  Truth truth;
-  // Parts of the error that only more participants in a trial can lower, or can lower faster than more trials.
+  // Undefined with no error where an effect is the same in all trials; with an infinite one while in doubt.
+  Truth truth = {kNaN, kInfinity};
+  // Parts of the error that only more participants in a trial can lower, or can lower faster than more
+  // trials.
   double bias = 0;
   double participants_error = 0;
-  // Both effects are seen to vary between trials. If not, `hopeless` says that no more work can show it.
-  bool varies = false;
-  bool hopeless = false;
 };
 
 Assessment assess(std::span<const ScrambleSums> scrambles, effects::Contrasts contrasts);

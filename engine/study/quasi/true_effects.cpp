@@ -6,7 +6,6 @@
 #include <limits>
 
 #include "core/error.hpp"
-#include "core/text.hpp"
 #include "effects/hazard_ratio.hpp"
 
 namespace simrun::study::quasi {
@@ -35,7 +34,8 @@ class EffectSums {
       if (time == nullptr) {
         arm.sums[half] += simd::sum_about(part, arm.origin);
       } else {
-        halves_[half].append(std::span(time + half * run, run), part, std::vector<float>(run, treated ? 1 : 0));
+        halves_[half].append(std::span(time + half * run, run), part,
+                             std::vector<float>(run, treated ? 1 : 0));
       }
     }
   }
@@ -96,49 +96,27 @@ class EffectSums {
   std::array<Rows, 2> halves_;
 };
 
-std::vector<formula::Input> index_inputs(const Scenario& scenario) {
-  std::vector<formula::Input> inputs;
-  for (std::string& name : scenario.columns()) inputs.push_back({std::move(name)});
-  inputs.push_back({analysis::kControlRiskLogit});
-  return inputs;
-}
-
 }  // namespace
-
-Integrand::Integrand(const TruthRequest& request)
-    : request(request),
-      evaluator(request.index, index_inputs(request.scenario)),
-      wanted(learners::columns_read(request.index)) {
-  reads_control_risk = std::erase(wanted, analysis::kControlRiskLogit) > 0;
-  const std::vector<std::string> offered = request.scenario.columns();
-  const auto want = [&](const std::string& name) -> std::size_t {
-    append_new(wanted, std::array{name});
-    return std::ranges::find(offered, name) - offered.begin();
-  };
-  const analysis::Outcome names = request.scenario.outcome();
-  outcome = want(names.value);
-  if (request.contrasts.outcome == Contrast::log_hazard_ratio) outcome_time = want(names.time.value_or(""));
-  if (request.index_time) index_time = want(*request.index_time);
-}
 
 struct TrialIntegrator::State {
   State(const Integrand& integrand, random::Key scramble, random::Key participants, std::size_t half)
       : integrand(integrand),
         participants(participants),
         trial_size(4 * half),
-        points{random::TrialPoint(scramble), {participants.child("net"), half}},
+        trial_point(scramble),
+        points(participants.child("net"), half),
         sampler(integrand.request.scenario.truth_sampler(integrand.wanted)),
         index(integrand.request.contrasts.index),
         outcome(integrand.request.contrasts.outcome) {
-    sampler->seed({participants, &points});
+    sampler->seed({participants, &trial_point, &points});
   }
 
   // Each half takes its own, so that the halves stay independent.
   void find_control_risk(random::Key key) {
-    const std::size_t rows = points.participants.block_rows();
+    const std::size_t rows = points.block_rows();
     EffectSums control(Contrast::difference);
-    for (std::size_t block = 0; block < points.participants.blocks(); ++block) {
-      points.participants.start_block(key, block);
+    for (std::size_t block = 0; block < points.blocks(); ++block) {
+      points.start_block(key, block);
       control.add(false, {sampler->next_block(false, rows)[integrand.outcome], rows}, nullptr);
     }
     for (const std::size_t half : {0, 1}) {
@@ -148,8 +126,8 @@ struct TrialIntegrator::State {
   }
 
   void add_block(bool treated) {
-    const std::size_t rows = points.participants.block_rows();
-    points.participants.rewind();
+    const std::size_t rows = points.block_rows();
+    points.rewind();
     const std::span<const float* const> block = sampler->next_block(treated, rows);
     columns.assign(block.begin(), block.end());
     columns.push_back(control_risk_logit.data());
@@ -159,15 +137,13 @@ struct TrialIntegrator::State {
     outcome.add(treated, {block[integrand.outcome], rows}, times(integrand.outcome_time));
   }
 
-  TrueEffects integrate(std::uint32_t trial) {
-    const random::Key key = participants.child(trial);
-    points.trial.start(trial);
+  TrueEffects integrate_next(random::Key key) {
     sampler->next_trial(trial_size);
     if (integrand.reads_control_risk) find_control_risk(key);
     index.clear();
     outcome.clear();
-    for (std::size_t block = 0; block < points.participants.blocks(); ++block) {
-      points.participants.start_block(key, block);
+    for (std::size_t block = 0; block < points.blocks(); ++block) {
+      points.start_block(key, block);
       for (const bool treated : {true, false}) add_block(treated);
     }
     return {index.effect(), outcome.effect(), index.rounding(), outcome.rounding()};
@@ -178,7 +154,8 @@ struct TrialIntegrator::State {
   const Integrand& integrand;
   random::Key participants;
   std::size_t trial_size;
-  random::Points points;
+  random::TrialPoint trial_point;
+  random::ParticipantPoints points;
   std::unique_ptr<Sampler> sampler;
   std::vector<const float*> columns;
   EffectSums index;
@@ -192,7 +169,8 @@ TrialIntegrator::~TrialIntegrator() = default;
 
 TrueEffects TrialIntegrator::integrate(std::uint32_t trial) {
   try {
-    return state_->integrate(trial);
+    point().start(trial);
+    return state_->integrate_next(state_->participants.child(trial));
   } catch (const InputError&) {
     // The points reach further than a study's own trials ever will, where statements need not hold.
     if (!point().is_far_out()) throw;
@@ -200,6 +178,11 @@ TrueEffects TrialIntegrator::integrate(std::uint32_t trial) {
   }
 }
 
-random::TrialPoint& TrialIntegrator::point() { return state_->points.trial; }
+TrueEffects TrialIntegrator::integrate_drawn(random::Key trial) {
+  state_->sampler->seed({trial, nullptr, &state_->points});
+  return state_->integrate_next(trial.child("points"));
+}
+
+random::TrialPoint& TrialIntegrator::point() { return state_->trial_point; }
 
 }  // namespace simrun::study::quasi
