@@ -14,9 +14,10 @@ include(scripts/cmake/layers.cmake)
 simrun_layer(engine/core PUBLIC fmt::fmt PRIVATE TBB::tbb)
 simrun_layer(engine/text PRIVATE nlohmann_json::nlohmann_json ZLIB::ZLIB)
 simrun_layer(engine/simd PRIVATE hwy::hwy)
-# Sets without fused multiply-add would give other bits; those of scalable width cannot sit in arrays.
-target_compile_definitions(simrun_simd PRIVATE
-  "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SSE4|HWY_AVX3_DL|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
+# Only these instruction sets: those without fused multiply-add would give other bits, and those of scalable
+# width cannot sit in arrays. Plain scalar code is the fallback, whatever the compiler or the CPU's baseline.
+target_compile_definitions(simrun_simd PRIVATE "HWY_DISABLED_TARGETS=(~(HWY_AVX3|HWY_AVX2|HWY_NEON|HWY_SCALAR))"
+  HWY_BROKEN_EMU128=1 HWY_COMPILE_ALL_ATTAINABLE)
 # On x86, GCC interleaves independent chains of vector operations only when asked.
 target_compile_options(simrun_simd PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fschedule-insns -fsched-pressure>)
 simrun_layer(engine/random PRIVATE Boost::headers)
