@@ -18,6 +18,8 @@ set_tests_properties(store PROPERTIES ENVIRONMENT LSAN_OPTIONS=suppressions=${CM
 
 # Tests of the finished program, as a user runs it.
 include(${PROJECT_SOURCE_DIR}/scripts/cmake/python.cmake)
+add_library(faulty_files MODULE support/faulty_files.cpp)
+target_link_libraries(faulty_files PRIVATE ${CMAKE_DL_LIBS})
 file(GLOB programs CONFIGURE_DEPENDS program/test_*.py)
 foreach(program IN LISTS programs)
   get_filename_component(name ${program} NAME_WE)

@@ -214,9 +214,12 @@ void Journal::scan() {
     }
     const auto next = next_sound_record(start, file_size);
     const std::uint64_t framed = count_framed_records(start, next.value_or(file_size));
-    // With nothing sound after it, what has no frame is a torn write, and was never committed.
-    damaged_bytes_ += next.value_or(framed) - start;
-    uncounted_bytes_ += next.value_or(framed) - framed;
+    // A last record that was begun and not finished is a torn write, and was never committed.
+    const bool is_torn = !next && (file_size - framed < RecordStart::kBytes ||
+                                   RecordStart(file_.read(framed, RecordStart::kBytes)).has_known_kind());
+    const std::uint64_t damage_ends = is_torn ? framed : next.value_or(file_size);
+    damaged_bytes_ += damage_ends - start;
+    uncounted_bytes_ += damage_ends - framed;
     start = next.value_or(file_size);
   }
 }
