@@ -27,6 +27,15 @@ void check_save_target(const std::filesystem::path& file, const data::AnalysisIn
   }
 }
 
+// First, since a misread file makes all else moot.
+void warn_of_doubts(AnalysisResult& result) {
+  std::vector<analysis::Warning>& warnings = result.analysis.warnings;
+  auto place = warnings.begin();
+  for (const data::Doubt& doubt :
+       std::visit([](const auto& loaded) { return loaded.doubts; }, result.input.loaded))
+    place = warnings.insert(place, {doubt.code, "", doubt.message}) + 1;
+}
+
 void save_indices(const std::filesystem::path& file, AnalysisResult& result) try {
   const data::AnalysisInput& input = result.input;
   const Json indices =
@@ -52,6 +61,7 @@ AnalysisResult analyze(const ConfigNode& config, const AnalyzeOptions& options, 
                           ? analysis::analyse(input.participants()->trials, input.plan)
                           : analysis::analyse(input.estimates()->versions, input.plan);
   });
+  warn_of_doubts(result);
   if (options.save_index) save_indices(*options.save_index, result);
   return result;
 }

@@ -7,6 +7,7 @@
 
 #include "config/data_config.hpp"
 #include "config/effects_rules.hpp"
+#include "config/estimates_config.hpp"
 #include "config/pipeline_config.hpp"
 #include "core/text.hpp"
 
@@ -72,7 +73,7 @@ void read_indices(const ConfigNode& root, const analysis::Outcome& outcome,
   PipelineContext context;
   context.time_to_event = outcome.time.has_value();
   context.has_horizon = outcome.has_horizon();
-  context.more_index_keys = {"same_scale", "prior_sd"};
+  context.more_index_keys = {"same_scale", "prior_sd", "censored"};
   context.outcome_columns = {outcome.value, outcome.time.value_or(outcome.value)};
   // Saved indices are read below, where the index's name is at hand.
   context.read_saved = [](const ConfigNode&) { return learners::FittedIndex(); };
@@ -116,6 +117,35 @@ std::vector<std::string> with_derived(std::vector<std::string> columns, const da
   return columns;
 }
 
+// Whatever the learners are, their formulas stand under these keys.
+void collect_formulas(const ConfigNode& node, std::vector<formula::Expression>& evaluated) {
+  if (node.is(Json::Kind::object) || node.is(Json::Kind::array)) {
+    for (const ConfigNode& part : node.is(Json::Kind::object) ? node.members() : node.items())
+      collect_formulas(part, evaluated);
+  } else if ((node.key() == "formula" || node.key() == "adjust") && node.is(Json::Kind::text) &&
+             !node.label().empty()) {
+    for (const formula::Variable& variable : formula::parse_formula(node.text()).variables)
+      evaluated.push_back(variable.argument);
+  }
+}
+
+// A time-to-event marker may give "censored" in place of "event", as the outcome may.
+void read_censored_markers(const ConfigNode& root, data::DataSpec& data) {
+  std::vector<ConfigNode> nodes = root.at("indices").members();
+  for (const ConfigNode& index : nodes) {
+    const auto column = index.find("censored");
+    if (!column) continue;
+    if (index.has("event") || (!index.has("time") && !index.has("saved")))
+      column->fail(R"(goes with "time", in place of "event")");
+    data.censoring_codes.insert(column->text());
+  }
+  if (data.outcome.time) nodes.push_back(root.at("data").at("outcome"));
+  for (const ConfigNode& node : nodes) {
+    if (data.censoring_codes.contains(node.text_or("event", "")))
+      node.at("event").fail(R"(this column is given as "censored" elsewhere; give it in one way)");
+  }
+}
+
 data::DataSpec read_participants(const ConfigNode& root, const AnalysisOverrides& overrides,
                                  const SavedIndexReader& load_saved, Plan& plan) {
   data::DataSpec data = read_data_spec(root.at("data"));
@@ -126,6 +156,10 @@ data::DataSpec read_participants(const ConfigNode& root, const AnalysisOverrides
   data.hold_out_all = overrides.apply_index.has_value();
 
   read_indices(root, data.outcome, overrides, load_saved, plan);
+  read_censored_markers(root, data);
+  for (const char* key : {"indices", "effects"}) {
+    if (const auto node = root.find(key)) collect_formulas(*node, data.formulas);
+  }
   if (const auto markers = root.find("markers")) plan.markers = markers->distinct_texts();
   if (const auto columns = root.find("describe")) plan.describe = columns->distinct_texts();
   plan.trial_columns = with_derived(data.trial, data);
@@ -143,18 +177,11 @@ data::EstimatesSpec read_trial_estimates(const ConfigNode& root, const AnalysisO
   const ConfigNode node = root.at("estimates");
   if (overrides.apply_index)
     node.fail("--apply-index needs participants' data; list new trials in holdout instead");
-  analysis::PipelineSpec& pipeline = plan.pipeline;
-  pipeline.inference = read_inference(root);
-  data::EstimatesSpec estimates = read_estimates_spec(node, overrides.data);
-
-  if (const auto contrast = node.find("contrast")) {
-    pipeline.effects.contrast = contrast->row("contrast", effects::kContrasts).value;
-  }
-  const bool same_scale = node.boolean_or("same_scale", false);
-  IndexSpec& index = pipeline.indices.emplace_back();
-  index.name = "estimates";
-  if (same_scale) index.contrast = pipeline.effects.contrast;
-  plan.options.push_back({same_scale});
+  plan.pipeline.inference = read_inference(root);
+  data::EstimatesSpec estimates = read_estimates_spec(node);
+  if (overrides.data) estimates.table.file = *overrides.data;
+  plan.pipeline.indices.emplace_back().name = "estimates";
+  plan.options.push_back({estimates.same_scale});
   return estimates;
 }
 

@@ -5,12 +5,12 @@
 #include <algorithm>
 
 #include "core/text.hpp"
+#include "text/recoder.hpp"
 
 namespace simrun::config {
 namespace {
 
 constexpr std::size_t kMaxPrepareSteps = 200;
-constexpr std::size_t kMostCorrelations = 100;
 
 std::vector<std::string> read_labels(const std::optional<ConfigNode>& node) {
   std::vector<std::string> labels;
@@ -65,15 +65,21 @@ data::PrepareStep read_step(const ConfigNode& node) {
   }
   if (node.has("floor")) return {node.place(), read_floor(node)};
   if (node.has("adjust_titer")) return {node.place(), read_titer(node)};
-  node.allow_keys({"filter", "derive", "as", "floor", "limit", "scale", "codes", "also_where", "adjust_titer",
-                   "into", "ratios", "shares"});
-  node.fail("a step needs one of the keys filter, derive, floor and adjust_titer");
+  if (node.has("widen")) {
+    node.allow_keys({"widen", "by", "participant"});
+    return {node.place(), data::WidenStep{node.at("widen").distinct_texts(), node.at("by").text(),
+                                          node.at("participant").distinct_texts()}};
+  }
+  node.allow_keys({"filter", "derive", "as", "widen", "by", "participant", "floor", "limit", "scale", "codes",
+                   "also_where", "adjust_titer", "into", "ratios", "shares"});
+  node.fail("a step needs one of the keys filter, derive, widen, floor and adjust_titer");
 }
 
 analysis::Outcome read_data_outcome(const ConfigNode& node) {
   if (!node.is(Json::Kind::object)) return {node.text()};
-  node.allow_keys({"time", "event", "horizon"});
-  return {node.at("event").text(), node.at("time").text(),
+  node.allow_keys({"time", "event", "censored", "horizon"});
+  if (node.has("event") && node.has("censored")) node.at("censored").fail("give event or censored, not both");
+  return {node.at(node.has("censored") ? "censored" : "event").text(), node.at("time").text(),
           node.has("horizon") ? node.at("horizon").positive() : kInfinity};
 }
 
@@ -94,16 +100,19 @@ data::TableFormat read_table_format(const ConfigNode& node) {
   if (const auto mark = node.find("decimal"))
     format.decimal = mark->choice("decimal mark", {".", ","}) == 0 ? '.' : ',';
   if (node.has("na")) format.na = read_labels(node.find("na"));
-  return format;
-}
-
-std::vector<double> read_correlations(const ConfigNode& node) {
-  std::vector<double> values;
-  for (const ConfigNode& item : node.items()) values.push_back(item.number(-1, 1));
-  if (values.empty() || values.size() > kMostCorrelations) {
-    node.fail(fmt::format("must list from 1 to {} correlations", kMostCorrelations));
+  if (const auto sheet = node.find("sheet")) format.sheet = sheet->label();
+  if (const auto comment = node.find("comment"))
+    format.skip_comments = comment->choice("comment mark", {"#"}) == 0;
+  if (const auto encoding = node.find("encoding")) {
+    format.encoding = encoding->text();
+    encoding->blame([name = encoding->text()] { return Recoder(name); });
   }
-  return values;
+  if (const auto dates = node.find("date_format")) {
+    format.date_format = dates->text();
+    if (std::ranges::count(dates->text(), '%') == 0)
+      dates->fail(R"(write it as for strptime, such as "%d/%m/%Y" for 31/12/2021)");
+  }
+  return format;
 }
 
 data::AssumedRisk read_assumed_risk(const ConfigNode& node) {
@@ -114,15 +123,30 @@ data::AssumedRisk read_assumed_risk(const ConfigNode& node) {
 
 }  // namespace
 
-data::DataSpec read_data_spec(const ConfigNode& data) {
-  data.allow_keys({"file", "trial", "trial_names", "treatment", "control", "outcome", "missing", "factors",
-                   "min_arm_size", "holdout", "prepare", "decimal", "na", "adjusted_titers",
-                   "assumed_control_risk"});
-
+data::DataSpec read_table_keys(const ConfigNode& node, std::vector<std::string> other_keys) {
+  other_keys.insert(other_keys.begin(), {"file", "sheet", "encoding", "decimal", "date_format", "comment",
+                                         "na", "missing", "prepare", "holdout"});
+  node.allow_keys(other_keys);
   data::DataSpec spec;
-  spec.place = data.place();
-  if (const auto file = data.find("file")) spec.file = file->path();
-  spec.format = read_table_format(data);
+  spec.place = node.place();
+  if (const auto file = node.find("file")) spec.file = file->path();
+  spec.format = read_table_format(node);
+  if (const auto missing = node.find("missing")) {
+    for (const ConfigNode& column : missing->members()) spec.missing[column.key()] = read_labels(column);
+  }
+  if (const auto steps = node.find("prepare")) {
+    if (steps->items().size() > kMaxPrepareSteps)
+      steps->fail(fmt::format("the limit is {} steps", kMaxPrepareSteps));
+    for (const ConfigNode& step : steps->items()) spec.prepare.push_back(read_step(step));
+  }
+  spec.holdout = read_labels(node.find("holdout"));
+  return spec;
+}
+
+data::DataSpec read_data_spec(const ConfigNode& data) {
+  data::DataSpec spec =
+      read_table_keys(data, {"trial", "trial_names", "treatment", "control", "outcome", "factors",
+                             "min_arm_size", "adjusted_titers", "assumed_control_risk"});
   spec.trial = data.at("trial").distinct_texts();
   if (const auto names = data.find("trial_names")) {
     for (const ConfigNode& name : names->members()) spec.trial_names[name.key()] = name.text();
@@ -133,42 +157,18 @@ data::DataSpec read_data_spec(const ConfigNode& data) {
     spec.control = !logical ? control->label() : control->boolean() ? "TRUE" : "FALSE";
   }
   spec.outcome = read_data_outcome(data.at("outcome"));
+  if (spec.outcome.time && data.at("outcome").has("censored"))
+    spec.censoring_codes.insert(spec.outcome.value);
   check_roles_differ(data, spec);
-  if (const auto missing = data.find("missing")) {
-    for (const ConfigNode& column : missing->members()) spec.missing[column.key()] = read_labels(column);
-  }
   spec.factors = read_labels(data.find("factors"));
-  if (const auto steps = data.find("prepare")) {
-    if (steps->items().size() > kMaxPrepareSteps)
-      steps->fail(fmt::format("the limit is {} steps", kMaxPrepareSteps));
-    for (const ConfigNode& step : steps->items()) spec.prepare.push_back(read_step(step));
-  }
   if (const auto titers = data.find("adjusted_titers")) {
     for (const ConfigNode& raw : titers->members()) spec.adjusted_titers.push_back({raw.text(), raw.key()});
   }
   spec.min_arm_size = data.integer_or("min_arm_size", spec.min_arm_size, 2, data::kMaxTableRows);
-  spec.holdout = read_labels(data.find("holdout"));
   if (const auto risks = data.find("assumed_control_risk")) {
     for (const ConfigNode& trial : risks->members()) spec.assumed_risks.push_back(read_assumed_risk(trial));
   }
   return spec;
-}
-
-data::EstimatesSpec read_estimates_spec(const ConfigNode& node,
-                                        const std::optional<std::filesystem::path>& file) {
-  node.allow_keys({"file", "decimal", "na", "trial", "alpha", "beta", "var_alpha", "se_alpha", "var_beta",
-                   "se_beta", "cov", "correlation", "assumed_correlation", "holdout", "contrast",
-                   "same_scale"});
-  std::vector<double> assumed;
-  if (const auto values = node.find("correlation"); values && !values->is(Json::Kind::text)) {
-    assumed = read_correlations(*values);
-  }
-  if (const auto values = node.find("assumed_correlation")) {
-    if (!assumed.empty())
-      values->fail("correlation already gives a value to every trial; remove one of the two");
-    assumed = read_correlations(*values);
-  }
-  return {node, file ? *file : node.at("file").path(), read_table_format(node), std::move(assumed)};
 }
 
 }  // namespace simrun::config

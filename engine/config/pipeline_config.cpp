@@ -81,7 +81,7 @@ analysis::IndexSpec read_index(const ConfigNode& node, const analysis::EffectsSp
   if (const auto saved = node.find("saved")) index.saved = context.read_saved(*saved);
   if (const auto time = node.find("time")) {
     index.time = read_column(*time, context);
-    index.column = read_column(node.at("event"), context);
+    index.column = read_column(node.at(node.has("censored") ? "censored" : "event"), context);
   } else if (node.has("event")) {
     node.at("event").fail(R"(goes with "time", for a time-to-event marker; remove it)");
   }

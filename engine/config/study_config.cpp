@@ -17,11 +17,6 @@
 namespace simrun::config {
 namespace {
 
-constexpr auto kTruthMethods =
-    std::to_array<Named<study::TruthSpec::Method>>({{study::TruthSpec::Method::monte_carlo, "monte_carlo"},
-                                                    {study::TruthSpec::Method::quadrature, "quadrature"}});
-static_assert(lists_all(kTruthMethods, study::TruthSpec::Method::quadrature));
-
 std::string read_study_name(const ConfigNode& root) {
   const ConfigNode place = root.find("name").value_or(root);
   std::string name = root.text_or("name", std::filesystem::path(root.origin()).stem().string());

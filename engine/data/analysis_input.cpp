@@ -6,6 +6,7 @@
 
 #include "analysis/index.hpp"
 #include "core/text.hpp"
+#include "text/text_file.hpp"
 
 namespace simrun::data {
 namespace {
@@ -23,6 +24,7 @@ ColumnNeeds columns_needed(const analysis::Plan& plan, const analysis::Outcome& 
     } else if (index.column) {
       needs.numbers.push_back(*index.column);
       if (index.contrast == effects::Contrast::log_odds_ratio) needs.risks.push_back(*index.column);
+      if (effects::is_ratio(index.contrast)) needs.under_ratio.push_back(*index.column);
     } else {
       add(analysis::index_inputs(index));
     }
@@ -31,6 +33,8 @@ ColumnNeeds columns_needed(const analysis::Plan& plan, const analysis::Outcome& 
   }
   if (plan.pipeline.effects.contrast == effects::Contrast::log_odds_ratio)
     needs.risks.push_back(outcome.value);
+  if (effects::is_ratio(plan.pipeline.effects.contrast) && !outcome.time)
+    needs.under_ratio.push_back(outcome.value);
   add(plan.markers);
   add(plan.describe);
   return needs;
@@ -92,9 +96,13 @@ AnalysisInput load_input(const AnalysisSpec& spec) {
     input.loaded = load_participants(*data, input.plan);
   } else {
     const auto& estimates = std::get<EstimatesSpec>(spec.source);
-    input.file = estimates.file;
-    input.loaded = load_estimates(estimates);
+    input.file = estimates.table.file;
+    const effects::Contrasts& contrasts =
+        input.loaded.emplace<LoadedEstimates>(load_estimates(estimates)).contrasts;
+    input.plan.pipeline.effects.contrast = contrasts.outcome;
+    input.plan.pipeline.indices.front().contrast = estimates.same_scale ? contrasts.outcome : contrasts.index;
   }
+  if (input.file == "-") input.file = kStandardInput;
   return input;
 }
 

@@ -4,6 +4,7 @@
 #include <filesystem>
 #include <map>
 #include <optional>
+#include <set>
 #include <string>
 #include <utility>
 #include <variant>
@@ -43,9 +44,25 @@ struct TiterStep {
   std::vector<std::pair<std::string, std::string>> shares;  // strain, and the column of its share
 };
 
+struct WidenStep {
+  std::vector<std::string> values;       // columns that differ between a participant's rows
+  std::string by;                        // the column that names each row's parameter
+  std::vector<std::string> participant;  // the columns that together name one
+
+  // AVAL for AVAL_OS; null for a name that this step does not make.
+  const std::string* source_of(const std::string& name) const {
+    const std::string* longest = nullptr;
+    for (const std::string& value : values) {
+      if (name.starts_with(value + '_') && (longest == nullptr || value.size() > longest->size()))
+        longest = &value;
+    }
+    return longest;
+  }
+};
+
 struct PrepareStep {
   std::string place;  // in the config
-  std::variant<FilterStep, DeriveStep, FloorStep, TiterStep> action;
+  std::variant<FilterStep, DeriveStep, FloorStep, TiterStep, WidenStep> action;
 };
 
 // Two columns: a titer, and the same adjusted to the circulating strains.
@@ -61,7 +78,7 @@ struct AssumedRisk {
   double risk = 0;
 };
 
-// The `data` object of an analysis config.
+// The `data` object of an analysis config. `estimates` shares the keys that say how to read a file.
 struct DataSpec {
   std::string place;  // in the config
   std::filesystem::path file;
@@ -71,6 +88,7 @@ struct DataSpec {
   std::string treatment;
   std::optional<std::string> control;
   analysis::Outcome outcome;
+  std::set<std::string> censoring_codes;  // event columns in which 0 is the event, as in CDISC ADaM
   std::map<std::string, std::vector<std::string>> missing;
   std::vector<std::string> factors;  // columns of categories, even where these are digits
   std::vector<PrepareStep> prepare;
@@ -79,6 +97,7 @@ struct DataSpec {
   std::vector<std::string> holdout;
   bool hold_out_all = false;  // under saved indices that replace the config's own
   std::vector<AssumedRisk> assumed_risks;
+  std::vector<formula::Expression> formulas;  // what the analysis's formulas evaluate
 };
 
 }  // namespace simrun::data

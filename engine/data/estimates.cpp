@@ -5,158 +5,147 @@
 #include <algorithm>
 #include <cmath>
 #include <set>
+#include <utility>
 
 #include "core/text.hpp"
 #include "data/labels.hpp"
+#include "data/meaning/checks.hpp"
+#include "data/row_values.hpp"
+#include "data/tables/spelling.hpp"
 
 namespace simrun::data {
 namespace {
 
-// A quantity that the file may hold in either of two forms, such as a variance or a standard error.
-struct EitherColumn {
-  std::string first_key;
-  std::string second_key;
-  const Column* column = nullptr;
-  bool is_second = false;
+std::vector<ColumnRequest> estimate_columns(const EstimatesSpec& spec) {
+  using Kind = ColumnRequest::Kind;
+  std::vector<ColumnRequest> requests = {{spec.table.trial.front(), Kind::label, !spec.trial_is_named}};
+  spec.alpha.request(requests);
+  spec.beta.request(requests);
+  spec.dependence.request(requests);
+  if (spec.size) requests.push_back({*spec.size, Kind::text, false, {}, {"NR", "-", "–", "—"}});
+  if (!spec.size) requests.push_back({"size", Kind::hint, true});
+  return requests;
+}
 
-  void request(const ConfigNode& node, std::vector<ColumnRequest>& requests) const {
-    if (node.has(first_key) && node.has(second_key)) {
-      node.at(second_key).fail(fmt::format("give {} or {}, not both", first_key, second_key));
-    }
-    for (const std::string& key : {first_key, second_key}) {
-      const auto named = node.find(key);
-      if (named && named->is(Json::Kind::text))
-        requests.push_back({named->text(), ColumnRequest::Kind::number});
-      if (!node.has(first_key) && !node.has(second_key))
-        requests.push_back({key, ColumnRequest::Kind::number, true});
-    }
-  }
-
-  void find(const ConfigNode& node, const Table& table) {
-    is_second = node.has(second_key) || (!node.has(first_key) && table.find(first_key) == nullptr);
-    const std::string& key = is_second ? second_key : first_key;
-    const auto named = node.find(key);
-    if (!named || named->is(Json::Kind::text)) column = table.find(node.text_or(key, key));
-  }
-};
+// 1234, 1,234, "n = 1 234" or "1234 (617/617)".
+std::optional<std::size_t> parse_count(std::string_view text) {
+  if (to_lower(text).starts_with('n') && text.find('=') <= 2) text.remove_prefix(text.find('=') + 1);
+  std::string digits(trim_cell(text.substr(0, text.find_first_of("([*"))));
+  if (has_digit_groups(digits) && digits.size() > 4 && digits.find_last_of(".,' ") == digits.size() - 4)
+    std::erase_if(digits, [](char c) { return c == '.' || c == ',' || c == '\'' || c == ' '; });
+  const double count = parse_decimal(digits).value_or(0);
+  return count >= 1 && count < 1e12 && count == std::floor(count)
+             ? std::optional(static_cast<std::size_t>(count))
+             : std::nullopt;
+}
 
 class EstimatesFile {
  public:
-  explicit EstimatesFile(const EstimatesSpec& spec) : node_(spec.columns) {
-    const ConfigNode& node = node_;
-    const std::string trial = node.text_or("trial", "trial");
-    std::vector<ColumnRequest> requests = {{trial, ColumnRequest::Kind::label, !node.has("trial")},
-                                           {node.text_or("alpha", "alpha"), ColumnRequest::Kind::number},
-                                           {node.text_or("beta", "beta"), ColumnRequest::Kind::number}};
-    for (const EitherColumn* either : {&spread_alpha_, &spread_beta_, &dependence_})
-      either->request(node, requests);
-    // Two quantities may name one column, as with equal standard errors.
-    std::set<std::string> seen;
-    std::erase_if(requests, [&](const ColumnRequest& request) { return !seen.insert(request.name).second; });
-    file_ = read_table(spec.file, requests, spec.format);
-
-    for (EitherColumn* either : {&spread_alpha_, &spread_beta_, &dependence_})
-      either->find(node, file_.table);
-    for (const EitherColumn* spread : {&spread_alpha_, &spread_beta_}) {
-      if (spread->column != nullptr) continue;
-      node.fail(fmt::format("{0} has no column '{1}' or '{2}'; name the column under the key {1} or {2}",
-                            file_.file, spread->first_key, spread->second_key));
+  EstimatesFile(const EstimatesSpec& spec, FileTable& data) : spec_(spec), data_(data) {
+    read_labels();
+    alpha_ = read_effect(spec.alpha, labels_, data);
+    beta_ = read_effect(spec.beta, labels_, data);
+    dependence_.assign(labels_.size(), spec.cov.value_or(kNaN));
+    if (const Column* column = spec.dependence.find(data.table)) {
+      dependence_column_ = column->name;
+      dependence_ = numeric_column(data, column->name).values;
+      is_correlation_ = spec.dependence.is_second(data.table);
     }
-    alpha_ = &file_.table.at(node.text_or("alpha", "alpha"));
-    beta_ = &file_.table.at(node.text_or("beta", "beta"));
-    if (const auto cov = node.find("cov"); cov && !cov->is(Json::Kind::text)) fixed_cov_ = cov->number();
-    read_labels(file_.table.find(trial));
+    read_sizes();
   }
-  EstimatesFile(const EstimatesFile&) = delete;
-  EstimatesFile& operator=(const EstimatesFile&) = delete;
 
-  const FileTable& file() const { return file_; }
+  EstimatesRead read() const { return {data_, labels_, alpha_, beta_}; }
 
   // Counts in `assumed_for` the trials that take the assumed correlation.
-  analysis::IndexResult effects(std::optional<double> assumed, std::size_t& assumed_for) const {
+  analysis::IndexResult effects(double assumed, std::size_t& assumed_for) const {
     analysis::IndexResult result;
+    assumed_for = 0;
     for (const std::size_t row : listing_order(labels_)) {
       const bool held_out = holdout_.contains(labels_[row]);
-      effects::TrialEffect effect{alpha_->values[row], beta_->values[row], variance(spread_alpha_, row),
-                                  variance(spread_beta_, row)};
-      std::vector<const Column*> needed = {alpha_, spread_alpha_.column};
-      if (!held_out) needed.insert(needed.end(), {beta_, spread_beta_.column});
-      const auto lacking =
-          std::ranges::find_if(needed, [&](const Column* column) { return std::isnan(column->values[row]); });
-      if (lacking != needed.end()) {
-        result.left_out.push_back({labels_[row],
-                                   *lacking == beta_ ? Cause("missing_beta") : Cause("missing_value"),
-                                   (*lacking)->name,
-                                   true,
-                                   1,
-                                   {file_.lines[row]}});
+      if (const auto left_out = lack_in(row, held_out)) {
+        result.left_out.push_back(*left_out);
         continue;
       }
+      effects::TrialEffect effect{alpha_.values[row], beta_.values[row], alpha_.variances[row],
+                                  beta_.variances[row]};
       effect.cov = covariance(effect, row);
-      if (std::isnan(effect.cov) && assumed) {
-        effect.cov = *assumed * std::sqrt(effect.var_alpha * effect.var_beta);
+      if (std::isnan(effect.cov)) {
+        effect.cov = assumed * std::sqrt(effect.var_alpha * effect.var_beta);
         assumed_for += held_out ? 0 : 1;
       }
-      if (std::isnan(effect.cov) && !held_out) ask_for_correlation(row);
       if (!held_out &&
           !std::isfinite(square(square(effect.alpha + effect.beta) + effect.var_alpha + effect.var_beta))) {
         throw InputError(
             fmt::format("{}: the numbers of trial {} are too large to analyse; check their units",
-                        file_.place(row, alpha_->name), quote(labels_[row])));
+                        data_.place(row, alpha_.column), quote(labels_[row])));
       }
-      (held_out ? result.holdout : result.trials).push_back({labels_[row], effect});
+      (held_out ? result.holdout : result.trials).push_back({labels_[row], effect, sizes_[row]});
     }
     return result;
   }
 
  private:
-  void read_labels(const Column* column) {
+  void read_labels() {
+    const Column* const column = data_.table.find(spec_.table.trial.front());
     std::set<std::string> seen;
-    for (std::size_t row = 0; row < file_.table.rows(); ++row) {
-      if (column == nullptr) {
-        labels_.push_back(std::to_string(row + 1));
-        continue;
-      }
-      if (std::isnan(column->values[row])) {
-        throw InputError(file_.place(row, column->name) +
-                         ": the trial has no label; give it one, or remove the row");
-      }
-      labels_.push_back(column->levels[static_cast<std::size_t>(column->values[row])]);
-      if (seen.insert(labels_.back()).second) continue;
-      throw InputError(fmt::format("{}: trial {} comes twice; give each trial one row and its own label",
-                                   file_.place(row, column->name), quote(labels_.back())));
+    for (std::size_t row = 0; row < data_.lines.size(); ++row) {
+      labels_.push_back(column == nullptr ? std::to_string(row + 1) : cell_text(*column, row));
+      if (seen.insert(labels_.back()).second || column == nullptr) continue;
+      throw InputError(
+          fmt::format("{}: trial {} comes twice; give each trial one row and its own label. Comparisons "
+                      "that share a control arm are not independent, so keep one of them",
+                      data_.place(row, column->name), quote(labels_.back())));
     }
     if (column == nullptr)
-      file_.notes.emplace_back("There is no column 'trial', so trials are numbered by row.");
-    if (const auto holdout = node_.find("holdout")) {
-      for (const ConfigNode& item : holdout->items()) {
-        if (std::ranges::count(labels_, item.label()) == 0)
-          item.fail(unknown_name("trial", item.label(), labels_));
-        holdout_.insert(item.label());
-      }
+      data_.notes.emplace_back("There is no column 'trial', so trials are numbered by row.");
+    for (const std::string& label : spec_.table.holdout) {
+      if (!seen.contains(label))
+        throw InputError(
+            fmt::format("{}.holdout: {}", spec_.table.place, unknown_name("trial", label, labels_)));
+      holdout_.insert(label);
     }
   }
 
-  double variance(const EitherColumn& spread, std::size_t row) const {
-    const double value = spread.column->values[row];
-    if (value < 0) {
-      throw InputError(fmt::format("{}: trial {} has a negative {}, {}; correct it",
-                                   file_.place(row, spread.column->name), quote(labels_[row]),
-                                   spread.is_second ? "standard error" : "variance", value));
+  // Zero where unknown.
+  void read_sizes() {
+    sizes_.resize(labels_.size());
+    const Column* const column = data_.table.find(spec_.size.value_or("size"));
+    for (std::size_t row = 0; column != nullptr && row < labels_.size(); ++row) {
+      const std::string text = cell_text(*column, row);
+      sizes_[row] = parse_count(text).value_or(0);
+      if (sizes_[row] > 0 || !spec_.size || lack_in(row, false) || holdout_.contains(labels_[row])) continue;
+      if (!text.empty()) {
+        throw InputError(
+            fmt::format("{}: {} is not a number of participants; write one whole number, or leave it blank",
+                        data_.place(row, column->name), quote(text)));
+      }
+      data_.notes.push_back(fmt::format(
+          "Trial {} has no size, so the weighted regression does not use the sizes.", quote(labels_[row])));
     }
-    return spread.is_second ? square(value) : value;
+  }
+
+  std::optional<analysis::LeftOut> lack_in(std::size_t row, bool held_out) const {
+    const auto lacking = [&](Cause cause, const std::string& column) {
+      return analysis::LeftOut{labels_[row], cause, column, true, 1, {data_.lines[row]}};
+    };
+    if (std::isnan(alpha_.values[row])) return lacking("missing_value", alpha_.column);
+    if (std::isnan(alpha_.variances[row])) return lacking("missing_value", alpha_.spread_column);
+    if (held_out) return std::nullopt;
+    if (std::isnan(beta_.values[row])) return lacking("missing_beta", beta_.column);
+    if (std::isnan(beta_.variances[row])) return lacking("missing_value", beta_.spread_column);
+    return std::nullopt;
   }
 
   double covariance(const effects::TrialEffect& effect, std::size_t row) const {
-    const Column* const column = dependence_.column;
-    const double value = column != nullptr ? column->values[row] : fixed_cov_;
+    const double value = dependence_[row];
     const double largest = std::sqrt(effect.var_alpha * effect.var_beta);
-    const std::string place = column != nullptr ? file_.place(row, column->name) : node_.place();
-    if (dependence_.is_second && std::abs(value) > 1) {
+    const std::string place =
+        dependence_column_.empty() ? spec_.table.place : data_.place(row, dependence_column_);
+    if (is_correlation_ && std::abs(value) > 1) {
       throw InputError(fmt::format("{}: trial {} has the impossible correlation {}; it must lie from -1 to 1",
                                    place, quote(labels_[row]), value));
     }
-    if (dependence_.is_second) return value * largest;
+    if (is_correlation_) return value * largest;
     if (std::abs(value) > largest * (1 + 1e-9)) {
       throw InputError(fmt::format(
           "{}: trial {} has the impossible covariance {}: its variances allow at most {:.4g} either "
@@ -166,61 +155,72 @@ class EstimatesFile {
     return value;
   }
 
-  [[noreturn]] void ask_for_correlation(std::size_t row) const {
-    if (dependence_.column == nullptr) {
-      node_.fail(
-          fmt::format("{} has no column 'cov' or 'correlation', and the two estimates of a trial are seldom "
-                      "independent. Name such a "
-                      "column, assume a value as in \"correlation\": 0.5, or list values for a sensitivity "
-                      "analysis as in "
-                      "\"correlation\": [0.5, 0, 0.9]",
-                      file_.file));
-    }
-    throw InputError(
-        fmt::format("{}: trial {} has no value. Fill it in, assume a correlation for such trials as in "
-                    "\"assumed_correlation\": 0.5, "
-                    "or list values for a sensitivity analysis as in \"assumed_correlation\": [0.5, 0, 0.9]",
-                    file_.place(row, dependence_.column->name), quote(labels_[row])));
-  }
-
-  ConfigNode node_;
-  FileTable file_;
-  EitherColumn spread_alpha_{"var_alpha", "se_alpha"};
-  EitherColumn spread_beta_{"var_beta", "se_beta"};
-  EitherColumn dependence_{"cov", "correlation"};
-  const Column* alpha_ = nullptr;
-  const Column* beta_ = nullptr;
-  double fixed_cov_ = kNaN;
+  const EstimatesSpec& spec_;
+  FileTable& data_;
   std::vector<std::string> labels_;
   std::set<std::string> holdout_;
+  EffectColumn alpha_;
+  EffectColumn beta_;
+  std::string dependence_column_;
+  std::vector<double> dependence_;
+  bool is_correlation_ = false;
+  std::vector<std::size_t> sizes_;
 };
+
+// The first gives the main results. Two effects of one kind on related outcomes err together; for
+// others not even the sign is known, as with a response rate and a hazard of death.
+std::vector<double> plausible_correlations(const effects::Contrasts& contrasts, bool same_scale) {
+  const bool hazards =
+      contrasts.index == effects::Contrast::log_hazard_ratio && contrasts.outcome == contrasts.index;
+  if (hazards || same_scale) return {0.5, 0, 0.25, 0.75, 0.9};
+  return {0, -0.9, -0.45, 0.45, 0.9};
+}
+
+std::string assumption_note(const std::vector<double>& assumed, bool stated, std::size_t lacking,
+                            std::size_t trials) {
+  const std::string which =
+      lacking == trials ? "the trials" : fmt::format("{} of the {} trials", lacking, trials);
+  if (assumed.size() == 1)
+    return fmt::format("A within-trial correlation of {} is assumed for {}.", assumed.front(), which);
+  const auto [least, most] = std::ranges::minmax(assumed);
+  return fmt::format(
+      "The within-trial correlation of {} is {}, so {} values from {} to {} are tried. The verdict, the "
+      "predictions and the threshold effect allow for them all; other results assume {}.{}",
+      which, stated ? "uncertain" : "not given", assumed.size(), least, most, assumed.front(),
+      stated ? "" : " Set \"correlation\" to narrow the range.");
+}
 
 }  // namespace
 
 LoadedEstimates load_estimates(const EstimatesSpec& spec) {
-  const ConfigNode& node = spec.columns;
-  const std::vector<double>& assumed = spec.assumed_correlations;
+  PreparedTable prepared = prepare_table(spec.table, estimate_columns(spec));
+  const EstimatesFile file(spec, prepared.data);
+  const EstimatesRead read = file.read();
   LoadedEstimates loaded;
-  const EstimatesFile estimates(spec);
-  loaded.rows = estimates.file().table.rows();
-  loaded.notes = estimates.file().notes;
+  loaded.rows = prepared.rows_read;
+  loaded.contrasts = {read.alpha.contrast, read.beta.contrast};
+  loaded.published_ratios =
+      read.alpha.form == EffectSpec::Form::ratio || read.beta.form == EffectSpec::Form::ratio;
+  loaded.dropped = std::move(prepared.dropped);
+  loaded.notes = prepared.data.notes;
+  loaded.doubts = check_meaning(read);
 
+  const bool stated = !spec.assumed_correlations.empty();
+  const std::vector<double> assumed =
+      stated ? spec.assumed_correlations : plausible_correlations(loaded.contrasts, spec.same_scale);
   std::size_t assumed_for = 0;
-  const std::optional<double> first = assumed.empty() ? std::nullopt : std::optional(assumed.front());
-  loaded.versions.push_back({first, estimates.effects(first, assumed_for)});
-  const analysis::IndexResult& effects = loaded.versions.front().effects;
-  if (effects.trials.size() < meta::kFewestTrials) {
-    node.fail(fmt::format("a meta-analysis needs at least {} trials with both effects, and {} has {}{}",
-                          meta::kFewestTrials, estimates.file().file, effects.trials.size(),
-                          effects.holdout.empty() ? "" : " besides those held out"));
+  loaded.versions.push_back({assumed.front(), file.effects(assumed.front(), assumed_for)});
+  const std::size_t trials = loaded.versions.front().effects.trials.size();
+  if (trials < meta::kFewestTrials) {
+    throw InputError(
+        fmt::format("{}: a meta-analysis needs at least {} trials with both effects, and {} has {}{}",
+                    spec.table.place, meta::kFewestTrials, prepared.data.file, trials,
+                    spec.table.holdout.empty() ? "" : " besides those held out"));
   }
   if (assumed_for == 0) return loaded;
-  loaded.notes.push_back(fmt::format(
-      "A within-trial correlation of {} is assumed for {} of the {} trials{}.", assumed.front(), assumed_for,
-      effects.trials.size(), assumed.size() > 1 ? "; the sensitivity analysis has the other values" : ""));
-  for (std::size_t i = 1; i < assumed.size(); ++i) {
-    loaded.versions.push_back({assumed[i], estimates.effects(assumed[i], assumed_for)});
-  }
+  loaded.notes.push_back(assumption_note(assumed, stated, assumed_for, trials));
+  for (const double value : std::span(assumed).subspan(1))
+    loaded.versions.push_back({value, file.effects(value, assumed_for)});
   return loaded;
 }
 

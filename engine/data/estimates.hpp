@@ -1,29 +1,38 @@
 #pragma once
 
 #include <cstddef>
-#include <filesystem>
 #include <optional>
 #include <string>
 #include <vector>
 
 #include "analysis/plan.hpp"
-#include "data/tables/table_file.hpp"
-#include "text/config_node.hpp"
+#include "data/doubt.hpp"
+#include "data/effect_columns.hpp"
+#include "data/prepare.hpp"
 
 namespace simrun::data {
 
 // The `estimates` object of an analysis config.
 struct EstimatesSpec {
-  ConfigNode columns;  // which of its keys apply depends on the columns that the file has
-  std::filesystem::path file;
-  TableFormat format;
+  DataSpec table;
+  bool trial_is_named = false;  // else a file without the column has its trials numbered
+  EffectSpec alpha;
+  EffectSpec beta;
+  EitherColumn dependence;  // a covariance or a correlation
+  std::optional<double> cov;
   std::vector<double> assumed_correlations;  // for the trials that lack one
+  std::optional<std::string> size;
+  bool same_scale = false;
 };
 
 struct LoadedEstimates {
   std::size_t rows = 0;
+  effects::Contrasts contrasts;
+  bool published_ratios = false;              // results are then shown as ratios
   std::vector<analysis::Estimates> versions;  // one for each assumed correlation; at least one
+  std::vector<DroppedRows> dropped;
   std::vector<std::string> notes;
+  std::vector<Doubt> doubts;
 };
 
 LoadedEstimates load_estimates(const EstimatesSpec& spec);

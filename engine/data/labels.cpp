@@ -101,6 +101,10 @@ std::optional<std::size_t> Labels::find(std::string_view label) const {
       return equal - numbers.begin();
     }
   }
+  if (const auto alias = aliases.find(text); alias != aliases.end()) {
+    if (const auto named = std::ranges::find(names, alias->second); named != names.end())
+      return named - names.begin();
+  }
   const auto alike = std::ranges::find(names, label_key(text), label_key);
   return alike == names.end() ? std::nullopt : std::optional<std::size_t>(alike - names.begin());
 }
@@ -108,7 +112,7 @@ std::optional<std::size_t> Labels::find(std::string_view label) const {
 Labels labels_of(const FileTable& data, const std::string& column) {
   const Column& source = data.table.at(column);
   const auto behind = data.level_numbers.find(column);
-  Labels labels{{}, {}, source.values};
+  Labels labels{{}, {}, source.values, data.facts_of(column).aliases};
   for (const double value : rank_values(labels.positions, data, column)) {
     if (!source.is_factor()) {
       labels.names.push_back(exact_text(value + 0.0));

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <map>
 #include <optional>
 #include <span>
 #include <string>
@@ -14,10 +15,11 @@ namespace simrun::data {
 // A column as categories. Only levels that some row has are listed.
 struct Labels {
   std::vector<std::string> names;
-  std::vector<double> numbers;    // behind the names; empty unless each has one
-  std::vector<double> positions;  // in `names`, of each row; NaN is missing
+  std::vector<double> numbers;                      // behind the names; empty unless each has one
+  std::vector<double> positions;                    // in `names`, of each row; NaN is missing
+  std::map<std::string, std::string> aliases = {};  // as in ColumnFacts
 
-  // The level of that name, else of that number, else of that name in another letter case.
+  // The level of that name, else of that number or code, else of that name in another letter case.
   std::optional<std::size_t> find(std::string_view label) const;
 };
 

@@ -12,14 +12,34 @@
 #include "core/numbers.hpp"
 #include "core/text.hpp"
 #include "data/labels.hpp"
-#include "data/prepare.hpp"
-#include "data/requests.hpp"
+#include "data/meaning/checks.hpp"
 #include "data/row_values.hpp"
 #include "data/tables/spelling.hpp"
 #include "text/json.hpp"
 
 namespace simrun::data {
 namespace {
+
+std::vector<ColumnRequest> participant_columns(const DataSpec& spec, const ColumnNeeds& needs) {
+  using Kind = ColumnRequest::Kind;
+  std::vector<ColumnRequest> requests;
+  const auto add = [&](const std::vector<std::string>& names, Kind kind, bool optional = false) {
+    for (const std::string& name : names) {
+      if (kind != Kind::any || name != analysis::kControlRiskLogit)
+        requests.push_back({name, kind, optional});
+    }
+  };
+  add(spec.trial, Kind::label);
+  add({spec.treatment}, Kind::label);
+  add({spec.outcome.value, spec.outcome.time.value_or(spec.outcome.value)}, Kind::number,
+      needs.outcome_optional);
+  for (const TiterPair& titer : spec.adjusted_titers) add({titer.raw, titer.adjusted}, Kind::number);
+  add(needs.numbers, Kind::number);
+  add(needs.weights, Kind::number);
+  add(needs.covariates, Kind::any);
+  add(telling_columns(spec), Kind::hint, true);
+  return requests;
+}
 
 std::vector<std::size_t> level_counts(const Labels& labels) {
   std::vector<std::size_t> counts(labels.names.size());
@@ -116,6 +136,20 @@ void make_numeric(FileTable& data, const std::string& column) {
   if (data.table.at(column).is_factor()) set_column(data, numeric_column(data, column));
 }
 
+// From codes in which 0 is the event to 1 for an event and 0 for censoring.
+void code_events(FileTable& data, const std::string& name) {
+  if (data.table.find(name) == nullptr) return;
+  make_numeric(data, name);
+  check_values(
+      data, name, [](double x) { return x >= 0 && x == std::floor(x); },
+      R"(under "censored" an event is 0 and censoring 1, 2 and so on; list a code for missing under "missing")");
+  Column events = data.table.at(name);
+  for (double& value : events.values) value = std::isnan(value) ? value : value == 0 ? 1 : 0;
+  set_column(data, std::move(events));
+  data.notes.push_back(
+      fmt::format("In column {}, 0 is an event and any other code is censoring.", quote(name)));
+}
+
 void check_outcome(const analysis::Outcome& outcome, FileTable& data) {
   for (const std::string& name : {outcome.value, outcome.time.value_or(outcome.value)}) {
     if (data.table.find(name) == nullptr)
@@ -125,8 +159,9 @@ void check_outcome(const analysis::Outcome& outcome, FileTable& data) {
   if (!outcome.time) return;
   check_values(
       data, outcome.value, [](double x) { return x == 0 || x == 1; },
-      "an event is 1 and censoring 0; recode the column with a \"derive\" step, or list a code for "
-      "missing under \"missing\"");
+      "an event is 1 and censoring 0; if 0 is the event, write \"censored\" in place of \"event\". Else "
+      "recode "
+      "the column with a \"derive\" step, or list a code for missing under \"missing\"");
   check_values(
       data, *outcome.time, [](double x) { return x >= 0; },
       "a time cannot be negative; correct it, or list a code for missing under \"missing\"");
@@ -210,12 +245,14 @@ std::vector<std::size_t> group_by_trial(const Labels& trials, FileTable& data) {
 }  // namespace
 
 LoadedTrials load_trials(const DataSpec& spec, const ColumnNeeds& needs) {
-  if (spec.file.empty()) throw InputError(spec.place + ": name the data with \"file\", or with --data");
-  FileTable data = read_table(spec.file, column_requests(spec, needs), spec.format);
+  PreparedTable prepared = prepare_table(spec, participant_columns(spec, needs));
+  FileTable& data = prepared.data;
   LoadedTrials loaded;
-  loaded.rows_read = data.lines.size();
-  loaded.titers = spec.adjusted_titers;
-  prepare_data(spec, data, loaded);
+  loaded.rows_read = prepared.rows_read;
+  loaded.dropped = std::move(prepared.dropped);
+  loaded.titers = std::move(prepared.titers);
+  loaded.doubts = check_meaning(ParticipantsRead{data, spec, needs});
+  for (const std::string& name : spec.censoring_codes) code_events(data, name);
   const Labels labels = trials_of(data, spec);
   code_treatment(spec, data, loaded);
   const std::set<std::string> used = settle_columns(spec, needs, loaded.titers, data);

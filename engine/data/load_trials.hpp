@@ -5,7 +5,8 @@
 #include <vector>
 
 #include "analysis/trials.hpp"
-#include "data/data_spec.hpp"
+#include "data/doubt.hpp"
+#include "data/prepare.hpp"
 
 namespace simrun::data {
 
@@ -18,13 +19,7 @@ struct ColumnNeeds {
   // Of the outcome and `numbers`: times to an event, and columns that a log odds ratio takes as risks.
   std::vector<analysis::Outcome> timed_markers = {};
   std::vector<std::string> risks = {};
-};
-
-// Rows that never reach the analysis: they have no trial, or a filter drops them.
-struct DroppedRows {
-  std::string reason;
-  std::vector<std::size_t> lines;
-  std::vector<std::string> whole_trials;  // the trials that this left without rows
+  std::vector<std::string> under_ratio = {};  // those whose arm means a ratio compares
 };
 
 struct LoadedTrials {
@@ -37,6 +32,7 @@ struct LoadedTrials {
   std::vector<DroppedRows> dropped;
   std::vector<TiterPair> titers;
   std::vector<std::string> notes;  // sentences to print: how the file was read, what each step changed
+  std::vector<Doubt> doubts;
 };
 
 // Reads spec.file, runs the steps of spec.prepare, and checks the values that the analysis needs.

@@ -67,9 +67,11 @@ class RatioTable {
     std::vector<ColumnRequest> requests = {{"trial", ColumnRequest::Kind::label},
                                            {"arm", ColumnRequest::Kind::label, true}};
     for (const auto& share : step.shares) {
-      requests.push_back({share.first, ColumnRequest::Kind::number, true, {{"-", kNaN}, {"–", kNaN}}});
+      requests.push_back({share.first, ColumnRequest::Kind::number, true});
     }
-    return read_table(step.ratios, requests);
+    TableFormat format;
+    format.na.insert(format.na.end(), {"-", "–"});
+    return read_table(step.ratios, requests, format);
   }
 
   std::optional<std::string> label(std::size_t row, std::string_view name) const {

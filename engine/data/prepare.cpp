@@ -10,20 +10,54 @@
 
 #include "core/error.hpp"
 #include "core/text.hpp"
+#include "data/date_columns.hpp"
 #include "data/labels.hpp"
 #include "data/markers.hpp"
+#include "data/requests.hpp"
 #include "data/row_values.hpp"
+#include "data/stored_seconds.hpp"
+#include "data/widen.hpp"
+#include "text/text_file.hpp"
 
 namespace simrun::data {
 namespace {
 
+const std::filesystem::path& file_of(const DataSpec& spec) {
+  if (spec.file.empty()) throw InputError(spec.place + ": name the data with \"file\", or with --data");
+  return spec.file;
+}
+
+// The columns in a difference of two.
+void find_subtracted(const formula::Expression& expression, std::set<std::string>& names) {
+  const auto is_name = [](const formula::Expression& part) {
+    return part.kind == formula::Expression::Kind::name;
+  };
+  const bool difference = expression.text == "-" && expression.arguments.size() == 2 &&
+                          std::ranges::all_of(expression.arguments, is_name);
+  for (const formula::Expression& argument : expression.arguments) {
+    if (difference) names.insert(argument.text);
+    find_subtracted(argument, names);
+  }
+}
+
 class Preparation {
  public:
-  Preparation(const DataSpec& spec, FileTable& data, LoadedTrials& loaded)
-      : spec_(spec), data_(data), loaded_(loaded) {}
+  Preparation(const DataSpec& spec, std::span<const ColumnRequest> wanted, PreparedTable& prepared)
+      : spec_(spec), wanted_(wanted), data_(prepared.data), prepared_(prepared) {}
 
+  void run_steps() {
+    const std::set<std::size_t> in_seconds = steps_that_expect_seconds(spec_, data_);
+    for (const PrepareStep& step : spec_.prepare) {
+      unit_ = in_seconds.contains(next_step_++) ? DateUnit::stored : DateUnit::days;
+      std::visit([&](const auto& action) { run(action, step.place); }, step.action);
+    }
+    drop_rows_without_trial();
+    if (!in_seconds.contains(next_step_)) count_days_in_formulas();
+  }
+
+ private:
   void run(const FilterStep& step, const std::string& place) {
-    std::vector<double> keep = evaluate_condition(step.keep, data_, place);
+    std::vector<double> keep = evaluate_condition(step.keep, data_, place, unit_);
     const std::string filter = "the filter " + formula::deparse(step.keep);
     drop(filter + " is false", place, [&](std::size_t row) { return keep[row] == 0; });
     std::erase(keep, 0);
@@ -33,32 +67,49 @@ class Preparation {
 
   void run(const DeriveStep& step, const std::string& place) {
     if (step.value.kind == formula::Expression::Kind::name) return copy_column(step.value.text, step.column);
-    Column derived{step.column, evaluate_rows(step.value, data_, place)};
+    RowValues derived = evaluate_rows(step.value, data_, place, unit_);
     note_undefined(step, derived.values);
-    set_column(data_, std::move(derived));
+    set_column(data_, {step.column, std::move(derived.values)});
+    (data_.facts[step.column] = {}).clock = derived.clock;
   }
 
   void run(const FloorStep& step, const std::string& place) { floor_marker(step, place, data_); }
 
   void run(const TiterStep& step, const std::string& /*place*/) {
     adjust_titer(step, spec_, data_);
-    loaded_.titers.push_back({step.column, step.into});
+    prepared_.titers.push_back({step.column, step.into});
+  }
+
+  void run(const WidenStep& step, const std::string& place) {
+    widen_rows(step, place, columns_before(next_step_, spec_, wanted_), data_);
+  }
+
+  // As in I(end - start). A date that a formula takes as it is stays as it is: text is then a category.
+  void count_days_in_formulas() {
+    std::set<std::string> subtracted;
+    for (const formula::Expression& expression : spec_.formulas) find_subtracted(expression, subtracted);
+    for (const std::string& name : subtracted) {
+      if (data_.table.find(name) == nullptr || !holds_dates(data_, name)) continue;
+      set_column(data_, days_of(data_, name));
+      data_.facts[name].clock = Clock{1, data_.epoch};
+    }
   }
 
   void drop_rows_without_trial() {
     for (const std::string& name : spec_.trial) {
+      if (data_.table.find(name) == nullptr) continue;
       const std::vector<double>& values = data_.table.at(name).values;
       drop(fmt::format("column {}, which names the trial, is missing", quote(name)), data_.file,
            [&](std::size_t row) { return std::isnan(values[row]); });
     }
   }
 
- private:
   void copy_column(const std::string& from, const std::string& to) {
     if (from == to) return;
     Column copy = data_.table.at(from);
     copy.name = to;
     set_column(data_, std::move(copy));
+    data_.facts[to] = data_.facts_of(from);
     if (data_.level_numbers.contains(from)) data_.level_numbers[to] = data_.level_numbers[from];
   }
 
@@ -103,22 +154,47 @@ class Preparation {
     const std::vector<std::string> after = present_trials();
     const std::set<std::string> left(after.begin(), after.end());
     std::erase_if(report.whole_trials, [&](const std::string& trial) { return left.contains(trial); });
-    loaded_.dropped.push_back(std::move(report));
+    prepared_.dropped.push_back(std::move(report));
   }
 
   const DataSpec& spec_;
+  std::span<const ColumnRequest> wanted_;
   FileTable& data_;
-  LoadedTrials& loaded_;
+  PreparedTable& prepared_;
+  std::size_t next_step_ = 0;
+  DateUnit unit_ = DateUnit::days;
 };
 
 }  // namespace
 
-void prepare_data(const DataSpec& spec, FileTable& data, LoadedTrials& loaded) {
-  Preparation preparation(spec, data, loaded);
-  for (const PrepareStep& step : spec.prepare) {
-    std::visit([&](const auto& action) { preparation.run(action, step.place); }, step.action);
+PreparedTable prepare_table(const DataSpec& spec, std::span<const ColumnRequest> wanted) {
+  PreparedTable prepared{read_table(file_of(spec), column_requests(spec, wanted), spec.format)};
+  prepared.rows_read = prepared.data.lines.size();
+  prepared.titers = spec.adjusted_titers;
+  Preparation(spec, wanted, prepared).run_steps();
+  return prepared;
+}
+
+std::vector<std::string> column_names(DataSpec& spec) {
+  if (spec.file == "-" && !spec.format.standard_input) {
+    const auto bytes = std::make_shared<std::string>();
+    InputFile(spec.file).append_rest(*bytes, kMaxUnpackedBytes);
+    spec.format.standard_input = bytes;
   }
-  preparation.drop_rows_without_trial();
+  // The header is the row that has these.
+  std::vector<ColumnRequest> known = {{spec.treatment}, {spec.outcome.value, ColumnRequest::Kind::any, true}};
+  for (const std::string& name : spec.trial) known.push_back({name});
+  known = columns_before(0, spec, known);
+  for (ColumnRequest& request : known) request.kind = ColumnRequest::Kind::unread;
+  TableFormat format = spec.format;
+  format.header_only = true;
+  std::vector<std::string> names = read_table(file_of(spec), known, format).header;
+  std::erase(names, "");
+  for (const PrepareStep& step : spec.prepare) {
+    if (const auto* derive = std::get_if<DeriveStep>(&step.action)) append_new(names, {&derive->column, 1});
+    if (const auto* titer = std::get_if<TiterStep>(&step.action)) append_new(names, {&titer->into, 1});
+  }
+  return names;
 }
 
 }  // namespace simrun::data

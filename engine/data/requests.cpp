@@ -16,18 +16,60 @@ class RequestPlan {
  public:
   using Kind = ColumnRequest::Kind;
 
-  explicit RequestPlan(const DataSpec& spec) : spec_(spec) {}
+  RequestPlan(const DataSpec& spec, std::span<const ColumnRequest> wanted, std::size_t first_step)
+      : spec_(spec), wanted_(wanted), next_step_(first_step) {
+    while (next_step_ < spec.prepare.size() && !widened_) {
+      const PrepareStep& step = spec.prepare[next_step_++];
+      std::visit([&](const auto& action) { add(action, step.place); }, step.action);
+    }
+    if (widened_) return;
+    for (const ColumnRequest& request : wanted) need(request.name, request);
+  }
+
+  // A misspelt name under "missing" or "factors" must not pass unnoticed.
+  void add_codes() {
+    for (const std::string& name : spec_.factors) need(name, Kind::unread);
+    for (const auto& [name, codes] : spec_.missing) {
+      need(name, Kind::unread);
+      ColumnRequest* request = find(name);
+      if (request == nullptr) {
+        throw InputError(
+            fmt::format("{}: \"missing\" names {}, which a step makes; give the codes for the "
+                        "column that it is made from",
+                        spec_.place, quote(name)));
+      }
+      for (const std::string& code : codes) request->codes.emplace(code, kNaN);
+    }
+  }
+
+  // Hints come last, so that they yield to a column that the config spells in another way.
+  std::vector<ColumnRequest> finish() {
+    std::ranges::stable_partition(requests_,
+                                  [](const ColumnRequest& request) { return request.kind != Kind::hint; });
+    return std::move(requests_);
+  }
+
+ private:
+  void need(const std::string& name, const ColumnRequest& like) {
+    need(name, like.kind, like.optional);
+    if (made_.contains(name)) return;
+    ColumnRequest& request = *find(name);
+    request.codes.insert(like.codes.begin(), like.codes.end());
+    append_new(request.more_na, like.more_na);
+  }
 
   // A column is read in the form that loses least: as labels, else as whatever it holds.
   void need(const std::string& name, Kind kind, bool optional = false) {
     if (made_.contains(name)) return;
-    if (kind != Kind::unread && std::ranges::count(spec_.factors, name) > 0) kind = Kind::label;
+    if (kind != Kind::unread && kind != Kind::hint && std::ranges::count(spec_.factors, name) > 0)
+      kind = Kind::label;
     ColumnRequest* request = find(name);
     if (request == nullptr) return requests_.push_back({name, kind, optional});
-    if (kind == Kind::unread) return;
+    if (kind == Kind::unread || kind == Kind::hint) return;
     request->optional = request->optional && optional;
     const bool numbers_suffice = kind == Kind::number && !compared_.contains(name);
-    if (kind == Kind::label || (request->kind == Kind::any && numbers_suffice)) request->kind = kind;
+    if (kind == Kind::label || request->kind == Kind::hint || (request->kind == Kind::any && numbers_suffice))
+      request->kind = kind;
   }
 
   void need_trial_and_arm() {
@@ -61,24 +103,27 @@ class RequestPlan {
     made_.insert(step.into);
   }
 
-  // A misspelt name under "missing" or "factors" must not pass unnoticed.
-  std::vector<ColumnRequest> finish() {
-    for (const std::string& name : spec_.factors) need(name, Kind::unread);
-    for (const auto& [name, codes] : spec_.missing) {
-      need(name, Kind::unread);
-      ColumnRequest* request = find(name);
-      if (request == nullptr) {
-        throw InputError(
-            fmt::format("{}: \"missing\" names {}, which a step makes; give the codes for the "
-                        "column that it is made from",
-                        spec_.place, quote(name)));
-      }
-      for (const std::string& code : codes) request->codes.emplace(code, kNaN);
+  void add(const WidenStep& step, const std::string& /*place*/) {
+    need(step.by, Kind::label);
+    for (const std::string& name : step.participant) need(name, Kind::label);
+    std::vector<std::string> made;
+    for (ColumnRequest& later : columns_before(next_step_, spec_, wanted_)) {
+      const std::string* const source = step.source_of(later.name);
+      // The parameters that share a column need not all be used in one way.
+      if (source != nullptr && later.kind == Kind::number) later.kind = Kind::any;
+      need(source != nullptr ? *source : later.name, later);
+      if (source != nullptr) made.push_back(later.name);
     }
-    return std::move(requests_);
+    for (const std::string& name : step.values) need(name, Kind::unread);
+    made_.insert(made.begin(), made.end());
+    for (const PrepareStep& later : std::span(spec_.prepare).subspan(next_step_)) {
+      if (const auto* derive = std::get_if<DeriveStep>(&later.action);
+          derive != nullptr && find(derive->column) == nullptr)
+        made_.insert(derive->column);
+    }
+    widened_ = true;
   }
 
- private:
   ColumnRequest* find(const std::string& name) {
     const auto found = std::ranges::find(requests_, name, &ColumnRequest::name);
     return found == requests_.end() ? nullptr : &*found;
@@ -92,6 +137,9 @@ class RequestPlan {
   }
 
   const DataSpec& spec_;
+  std::span<const ColumnRequest> wanted_;
+  std::size_t next_step_;
+  bool widened_ = false;
   std::vector<ColumnRequest> requests_;
   std::set<std::string> made_;
   std::set<std::string> compared_;  // an expression may compare these with a string
@@ -99,23 +147,14 @@ class RequestPlan {
 
 }  // namespace
 
-std::vector<ColumnRequest> column_requests(const DataSpec& spec, const ColumnNeeds& needs) {
-  using Kind = ColumnRequest::Kind;
-  RequestPlan plan(spec);
-  for (const PrepareStep& step : spec.prepare) {
-    std::visit([&](const auto& action) { plan.add(action, step.place); }, step.action);
-  }
-  plan.need_trial_and_arm();
-  plan.need(spec.outcome.value, Kind::number, needs.outcome_optional);
-  if (spec.outcome.time) plan.need(*spec.outcome.time, Kind::number, needs.outcome_optional);
-  for (const TiterPair& titer : spec.adjusted_titers) {
-    for (const std::string& name : {titer.raw, titer.adjusted}) plan.need(name, Kind::number);
-  }
-  for (const std::string& name : needs.numbers) plan.need(name, Kind::number);
-  for (const std::string& name : needs.weights) plan.need(name, Kind::number);
-  for (const std::string& name : needs.covariates) {
-    if (name != analysis::kControlRiskLogit) plan.need(name, Kind::any);
-  }
+std::vector<ColumnRequest> columns_before(std::size_t first_step, const DataSpec& spec,
+                                          std::span<const ColumnRequest> wanted) {
+  return RequestPlan(spec, wanted, first_step).finish();
+}
+
+std::vector<ColumnRequest> column_requests(const DataSpec& spec, std::span<const ColumnRequest> wanted) {
+  RequestPlan plan(spec, wanted, 0);
+  plan.add_codes();
   return plan.finish();
 }
 

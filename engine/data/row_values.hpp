@@ -1,24 +1,28 @@
 #pragma once
 
 #include <cstddef>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
 #include <vector>
 
-#include "data/tables/table_file.hpp"
-#include "formula/expression.hpp"
+#include "data/row_expression.hpp"
 
 namespace simrun::data {
 
-// An expression's value in each row. A column of digits or value labels counts as text where the
-// expression compares it with a string, and as numbers otherwise. Errors start with `place`.
-std::vector<double> evaluate_rows(const formula::Expression& expression, FileTable& data,
-                                  const std::string& place);
+struct RowValues {
+  std::vector<double> values;
+  std::optional<Clock> clock;  // if they are dates
+};
+
+// An expression's value in each row; see row_expression.hpp. Errors start with `place`.
+RowValues evaluate_rows(const formula::Expression& expression, FileTable& data, const std::string& place,
+                        DateUnit unit);
 
 // The same, for an expression that must be TRUE, FALSE or missing.
 std::vector<double> evaluate_condition(const formula::Expression& expression, FileTable& data,
-                                       const std::string& place);
+                                       const std::string& place, DateUnit unit = DateUnit::days);
 
 // A column that must hold numbers, or yes and no. Text is an InputError that names its line.
 Column numeric_column(const FileTable& data, const std::string& column);

@@ -1,6 +1,7 @@
 #include "text/text_file.hpp"
 
 #include <fmt/core.h>
+#include <unistd.h>
 #include <zlib.h>
 
 #include <cerrno>
@@ -21,7 +22,8 @@ InputError unreadable_file(const std::string& name, int code) {
 }  // namespace
 
 InputFile::InputFile(const std::filesystem::path& path)
-    : name_(path.string()), file_(gzopen(path.c_str(), "rbe"), gzclose) {
+    : name_(path == "-" ? kStandardInput : path.string()),
+      file_(path == "-" ? gzdopen(dup(STDIN_FILENO), "rb") : gzopen(path.c_str(), "rbe"), gzclose) {
   if (!file_) throw unreadable_file(name_, errno);
 }
 

@@ -9,7 +9,10 @@ struct gzFile_s;
 
 namespace simrun {
 
-// A file's bytes, piece by piece, unpacked if it is gzip. Failures are InputErrors that name the file.
+inline constexpr const char* kStandardInput = "standard input";
+
+// A file's bytes, piece by piece, unpacked if it is gzip. The path "-" is standard input. Failures
+// are InputErrors that name the file.
 class InputFile {
  public:
   explicit InputFile(const std::filesystem::path& path);

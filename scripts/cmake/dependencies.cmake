@@ -1,6 +1,7 @@
 find_package(Boost 1.74 REQUIRED)
 find_package(CLI11 REQUIRED)
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+find_package(EXPAT REQUIRED)
 find_package(fmt REQUIRED)
 find_package(HDF5 1.10.7 REQUIRED COMPONENTS C)
 find_package(hwy 1.0.3 REQUIRED)
@@ -17,3 +18,9 @@ find_library(READSTAT_LIBRARY readstat REQUIRED)
 add_library(ReadStat::ReadStat UNKNOWN IMPORTED)
 set_target_properties(ReadStat::ReadStat PROPERTIES
   IMPORTED_LOCATION ${READSTAT_LIBRARY} INTERFACE_INCLUDE_DIRECTORIES ${READSTAT_INCLUDE_DIR})
+
+find_path(MINIZIP_INCLUDE_DIR minizip/unzip.h REQUIRED)
+find_library(MINIZIP_LIBRARY minizip REQUIRED)
+add_library(Minizip::Minizip UNKNOWN IMPORTED)
+set_target_properties(Minizip::Minizip PROPERTIES IMPORTED_LOCATION ${MINIZIP_LIBRARY}
+  INTERFACE_INCLUDE_DIRECTORIES ${MINIZIP_INCLUDE_DIR} INTERFACE_LINK_LIBRARIES ZLIB::ZLIB)

@@ -96,7 +96,7 @@ TEST(TableText, AmbiguityNamesLineColumnAndRemedy) {
   refuses("x,y\na,1\nTotal,1\n", {"line 3", "totals"});
   refuses("x,y\n", {"no rows"});
   refuses("", {"empty"});
-  refuses("PK\x03\x04...", {"workbook", "CSV"});
+  refuses("PK\x03\x04...", {"workbook", "damaged"});
 }
 
 TEST(TableText, OtherNumbersOrTheConfigSettleADoubtfulMark) {

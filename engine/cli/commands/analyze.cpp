@@ -47,7 +47,7 @@ Command analyze_command() {
               "predictions and diagnostics. An undefined estimate is a result, and comes with its reason. "
               "simrun report draws the JSON output.",
           .operands = {{"ANALYSIS.json", "The analysis config"}},
-          .options = {{"--data", "FILE", "Read this file in place of the one that the config names"},
+          .options = {{"--data", "FILE", "Read this file in place of the config's; - is standard input"},
                       {"--format", "FORMAT", "How to print the results (default: table)", {"table", "json"}},
                       {"--details", "",
                        "On a terminal, print the detail after the verdict, as is always done elsewhere"},

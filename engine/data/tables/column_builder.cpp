@@ -11,6 +11,7 @@
 #include "core/text.hpp"
 #include "data/tables/spelling.hpp"
 #include "text/encoding.hpp"
+#include "text/recoder.hpp"
 
 namespace simrun::data {
 namespace {
@@ -33,6 +34,10 @@ bool is_whole_in_disguise(std::string_view text, double number) {
          number == std::round(number) && std::abs(number) < 1e15;
 }
 
+bool is_date(const std::string& text, const TableFormat& format) {
+  return parse_date(text) || (format.date_format && parse_date(text, *format.date_format));
+}
+
 // (1.5) or 1.5-
 bool is_accounting_negative(std::string_view text) {
   const bool bracketed = text.starts_with('(') && text.ends_with(')');
@@ -43,45 +48,58 @@ bool is_accounting_negative(std::string_view text) {
 
 }  // namespace
 
-ColumnBuilder::ColumnBuilder(const ColumnRequest& request, const TableFormat& format, FileTable& out)
-    : name_(request.name), kind_(request.kind), out_(&out) {
-  std::map<std::string, double> codes = request.codes;
-  for (const std::string& mark : format.na) codes.emplace(mark, kNaN);
-  if (kind_ != CellKind::label) codes.insert({{"NaN", kNaN}, {"nan", kNaN}});
-  for (const auto& [code, value] : codes) {
-    text_codes_.emplace(clean_text(code), value);
-    if (const auto number = parse_decimal(code)) number_codes_.emplace_back(*number, value);
+ColumnBuilder::ColumnBuilder(const ColumnRequest& request, FileTable& out)
+    : name_(request.name), kind_(request.kind), labels_(request.wants_labels()), out_(&out) {
+  for (const auto& [code, value] : request.codes) codes_.emplace(clean_text(code), Code{value, true});
+  for (const std::string& mark : out.format.na) codes_.emplace(clean_text(mark), Code{kNaN});
+  for (const std::string& mark : request.more_na) codes_.emplace(mark, Code{kNaN});
+  if (kind_ != CellKind::label) codes_.insert({{"NaN", {kNaN}}, {"nan", {kNaN}}});
+  for (const auto& code : codes_) {
+    if (const auto number = parse_decimal(code.first)) number_codes_.emplace_back(*number, code.first);
   }
 }
 
-std::optional<double> ColumnBuilder::code_of(const std::string& text) const {
-  if (text.empty()) return kNaN;
-  const auto found = text_codes_.find(text);
-  return found == text_codes_.end() ? std::nullopt : std::optional(found->second);
+bool ColumnBuilder::is_code(double value) const {
+  return std::ranges::any_of(number_codes_, [&](const auto& code) { return code.first == value; });
 }
 
-std::optional<double> ColumnBuilder::code_of(double value) const {
-  for (const auto& [code, meaning] : number_codes_) {
-    if (code == value) return meaning;
+std::optional<double> ColumnBuilder::meaning_of(const std::string& text) {
+  if (text.empty()) return kNaN;
+  if (is_spreadsheet_error(text)) codes_.emplace(text, Code{kNaN});
+  const auto found = codes_.find(text);
+  if (found == codes_.end()) return std::nullopt;
+  if (!found->second.first_row) found->second.first_row = values_.size();
+  return found->second.meaning;
+}
+
+std::optional<double> ColumnBuilder::meaning_of(double value) {
+  for (const auto& [number, text] : number_codes_) {
+    if (number == value) return meaning_of(text);
   }
   return std::nullopt;
 }
 
 void ColumnBuilder::add_text(std::string_view cell) {
   cell = trim_cell(cell);
-  if (kind_ != CellKind::label) {
+  if (cell.empty()) return add_number(kNaN);
+  if (!labels_) {
     if (const auto value = parse_decimal(cell)) return add_spelled_number(*value, cell);
   }
   add_word(cell, std::nullopt);
 }
 
-void ColumnBuilder::add_labelled(double value, std::string_view label) { add_word(trim_cell(label), value); }
+void ColumnBuilder::add_labelled(std::optional<double> number, std::string_view label) {
+  add_word(trim_cell(label), number);
+}
 
 void ColumnBuilder::add_number(double value) {
-  if (std::isnan(value)) return values_.push_back(kNaN);
-  if (const auto code = code_of(value)) return values_.push_back(*code);
-  if (std::isinf(value)) fail_not_a_number({values_.size(), exact_text(value)});
-  if (kind_ == CellKind::label) return add_word(exact_text(value), value);
+  if (std::isnan(value)) {
+    ++blanks_;
+    return values_.push_back(kNaN);
+  }
+  if (const auto code = meaning_of(value)) return values_.push_back(*code);
+  if (std::isinf(value) && kind_ != CellKind::hint) fail_not_a_number({values_.size(), exact_text(value)});
+  if (labels_) return add_word(exact_text(value), value);
   if (!first_number_) {
     first_number_ = values_.size();
     if (first_word_) fail_not_a_number(*first_word_);
@@ -93,7 +111,7 @@ void ColumnBuilder::add_spelled_number(double value, std::string_view text) {
   const auto mark = std::ranges::find_if(text, [](char c) { return c == '.' || c == ','; });
   if (mark != text.end()) {
     MarkUse& use = *mark == '.' ? points_ : commas_;
-    if (!use.sure && !code_of(value)) {
+    if (!use.sure && !is_code(value)) {
       std::optional<Sighting>& first = mark_may_group(text) ? use.doubtful : use.sure;
       if (!first) first = {values_.size(), std::string(text)};
     }
@@ -109,23 +127,29 @@ void ColumnBuilder::add_word(std::string_view cell, std::optional<double> behind
   if (!behind) {
     std::string ascii;
     behind = parse_typeset_decimal(text, ascii);
-    if (behind && kind_ != CellKind::label) return add_spelled_number(*behind, ascii);
+    if (behind && !labels_) return add_spelled_number(*behind, ascii);
   }
-  if (!first_legacy_text_ && !is_utf8(cell)) first_legacy_text_ = {values_.size(), text};
+  constexpr std::size_t kMostKept = 100;
+  if (guessed_text_.size() < kMostKept && !is_utf8(cell)) guessed_text_.push_back({values_.size(), text});
   const double value = value_of_word(text, behind);
   if (seen_cells_.size() < 2 * kMaxLabels) seen_cells_.emplace(cell, value);
   values_.push_back(value);
 }
 
 double ColumnBuilder::value_of_word(const std::string& text, std::optional<double> behind) {
-  if (const auto code = code_of(text)) return *code;
-  if (const auto code = behind ? code_of(*behind) : std::nullopt) return *code;
+  if (const auto code = meaning_of(text)) return *code;
+  if (const auto code = behind ? meaning_of(*behind) : std::nullopt) return *code;
+  if (kind_ == CellKind::text || kind_ == CellKind::hint) return level_as_it_is(text, behind);
   const Sighting word{values_.size(), text};
   if (has_control_character(text)) {
-    fail(word.row,
-         fmt::format("{} holds a control character; remove it, or save the file as UTF-8", quote(text)));
+    fail(word.row, fmt::format("{} holds a control character; remove it, or name the file's \"encoding\"",
+                               quote(text)));
   }
-  if (kind_ != CellKind::label && !behind && has_digit_groups(text)) {
+  if (out_->format.encoding && text.find(kReplacementCharacter) != std::string::npos) {
+    fail(word.row, fmt::format("{} has bytes that are not {}; correct \"encoding\"", quote(text),
+                               *out_->format.encoding));
+  }
+  if (kind_ != CellKind::label && !behind && has_digit_groups(text) && !is_date(text, out_->format)) {
     fail(word.row,
          fmt::format("{} has its digits in groups; write it without thousands separators", quote(text)));
   }
@@ -135,6 +159,13 @@ double ColumnBuilder::value_of_word(const std::string& text, std::optional<doubl
   const auto answer = parse_yes_no(text);
   if (!answer) fail_not_a_number(word);
   return *answer;
+}
+
+double ColumnBuilder::level_as_it_is(const std::string& text, std::optional<double> behind) {
+  if (kind_ == CellKind::hint && levels_.size() >= kMaxFactorLevels) return kNaN;
+  const auto [entry, is_new] = level_by_key_.emplace(text, levels_.size());
+  if (is_new) levels_.push_back({{values_.size(), text}, behind});
+  return static_cast<double>(entry->second);
 }
 
 double ColumnBuilder::level_of(std::string text, std::optional<double> behind) {
@@ -149,13 +180,15 @@ double ColumnBuilder::level_of(std::string text, std::optional<double> behind) {
   const auto [entry, is_new] = level_by_key_.emplace(label_key(text), levels_.size());
   if (is_new) {
     const std::size_t limit = kind_ == CellKind::label ? kMaxLabels : kMaxFactorLevels;
-    if (levels_.size() == limit) {
+    if (levels_.size() >= limit &&
+        (kind_ == CellKind::label || !is_date(levels_.back().first.text, out_->format))) {
       fail(row, fmt::format("more than {} different labels, which is the limit; group them, or write "
                             "numbers without units",
                             limit));
     }
     levels_.push_back({{row, std::move(text)}, behind});
-  } else if (const Sighting& other = levels_[entry->second].first; other.text != text) {
+  } else if (const Sighting& other = levels_[entry->second].first;
+             other.text != text && !is_date(text, out_->format)) {
     fail(row, fmt::format("{} differs from {} ({}) only by letter case or spacing; spell them alike, or "
                           "give them names that differ",
                           quote(text), quote(other.text), out_->line_name(other.row)));
@@ -170,16 +203,38 @@ void ColumnBuilder::finish() {
     for (double& value : column.values) {
       if (!std::isnan(value)) value = parse_logical(levels_[std::size_t(value)].first.text).value_or(kNaN);
     }
+  } else if (kind_ == CellKind::text || kind_ == CellKind::hint) {
+    for (const Level& level : levels_) column.levels.push_back(level.first.text);
   } else if (!levels_.empty()) {
     sort_levels(column);
   }
-  if (first_legacy_text_) {
-    out_->notes.push_back(fmt::format(
-        "Column {} is not in UTF-8 and was read as Windows-1252, as in {} ({}). If that looks wrong, save "
-        "the file as UTF-8.",
-        quote(name_), quote(first_legacy_text_->text), out_->line_name(first_legacy_text_->row)));
-  }
   out_->table.set(std::move(column));
+  if (kind_ == CellKind::hint) return;
+  ColumnFacts& facts = out_->facts[name_];
+  facts.source = name_;
+  facts.blanks = blanks_;
+  for (const Sighting& cell : guessed_text_) facts.guessed_text.push_back(cell.text);
+  if (!guessed_text_.empty()) {
+    out_->notes.push_back(fmt::format(
+        "Column {} is not in UTF-8 and was read as Windows-1252, as in {} ({}). If that looks wrong, set "
+        "\"encoding\".",
+        quote(name_), quote(guessed_text_[0].text), out_->line_name(guessed_text_[0].row)));
+  }
+  note_codes();
+}
+
+void ColumnBuilder::note_codes() {
+  for (const auto& [text, code] : codes_) {
+    if (code.requested && !code.first_row && std::isnan(code.meaning)) {
+      out_->notes.push_back(
+          fmt::format("No cell of column {} holds {}, which \"missing\" lists.", quote(name_), quote(text)));
+    }
+    // Unlike NA, these may mean "not applicable", or hide a mistake.
+    if (!code.requested && code.first_row && (label_key(text) == "n/a" || is_spreadsheet_error(text))) {
+      out_->notes.push_back(fmt::format("In column {}, {} was read as missing, first at {}.", quote(name_),
+                                        quote(text), out_->line_name(*code.first_row)));
+    }
+  }
 }
 
 // As R sorts them: by value where all are digits, else by their text.
@@ -206,11 +261,6 @@ void ColumnBuilder::sort_levels(Column& column) {
                        "names that differ",
                        quote(level.first.text), quote(other.text), out_->line_name(other.row)));
     }
-    if (kind_ == CellKind::any && (label_key(level.first.text) == "n/a" || level.first.text == "#N/A")) {
-      out_->notes.push_back(
-          fmt::format("Column {} has the category {} ({}). If it means missing, list it under data.na.",
-                      quote(name_), quote(level.first.text), out_->line_name(level.first.row)));
-    }
     position[order[i]] = static_cast<double>(i);
     column.levels.push_back(level.first.text);
     if (level.number) numbers.push_back(*level.number);
@@ -230,6 +280,10 @@ void ColumnBuilder::fail_not_a_number(const Sighting& word) const {
   if (first_number_) problem += fmt::format(", but {} has one", out_->line_name(*first_number_));
   if (word.text.starts_with('<') || word.text.starts_with("≤")) {
     problem += "; if it means below a detection limit, list it under \"codes\" in a \"floor\" step";
+  } else if (is_date(word.text, out_->format)) {
+    problem += first_number_
+                   ? "; a spreadsheet may have turned a number into this date, or shown a date as a number"
+                   : "; it is a date, so derive the time from two of them, as in \"end - start\"";
   } else if (is_accounting_negative(word.text)) {
     problem += "; write a negative number with a minus in front";
   } else if (kind_ == CellKind::any) {

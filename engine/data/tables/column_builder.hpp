@@ -33,16 +33,16 @@ struct MarkUse {
 class ColumnBuilder {
  public:
   // Messages read out.lines, which must hold a row before its cells are added.
-  ColumnBuilder(const ColumnRequest& request, const TableFormat& format, FileTable& out);
+  ColumnBuilder(const ColumnRequest& request, FileTable& out);
 
   void add_text(std::string_view cell);
   void add_number(double value);  // NaN is missing
-  // A number that the file's value labels spell as `label`.
-  void add_labelled(double value, std::string_view label);
+  // A code that the file's value labels spell as `label`.
+  void add_labelled(std::optional<double> number, std::string_view label);
 
-  // What the request's codes and the format's missing marks make of a cell.
-  std::optional<double> code_of(const std::string& text) const;
-  std::optional<double> code_of(double value) const;
+  // Whether the request's codes or the format's missing marks have it.
+  bool is_code(const std::string& text) const { return text.empty() || codes_.contains(text); }
+  bool is_code(double value) const;
 
   const std::string& name() const { return name_; }
   const MarkUse& points() const { return points_; }
@@ -56,14 +56,23 @@ class ColumnBuilder {
     Sighting first;
     std::optional<double> number;
   };
+  struct Code {
+    double meaning = 0;
+    bool requested = false;
+    std::optional<std::size_t> first_row = {};
+  };
   struct TextHash {
     using is_transparent = void;
     std::size_t operator()(std::string_view text) const { return std::hash<std::string_view>()(text); }
   };
 
+  std::optional<double> meaning_of(const std::string& text);
+  std::optional<double> meaning_of(double value);
+  void note_codes();
   void add_spelled_number(double value, std::string_view text);
   void add_word(std::string_view cell, std::optional<double> behind);
   double value_of_word(const std::string& text, std::optional<double> behind);
+  double level_as_it_is(const std::string& text, std::optional<double> behind);
   double level_of(std::string text, std::optional<double> behind);
   void sort_levels(Column& column);
   [[noreturn]] void fail(std::size_t row, std::string_view problem) const;
@@ -71,9 +80,10 @@ class ColumnBuilder {
 
   std::string name_;
   ColumnRequest::Kind kind_;
+  bool labels_;  // digits are not numbers
   FileTable* out_;
-  std::map<std::string, double> text_codes_;
-  std::vector<std::pair<double, double>> number_codes_;
+  std::map<std::string, Code> codes_;
+  std::vector<std::pair<double, std::string>> number_codes_;  // and their keys in codes_
 
   std::vector<double> values_;
   std::vector<Level> levels_;  // in order of appearance
@@ -81,14 +91,14 @@ class ColumnBuilder {
   std::unordered_map<std::string, double, TextHash, std::equal_to<>> seen_cells_;
   std::optional<std::size_t> first_number_;
   std::optional<Sighting> first_word_;
-  std::optional<Sighting> first_legacy_text_;
+  std::vector<Sighting> guessed_text_;
+  std::size_t blanks_ = 0;
   MarkUse points_;
   MarkUse commas_;
 };
 
 // Refuses numbers whose decimal mark is in doubt, then finishes every column.
 // `separator` is that of the fields, or 0.
-void finish_columns(std::span<ColumnBuilder> columns, const TableFormat& format, char separator,
-                    FileTable& out);
+void finish_columns(std::span<ColumnBuilder> columns, char separator, FileTable& out);
 
 }  // namespace simrun::data

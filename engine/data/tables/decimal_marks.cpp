@@ -66,10 +66,9 @@ void check_doubtful_mark(std::span<const ColumnBuilder> columns, char mark, char
 
 }  // namespace
 
-void finish_columns(std::span<ColumnBuilder> columns, const TableFormat& format, char separator,
-                    FileTable& out) {
-  if (format.decimal) {
-    for (const ColumnBuilder& column : columns) check_stated_mark(column, *format.decimal, out);
+void finish_columns(std::span<ColumnBuilder> columns, char separator, FileTable& out) {
+  if (out.format.decimal) {
+    for (const ColumnBuilder& column : columns) check_stated_mark(column, *out.format.decimal, out);
   } else {
     for (const ColumnBuilder& column : columns) check_one_mark(column, out);
     for (const char mark : {',', '.'}) check_doubtful_mark(columns, mark, separator, out);

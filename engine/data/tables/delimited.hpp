@@ -12,7 +12,7 @@ namespace simrun::data {
 using NextPiece = std::function<bool(std::string&)>;
 
 // Streams the text, so that memory holds only the requested columns. `start` is its first piece.
-FileTable read_delimited(std::string start, const NextPiece& next, const std::string& file,
-                         std::span<const ColumnRequest> requests, const TableFormat& format);
+void read_delimited(std::string start, const NextPiece& next, std::span<const ColumnRequest> requests,
+                    FileTable& out);
 
 }  // namespace simrun::data

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <map>
 
 #include "core/error.hpp"
@@ -26,8 +27,10 @@ std::string absent_column(const std::string& name, std::span<const std::string> 
     if (!present.empty() && shown.size() <= kMostShown) shown.push_back(quote(present));
   }
   if (shown.size() > kMostShown) shown.back() = "...";
-  return fmt::format("there is no column {}; did you mean {}? The columns are {}", quote(name),
-                     quote(nearest(name, names)), join(shown, ", "));
+  const bool plain = std::ranges::all_of(name, [](unsigned char c) { return c < 0x80; });
+  return fmt::format("there is no column {}; did you mean {}? The columns are {}{}", quote(name),
+                     quote(nearest(name, names)), join(shown, ", "),
+                     plain ? "" : ". If these look garbled, set \"encoding\"");
 }
 
 }  // namespace
@@ -44,6 +47,8 @@ std::vector<ColumnMatch> match_columns(std::span<const std::string> names,
     std::vector<std::size_t> found = positions_of(names, clean_text(request.name));
     if (found.empty()) found = positions_of(keys, header_key(request.name));
     if (found.empty() && request.optional) continue;
+    if (request.kind == ColumnRequest::Kind::hint && (found.size() != 1 || taken.contains(found[0])))
+      continue;
     if (found.empty()) throw InputError(fmt::format("{}: {}", place, absent_column(request.name, names)));
     if (found.size() > 1) {
       throw InputError(fmt::format("{}: columns {} ({}) and {} ({}) could both be {}; rename one", place,

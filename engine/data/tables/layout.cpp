@@ -4,23 +4,38 @@
 #include <set>
 #include <utility>
 
+#include "data/tables/aligned.hpp"
 #include "data/tables/records.hpp"
 #include "data/tables/spelling.hpp"
 
 namespace simrun::data {
 namespace {
 
-// How many requested names a line holds. Where no line has any, the widest gives the best message.
-using HeaderScore = std::pair<std::size_t, std::size_t>;
-
-HeaderScore score_header(const Record& record, const std::set<std::string>& wanted) {
-  std::set<std::string> found;
+std::vector<std::string> names_in(std::span<const Field> fields) {
+  std::vector<std::string> names;
   std::string scratch;
-  for (const Field& field : record.fields) {
-    std::string key = header_key(field.text(scratch));
-    if (wanted.contains(key)) found.insert(std::move(key));
+  for (const Field& field : fields) names.push_back(clean_text(field.text(scratch)));
+  return names;
+}
+
+// Visits the rows that follow a header while `visit` returns true, as far as any footnote.
+template <typename Visit>
+bool all_rows(std::string_view body, char separator, const Visit& visit) {
+  Record record;
+  std::size_t width = 0;
+  for (bool gap = false; !body.empty(); body.remove_prefix(record.bytes)) {
+    record.parse(body, separator);
+    if (record.fault != Record::Fault::none) return false;
+    const bool after_gap = std::exchange(gap, record.is_blank());
+    const std::string_view first = trim_cell(record.fields.front().raw);
+    if (gap || is_comment(first) || is_rule(first) || (width == 0 && first.ends_with('>'))) continue;
+    // The last may be cut short by the end of the sample.
+    const bool last = record.bytes == body.size();
+    if (width > 0 && (is_note_mark(first) || ((after_gap || last) && record.fields.size() != width))) break;
+    width = record.fields.size();
+    if (!visit(record)) return false;
   }
-  return {found.size(), found.empty() ? record.fields.size() : 0};
+  return true;
 }
 
 // Every row has one field more than the header, and the first fields differ. Unquoted decimal commas
@@ -29,24 +44,37 @@ bool has_row_names(std::string_view body, const Layout& layout) {
   constexpr std::size_t kSampled = 100;
   std::set<std::string_view> row_names;
   bool last_filled = false;
-  Record record;
-  for (; !body.empty() && row_names.size() < kSampled; body.remove_prefix(record.bytes)) {
-    record.parse(body, layout.separator);
-    if (record.fault != Record::Fault::none) return false;
-    if (record.is_blank()) continue;
-    if (record.fields.size() != layout.names.size() + 1) return false;
+  const bool all = all_rows(body, layout.separator, [&](const Record& record) {
     const Field& first = record.fields.front();
-    if (layout.separator == ',' && !first.quoted) return false;
-    if (!row_names.insert(first.raw).second) return false;
     last_filled = last_filled || !trim_cell(record.fields.back().raw).empty();
-  }
-  return last_filled;
+    return record.fields.size() == layout.names.size() + 1 &&
+           (layout.separator != ',' || first.kind == Field::Kind::quoted) &&
+           row_names.insert(first.raw).second && row_names.size() < kSampled;
+  });
+  return last_filled && (all || row_names.size() == kSampled);
+}
+
+// Where splitting at spaces gives the rows another width than the header, their positions may tell.
+void try_aligned(std::string_view head, const std::set<std::string>& wanted, Layout& layout) {
+  const std::string_view body = head.substr(layout.body_offset);
+  if (all_rows(body, ' ', [&](const Record& record) { return record.fields.size() == layout.names.size(); }))
+    return;
+  std::string_view header = head.substr(0, head.substr(0, layout.body_offset).find_last_not_of("\r\n") + 1);
+  header.remove_prefix(header.find_last_of("\r\n") + 1);
+  std::vector<std::size_t> cuts = find_column_cuts(header, body, wanted);
+  std::vector<Field> fields;
+  if (cuts.empty() || !split_at_cuts(header, cuts, fields)) return;
+  std::vector<std::string> names = names_in(fields);
+  if (score_header(names, wanted) < score_header(layout.names, wanted)) return;
+  layout.names = std::move(names);
+  layout.cuts = std::move(cuts);
 }
 
 void improve_layout(std::string_view head, char separator, const std::set<std::string>& wanted,
                     Layout& layout, HeaderScore& best) {
   Record record;
-  std::string scratch;
+  // Any title has spaces, and may hold a requested name by chance.
+  const std::size_t fewest = separator == ' ' && (layout.names.size() > 1 || best.first > 0) ? 2 : 0;
   std::size_t line = 1, titles = 0;
   // Line by line, not record by record, since a title may have a quote that never closes.
   for (std::size_t offset = 0; offset < head.size() && titles <= kMaxTitleLines; ++line) {
@@ -55,12 +83,16 @@ void improve_layout(std::string_view head, char separator, const std::set<std::s
     record.parse(head.substr(start), separator);
     const bool sound = record.fault == Record::Fault::none;
     if (sound && record.is_blank() && record.lines == 1) continue;
-    if (const HeaderScore score = score_header(record, wanted); score > best) {
+    std::vector<std::string> names = names_in(record.fields);
+    if (const HeaderScore score = score_header(names, wanted); score > best && score.first >= fewest) {
       best = score;
       // A faulty header is left at the start of the body, whose reader reports the fault.
-      layout = {
-          separator, {}, line, titles, start + (sound ? record.bytes : 0), line + (sound ? record.lines : 0)};
-      for (const Field& field : record.fields) layout.names.push_back(clean_text(field.text(scratch)));
+      layout = {separator,
+                std::move(names),
+                line,
+                titles,
+                start + (sound ? record.bytes : 0),
+                line + (sound ? record.lines : 0)};
     }
     if (best.first == wanted.size() && best.first > 0) return;
     ++titles;
@@ -69,13 +101,32 @@ void improve_layout(std::string_view head, char separator, const std::set<std::s
 
 }  // namespace
 
+std::set<std::string> header_keys(std::span<const ColumnRequest> requests) {
+  std::set<std::string> keys;
+  for (const ColumnRequest& request : requests) {
+    if (request.kind != ColumnRequest::Kind::hint) keys.insert(header_key(request.name));
+  }
+  return keys;
+}
+
+HeaderScore score_header(std::span<const std::string> names, const std::set<std::string>& wanted) {
+  std::set<std::string> found;
+  for (const std::string& name : names) {
+    std::string key = header_key(name);
+    if (wanted.contains(key)) found.insert(std::move(key));
+  }
+  return {found.size(), found.empty() ? names.size() : 0};
+}
+
 Layout find_layout(std::string_view head, std::span<const ColumnRequest> requests) {
-  std::set<std::string> wanted;
-  for (const ColumnRequest& request : requests) wanted.insert(header_key(request.name));
+  const std::set<std::string> wanted = header_keys(requests);
   Layout layout;
   HeaderScore best;
-  for (const char separator : {',', ';', '\t', '|'}) improve_layout(head, separator, wanted, layout, best);
-  if (!layout.names.empty() && has_row_names(head.substr(layout.body_offset), layout)) {
+  for (const char separator : {',', ';', '\t', '|', ' '})
+    improve_layout(head, separator, wanted, layout, best);
+  if (layout.separator == ' ' && layout.body_line > layout.header_line) try_aligned(head, wanted, layout);
+  if (!layout.names.empty() && layout.cuts.empty() &&
+      has_row_names(head.substr(layout.body_offset), layout)) {
     layout.row_names = true;
     layout.names.insert(layout.names.begin(), "");
   }

@@ -1,9 +1,11 @@
 #pragma once
 
 #include <cstddef>
+#include <set>
 #include <span>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "data/tables/table_file.hpp"
@@ -21,7 +23,14 @@ struct Layout {
   std::size_t body_offset = 0;
   std::size_t body_line = 0;
   bool row_names = false;  // R's write.table leaves the first column out of the header; `names` has it as ""
+  std::vector<std::size_t> cuts = {};  // of aligned text; see aligned.hpp
 };
+
+// How many requested names a row holds. Where no row has any, the widest gives the best message.
+using HeaderScore = std::pair<std::size_t, std::size_t>;
+
+std::set<std::string> header_keys(std::span<const ColumnRequest> requests);
+HeaderScore score_header(std::span<const std::string> names, const std::set<std::string>& wanted);
 
 // The header is the line, and the separator the one, that give the most of the requested names.
 Layout find_layout(std::string_view head, std::span<const ColumnRequest> requests);

@@ -5,14 +5,17 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <charconv>
 #include <cmath>
+#include <cstdio>
 #include <exception>
 #include <memory>
 #include <new>
 
 #include "core/error.hpp"
 #include "core/numbers.hpp"
+#include "core/text.hpp"
 
 namespace simrun::data {
 namespace {
@@ -21,6 +24,7 @@ using StatParser = std::unique_ptr<readstat_parser_t, decltype(&readstat_parser_
 
 struct StatContext {
   StatVisitor& visitor;
+  bool catalog = false;
   std::exception_ptr failure = {};
 };
 
@@ -57,14 +61,30 @@ StatValue convert_value(readstat_value_t value, readstat_variable_t* variable) {
   return {readstat_double_value(value)};
 }
 
+// A catalog holds a negative key with all its bits flipped, which ReadStat 1.1.8 takes for a change of
+// sign: -7 comes as -0.62499999999999989. Other versions get it right, and the true key is the shorter.
+double true_catalog_key(double given) {
+  if (!(given < 0)) return given;
+  const auto flipped = std::bit_cast<double>(~std::bit_cast<std::uint64_t>(-given));
+  return std::isfinite(flipped) && exact_text(flipped).size() < exact_text(given).size() ? flipped : given;
+}
+
 StatParser label_parser() {
   StatParser parser(readstat_parser_init(), readstat_parser_free);
   if (!parser) throw std::bad_alloc();
+  readstat_set_handler_character_encoding(parser.get(), nullptr);
+  readstat_set_metadata_handler(parser.get(), [](readstat_metadata_t* metadata, void* context) {
+    return guarded(context, [&](StatVisitor& visitor) {
+      visitor.declared(readstat_get_row_count(metadata), readstat_get_var_count(metadata),
+                       text_or_empty(readstat_get_file_encoding(metadata)));
+    });
+  });
   readstat_set_value_label_handler(
-      parser.get(), [](const char* set, readstat_value_t key, const char* label, void* context) {
+      parser.get(), [](const char* set, readstat_value_t value, const char* label, void* context) {
         return guarded(context, [&](StatVisitor& visitor) {
-          const double number = convert_value(key, nullptr).number;
-          if (!std::isnan(number)) visitor.value_label(text_or_empty(set), number, text_or_empty(label));
+          StatValue key = convert_value(value, nullptr);
+          if (static_cast<StatContext*>(context)->catalog) key.number = true_catalog_key(key.number);
+          visitor.value_label(text_or_empty(set), key, text_or_empty(label));
         });
       });
   return parser;
@@ -72,16 +92,16 @@ StatParser label_parser() {
 
 StatParser data_parser() {
   StatParser parser = label_parser();
-  readstat_set_metadata_handler(parser.get(), [](readstat_metadata_t* metadata, void* context) {
-    return guarded(context, [&](StatVisitor& visitor) {
-      visitor.declared_size(readstat_get_row_count(metadata), readstat_get_var_count(metadata));
-    });
-  });
   readstat_set_variable_handler(
-      parser.get(), [](int, readstat_variable_t* variable, const char* set, void* context) {
-        return guarded(context, [&](StatVisitor& visitor) {
-          visitor.variable(text_or_empty(readstat_variable_get_name(variable)), text_or_empty(set));
+      parser.get(), [](int, readstat_variable_t* variable, const char* set, void* context) -> int {
+        const auto text = [](const char* given) { return std::string(text_or_empty(given)); };
+        bool wanted = true;
+        const int status = guarded(context, [&](StatVisitor& visitor) {
+          wanted = visitor.variable({text(readstat_variable_get_name(variable)),
+                                     text(readstat_variable_get_label(variable)),
+                                     text(readstat_variable_get_format(variable)), text(set)});
         });
+        return wanted ? status : READSTAT_HANDLER_SKIP_VARIABLE;
       });
   readstat_set_value_handler(
       parser.get(), [](int row, readstat_variable_t* variable, readstat_value_t value, void* context) {
@@ -92,42 +112,57 @@ StatParser data_parser() {
   return parser;
 }
 
-struct MemoryFile {
-  std::string_view bytes;
-  std::size_t position = 0;
+struct PatchedFile {
+  FileBytes& bytes;
+  const std::map<std::uint64_t, char>& patches;
 };
 
-void read_from_memory(readstat_parser_t* parser, MemoryFile& file) {
+void read_from(readstat_parser_t* parser, PatchedFile& file) {
   readstat_set_io_ctx(parser, &file);
   readstat_set_open_handler(parser, [](const char*, void*) { return 0; });
   readstat_set_close_handler(parser, [](void*) { return 0; });
   readstat_set_update_handler(parser,
                               [](long, readstat_progress_handler, void*, void*) { return READSTAT_OK; });
   readstat_set_read_handler(parser, [](void* buffer, std::size_t count, void* opaque) -> ssize_t {
-    auto& memory = *static_cast<MemoryFile*>(opaque);
-    const std::size_t copied = memory.bytes.copy(static_cast<char*>(buffer), count, memory.position);
-    memory.position += copied;
-    return static_cast<ssize_t>(copied);
+    const auto& [bytes, patches] = *static_cast<PatchedFile*>(opaque);
+    const std::uint64_t start = bytes.position();
+    const std::size_t got = bytes.read(static_cast<char*>(buffer), count);
+    for (auto patch = patches.lower_bound(start); patch != patches.end() && patch->first < start + got;
+         ++patch)
+      static_cast<char*>(buffer)[patch->first - start] = patch->second;
+    return static_cast<ssize_t>(got);
   });
   readstat_set_seek_handler(
       parser, [](readstat_off_t offset, readstat_io_flags_t whence, void* opaque) -> readstat_off_t {
-        auto& memory = *static_cast<MemoryFile*>(opaque);
-        const auto size = static_cast<readstat_off_t>(memory.bytes.size());
-        const auto here = static_cast<readstat_off_t>(memory.position);
-        const readstat_off_t from = whence == READSTAT_SEEK_SET   ? 0
-                                    : whence == READSTAT_SEEK_CUR ? here
-                                                                  : size;
-        if (offset < -from || offset > size - from) return -1;
-        memory.position = static_cast<std::size_t>(from + offset);
-        return from + offset;
+        FileBytes& bytes = static_cast<PatchedFile*>(opaque)->bytes;
+        const int from = whence == READSTAT_SEEK_SET   ? SEEK_SET
+                         : whence == READSTAT_SEEK_CUR ? SEEK_CUR
+                                                       : SEEK_END;
+        return bytes.seek(offset, from) ? static_cast<readstat_off_t>(bytes.position()) : -1;
       });
 }
 
 using ParseFunction = readstat_error_t (*)(readstat_parser_t*, const char*, void*);
 
+ParseFunction parse_function(StatFormat format) {
+  switch (format) {
+    case StatFormat::sas:
+      return readstat_parse_sas7bdat;
+    case StatFormat::sas_transport:
+      return readstat_parse_xport;
+    case StatFormat::stata:
+      return readstat_parse_dta;
+    case StatFormat::spss:
+      return readstat_parse_sav;
+    case StatFormat::spss_portable:
+      break;
+  }
+  return readstat_parse_por;
+}
+
 void run_parser(ParseFunction parse, const StatParser& parser, const std::string& file,
                 StatVisitor& visitor) {
-  StatContext context{visitor};
+  StatContext context{visitor, parse == readstat_parse_sas7bcat};
   const readstat_error_t error = parse(parser.get(), file.c_str(), &context);
   if (context.failure) std::rethrow_exception(context.failure);
   if (error != READSTAT_OK) {
@@ -138,16 +173,17 @@ void run_parser(ParseFunction parse, const StatParser& parser, const std::string
 
 }  // namespace
 
-void visit_stat_file(const StatSource& source, StatVisitor& visitor) {
-  // In the order of StatFormat.
-  constexpr std::array<ParseFunction, 5> kParsers = {readstat_parse_sas7bdat, readstat_parse_xport,
-                                                     readstat_parse_dta, readstat_parse_sav,
-                                                     readstat_parse_por};
-  if (source.catalog) run_parser(readstat_parse_sas7bcat, label_parser(), *source.catalog, visitor);
-  MemoryFile memory{source.bytes.value_or("")};
+void visit_stat_file(const StatSource& source, const std::map<std::uint64_t, char>& patches,
+                     StatVisitor& visitor) {
+  PatchedFile file{source.bytes, patches};
+  source.bytes.seek(0, SEEK_SET);
   const StatParser parser = data_parser();
-  if (source.bytes) read_from_memory(parser.get(), memory);
-  run_parser(kParsers.at(static_cast<std::size_t>(source.format)), parser, source.file, visitor);
+  read_from(parser.get(), file);
+  run_parser(parse_function(source.format), parser, source.file, visitor);
+}
+
+void visit_sas_catalog(const std::string& file, StatVisitor& visitor) {
+  run_parser(readstat_parse_sas7bcat, label_parser(), file, visitor);
 }
 
 }  // namespace simrun::data

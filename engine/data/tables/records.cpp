@@ -10,8 +10,8 @@ namespace {
 
 bool is_line_end(char c) { return c == '\n' || c == '\r'; }
 
-const char* skip_spaces(const char* at, const char* end) {
-  while (at != end && *at == ' ') ++at;
+const char* skip_spaces(const char* at, const char* end, char other) {
+  while (at != end && (*at == ' ' || *at == other)) ++at;
   return at;
 }
 
@@ -45,14 +45,16 @@ void Record::parse(std::string_view text, char separator) {
   fault = Fault::none;
   const char* at = text.data();
   const char* const end = at + text.size();
-  const auto ends_field = [separator](char c) { return c == separator || is_line_end(c); };
+  const bool spaced = separator == ' ';
+  const char padding = spaced ? '\t' : ' ', twin = spaced ? '\t' : separator;
+  const auto ends_field = [=](char c) { return c == separator || c == twin || is_line_end(c); };
   while (true) {
-    const char* first = skip_spaces(at, end);
+    const char* first = skip_spaces(at, end, padding);
     const bool quoted = first != end && *first == '"';
     const char* last = nullptr;
     if (quoted) {
       last = closing_quote(++first, end, lines);
-      at = last == end ? end : skip_spaces(last + 1, end);
+      at = last == end ? end : spaced ? last + 1 : skip_spaces(last + 1, end, padding);
       if (last == end) fault = Fault::open_quote;
       if (at != end && !ends_field(*at)) fault = Fault::text_after_quote;
     } else {
@@ -65,13 +67,14 @@ void Record::parse(std::string_view text, char separator) {
     if (fault != Fault::none) break;
     Field& field = fields.emplace_back();
     field.raw = {first, size};
-    field.quoted = quoted;
-    if (at == end || *at != separator) {
+    field.kind = quoted ? Field::Kind::quoted : Field::Kind::plain;
+    if (spaced) at = skip_spaces(at, end, padding);
+    if (at == end || is_line_end(*at)) {
       at = skip_line_end(at, end);
       ++lines;
       break;
     }
-    ++at;
+    if (!spaced) ++at;
   }
   bytes = static_cast<std::size_t>(at - text.data());
 }

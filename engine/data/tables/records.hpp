@@ -8,12 +8,15 @@
 namespace simrun::data {
 
 struct Field {
+  // The last three are a sheet's: a stored number, one that is shown as a date, and a formula with no value.
+  enum class Kind { plain, quoted, number, date, unsaved };
+
   std::string_view raw;  // without the quotes around it
-  bool quoted = false;
+  Kind kind = Kind::plain;
 
   // With doubled quotes made single, which may use `scratch`.
   std::string_view text(std::string& scratch) const {
-    return quoted && raw.find('"') != std::string_view::npos ? unescape(scratch) : raw;
+    return kind == Kind::quoted && raw.find('"') != std::string_view::npos ? unescape(scratch) : raw;
   }
 
  private:
@@ -29,7 +32,7 @@ struct Record {
   std::size_t lines = 0;      // the same, in line ends
   Fault fault = Fault::none;
 
-  // Reads the record at the start of `text`.
+  // Reads the record at the start of `text`. The separator ' ' is any run of spaces and tabs.
   void parse(std::string_view text, char separator);
   bool is_blank() const;
 };

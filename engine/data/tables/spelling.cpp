@@ -111,13 +111,17 @@ std::optional<double> parse_decimal(std::string_view text) {
   return with_point.starts_with('+') ? std::nullopt : parse_decimal(with_point);
 }
 
+char32_t plain_character(char32_t c) {
+  if (std::u32string_view(U"‐‑‒–—―−﹣").find(c) != std::u32string_view::npos) return '-';
+  return std::u32string_view(U"·∙⋅•‧").find(c) != std::u32string_view::npos ? '.' : narrowed(c);
+}
+
 std::optional<double> parse_typeset_decimal(std::string_view text, std::string& ascii) {
   ascii.clear();
   for (std::size_t position = 0; position < text.size();) {
-    const char32_t c = narrowed(next_character(text, position));
-    const bool minus = c == 0x2212 || (c >= 0x2010 && c <= 0x2013);
-    if (c >= 0x80 && !minus) return std::nullopt;
-    ascii += minus ? '-' : static_cast<char>(c);
+    const char32_t c = plain_character(next_character(text, position));
+    if (c >= 0x80) return std::nullopt;
+    ascii += static_cast<char>(c);
   }
   return parse_decimal(ascii);
 }
@@ -135,6 +139,29 @@ bool has_digit_groups(std::string_view text) {
   return first >= 1 && first <= 3 && text.size() >= first + 4 &&
          text.find_first_not_of("0123456789.,' ") == std::string_view::npos &&
          std::ranges::all_of(text.substr(first + 1, 3), is_decimal_digit);
+}
+
+bool is_spreadsheet_error(std::string_view cell) {
+  constexpr std::array<std::string_view, 16> kErrors = {
+      "#N/A",    "#NA",    "#DIV/0!", "#VALUE!", "#NUM!", "#REF!",  "#NAME?", "#NULL!",
+      "#SPILL!", "#CALC!", "#NV",     "#N/D",    "#N/B",  "#WERT!", "#ZAHL!", "#VALEUR!"};
+  return cell.starts_with('#') && std::ranges::find(kErrors, cell) != kErrors.end();
+}
+
+bool is_rule(std::string_view cell) {
+  return cell.size() >= 3 && cell.find_first_not_of("-=_:+| ") == std::string_view::npos;
+}
+
+bool is_note_mark(std::string_view cell) {
+  const std::string text = to_lower(cell.substr(0, 20));
+  const auto starts = [&](std::string_view mark) { return text.starts_with(mark); };
+  const auto heads = [&](std::string_view word) {
+    const std::size_t end = text.find_first_not_of('s', word.size());
+    return starts(word) && (end == std::string::npos || text[end] == ':' || text[end] == '.');
+  };
+  return is_comment(cell) || std::ranges::any_of(std::array{"*", "†", "‡", "§", "¹", "²", "©"}, starts) ||
+         std::ranges::any_of(std::array{"source", "note", "footnote", "abbreviation", "legend", "key"},
+                             heads);
 }
 
 std::optional<double> parse_logical(std::string_view text) {

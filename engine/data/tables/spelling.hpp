@@ -25,13 +25,23 @@ std::string header_key(std::string_view text);
 
 // A finite number with '.' or ',' as its decimal mark, and nothing else.
 std::optional<double> parse_decimal(std::string_view text);
-// Also takes a typographic minus and full-width digits; `ascii` gets the plain spelling.
+// A hyphen for any dash, a point for a raised one, and ASCII for its full-width twin.
+char32_t plain_character(char32_t c);
+// Also takes those typeset forms; `ascii` gets the plain spelling.
 std::optional<double> parse_typeset_decimal(std::string_view text, std::string& ascii);
 
 // Whether the one mark in a number could be a thousands separator, as in 1,234 and 12.500.
 bool mark_may_group(std::string_view number);
 // Whether it is digits in groups, as are 1,234.5 and 1 234.
 bool has_digit_groups(std::string_view text);
+
+// #N/A, #DIV/0! and the like.
+bool is_spreadsheet_error(std::string_view cell);
+inline bool is_comment(std::string_view cell) { return cell.starts_with('#') && !is_spreadsheet_error(cell); }
+// ---- or :---:
+bool is_rule(std::string_view cell);
+// Whether it starts as the notes below a table do: with a sign such as *, or as "Source:" does.
+bool is_note_mark(std::string_view cell);
 
 // 1 for TRUE and 0 for FALSE, in any letter case.
 std::optional<double> parse_logical(std::string_view text);

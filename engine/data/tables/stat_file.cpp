@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <fstream>
 #include <map>
 #include <set>
 #include <utility>
@@ -12,74 +11,138 @@
 #include "core/context.hpp"
 #include "core/error.hpp"
 #include "core/text.hpp"
-#include "data/tables/column_builder.hpp"
 #include "data/tables/header.hpp"
 #include "data/tables/readstat_parser.hpp"
+#include "data/tables/sas_deleted.hpp"
 #include "data/tables/spelling.hpp"
+#include "data/tables/stat_formats.hpp"
+#include "data/tables/value_labels.hpp"
+#include "text/encoding.hpp"
+#include "text/recoder.hpp"
 
 namespace simrun::data {
 namespace {
 
-using ValueLabels = std::map<double, std::string>;
+// A file's text and value labels. Labels are decoded when asked for, as SPSS gives them before its encoding.
+class StatText : public StatVisitor {
+ public:
+  StatText(std::optional<std::string> stated, bool sas) : stated_(std::move(stated)), sas_(sas) {}
+
+  void declared(long /*rows*/, long /*variables*/, std::string_view encoding) override {
+    const std::string name = to_lower(encoding);
+    western_ = name == "windows-1252" || name == "iso-8859-1";
+    const bool needs_iconv = !name.empty() && !western_ && name != "utf-8" && name != "us-ascii";
+    if (stated_ || needs_iconv) recoder_.emplace(stated_.value_or(std::string(encoding)));
+  }
+  bool variable(StatVariable /*variable*/) override { return false; }
+  void value(std::size_t /*row*/, std::size_t /*variable*/, const StatValue& /*value*/) override {}
+
+  void value_label(std::string_view label_set, const StatValue& key, std::string_view label) override {
+    ValueLabels& labels = sets_[set_key(label_set)];
+    if (key.text) labels.of_text[std::string(*key.text)] = label;
+    if (!std::isnan(key.number)) labels.of_numbers[key.number] = label;
+  }
+
+  ValueLabels labels(std::string_view label_set) {
+    ValueLabels decoded;
+    const ValueLabels& raw = sets_[set_key(label_set)];
+    for (const auto& [number, label] : raw.of_numbers) decoded.of_numbers[number] = clean_text(decode(label));
+    for (const auto& [code, label] : raw.of_text)
+      decoded.of_text[clean_text(decode(code))] = clean_text(decode(label));
+    return decoded;
+  }
+
+  // Where the encoding is unknown the bytes stay, for the column to guess and to say so.
+  std::string decode(std::string_view bytes) {
+    if (!recoder_) return western_ ? as_utf8(bytes) : std::string(bytes);
+    std::string text;
+    recoder_->decode(bytes, true, text);
+    return text;
+  }
+
+ private:
+  std::string set_key(std::string_view name) const { return sas_ ? format_name(name) : std::string(name); }
+
+  std::optional<std::string> stated_;
+  bool sas_;
+  bool western_ = false;
+  std::optional<Recoder> recoder_;
+  std::map<std::string, ValueLabels> sets_;
+};
 
 // Text goes straight to its builder. Numbers wait, since Stata puts value labels at the end.
-class StatReader final : public StatVisitor {
+class StatReader final : public StatText {
  public:
-  StatReader(std::span<const ColumnRequest> requests, const TableFormat& format, FileTable& out)
-      : requests_(requests), format_(format), out_(out) {}
+  StatReader(const StatSource& source, std::span<const ColumnRequest> requests,
+             std::vector<std::size_t> deleted, FileTable& out)
+      : StatText(out.format.encoding, false),
+        source_(source),
+        requests_(requests),
+        deleted_(std::move(deleted)),
+        out_(out) {
+    for (const ColumnRequest& request : requests) {
+      if (request.kind != ColumnRequest::Kind::unread) wanted_.insert(header_key(request.name));
+    }
+  }
 
-  void declared_size(long rows, long variables) override {
+  void declared(long rows, long variables, std::string_view encoding) override {
     if (rows > static_cast<long>(kMaxTableRows)) throw too_many_rows(out_.file);
     check_variable_count(static_cast<std::size_t>(std::max(variables, 0L)));
+    try {
+      StatText::declared(rows, variables, encoding);
+    } catch (const InputError& error) {
+      throw InputError(fmt::format("{}: {}, under \"encoding\"", out_.file, error.what()));
+    }
   }
 
-  void variable(std::string_view name, std::string_view label_set) override {
-    check_variable_count(names_.size() + 1);
-    names_.push_back(clean_text(name));
-    label_set_names_.emplace_back(label_set);
-  }
-
-  void value_label(std::string_view label_set, double number, std::string_view label) override {
-    label_sets_[std::string(label_set)][number] = clean_text(label);
+  bool variable(StatVariable variable) override {
+    check_variable_count(variables_.size() + 1);
+    out_.header.push_back(clean_text(decode(variable.name)));
+    variables_.push_back(std::move(variable));
+    return wanted_.contains(header_key(out_.header.back()));
   }
 
   void value(std::size_t row, std::size_t variable, const StatValue& value) override {
-    if (out_.lines.empty()) start_columns();
-    if (row == out_.lines.size()) {
+    if (readers_.empty()) start_columns();
+    if (std::ranges::binary_search(deleted_, row)) return;
+    if (out_.lines.empty() || row >= out_.lines.back()) {
       throw_if_interrupted();
-      if (row == kMaxTableRows) throw too_many_rows(out_.file);
+      if (row >= kMaxTableRows) throw too_many_rows(out_.file);
       out_.lines.push_back(static_cast<std::uint32_t>(row + 1));
     }
-    if (row + 1 != out_.lines.size() || variable >= readers_.size()) throw damaged();
+    if (row + 1 != out_.lines.back() || variable >= readers_.size()) throw damaged();
     for (const std::size_t i : readers_[variable]) {
       Cells& cells = cells_[i];
-      if (cells.count++ != row) throw damaged();
-      if (!value.text) {
+      if (++cells.count != out_.lines.size()) throw damaged();
+      if (value.text) {
+        add_text(*value.text, i);
+      } else {
         cells.numbers.push_back(value.number);
-        continue;
       }
-      if (value.text->size() > kMaxFieldBytes) {
-        throw InputError(fmt::format("{}: the text is longer than the limit of {} bytes; shorten it",
-                                     out_.place(row, columns_[i].name()), kMaxFieldBytes));
-      }
-      for (const double missing : std::exchange(cells.numbers, {})) columns_[i].add_number(missing);
-      columns_[i].add_text(*value.text);
     }
   }
 
   void finish() {
+    if (readers_.empty()) start_columns();
     if (out_.lines.empty()) throw InputError(out_.file + " has no rows");
     for (std::size_t i = 0; i < columns_.size(); ++i) {
       if (cells_[i].count != out_.lines.size()) throw damaged();
-      add_numbers(std::exchange(cells_[i].numbers, {}), matches_[i], columns_[i]);
+      const ColumnRequest& request = *matches_[i].request;
+      const StatVariable& variable = variables_[matches_[i].position];
+      ColumnFacts& facts = out_.facts[request.name];
+      facts.description = clean_text(decode(variable.description));
+      if (!request.wants_labels() && !cells_[i].numbers.empty())
+        facts.clock = clock_of_format(source_.format, variable.format);
+      add_labelled_numbers(std::exchange(cells_[i].numbers, {}), labels_of(i), request, columns_[i], out_);
     }
-    finish_columns(columns_, format_, 0, out_);
+    finish_columns(columns_, 0, out_);
   }
 
  private:
   struct Cells {
     std::size_t count = 0;
     std::vector<double> numbers;
+    ValueLabels labels;  // as far as they are known before the values
   };
 
   InputError damaged() const {
@@ -95,73 +158,68 @@ class StatReader final : public StatVisitor {
                     out_.file, kMaxTableColumns));
   }
 
+  void add_text(std::string_view bytes, std::size_t i) {
+    if (bytes.size() > kMaxFieldBytes) {
+      throw InputError(fmt::format("{}: the text is longer than the limit of {} bytes; shorten it",
+                                   out_.place(out_.lines.size() - 1, columns_[i].name()), kMaxFieldBytes));
+    }
+    for (const double missing : std::exchange(cells_[i].numbers, {})) columns_[i].add_number(missing);
+    const ValueLabels& labels = cells_[i].labels;
+    if (labels.of_text.empty()) return columns_[i].add_text(decode(bytes));
+    add_labelled_text(clean_text(decode(bytes)), labels, *matches_[i].request, columns_[i], out_);
+  }
+
+  ValueLabels labels_of(std::size_t i) {
+    if (matches_[i].request->kind == ColumnRequest::Kind::hint) return {};
+    const StatVariable& variable = variables_[matches_[i].position];
+    return catalog_ ? catalog_->labels(variable.format) : labels(variable.label_set);
+  }
+
   void start_columns() {
-    matches_ = match_columns(names_, requests_, out_.file);
-    readers_.resize(names_.size());
+    matches_ = match_columns(out_.header, requests_, out_.file);
+    readers_.resize(variables_.size());
     cells_.resize(matches_.size());
+    if (source_.catalog) read_catalog(*source_.catalog);
+    for (std::size_t i = 0; i < matches_.size(); ++i) {
+      readers_[matches_[i].position].push_back(i);
+      columns_.emplace_back(*matches_[i].request, out_);
+      cells_[i].labels = labels_of(i);
+    }
+  }
+
+  // Only if a column that is read may have labels there. One that cannot be read is fatal only where
+  // the config gives a label as missing.
+  void read_catalog(const std::string& file) {
+    std::vector<const ColumnRequest*> formatted;
     for (const ColumnMatch& match : matches_) {
-      readers_[match.position].push_back(columns_.size());
-      columns_.emplace_back(*match.request, format_, out_);
+      if (match.request->kind == ColumnRequest::Kind::hint) continue;
+      if (may_be_in_catalog(format_name(variables_[match.position].format)))
+        formatted.push_back(match.request);
     }
-  }
-
-  void add_numbers(std::vector<double> numbers, const ColumnMatch& match, ColumnBuilder& column) {
-    const ValueLabels& labels = label_sets_[label_set_names_[match.position]];
-    std::set<double> labelled;
-    bool all_labelled = true;
-    const auto label_of = [&](double number) {
-      return std::isnan(number) ? labels.end() : labels.find(number);
-    };
-    std::vector<bool> coded(numbers.size());
-    for (std::size_t row = 0; row < numbers.size(); ++row) {
-      const double number = numbers[row];
-      if (std::isnan(number) || column.code_of(number)) continue;
-      const auto label = label_of(number);
-      if (label == labels.end() || label->second.empty()) {
-        all_labelled = false;
-      } else if (column.code_of(label->second)) {
-        coded[row] = true;
-      } else {
-        labelled.insert(number);
-      }
-    }
-    const bool as_text = !labelled.empty() && use_labels(*match.request, labels, labelled, all_labelled);
-    for (std::size_t row = 0; row < numbers.size(); ++row) {
-      const double number = numbers[row];
-      if (coded[row] || (as_text && !std::isnan(number) && labelled.contains(number))) {
-        column.add_labelled(number, labels.at(number));
-      } else {
-        column.add_number(number);
+    if (formatted.empty()) return;
+    try {
+      visit_sas_catalog(file, catalog_.emplace(out_.format.encoding, true));
+    } catch (const InputError& error) {
+      catalog_.reset();
+      for (const ColumnRequest* request : formatted) {
+        for (const auto& code : request->codes) {
+          if (parse_decimal(code.first)) continue;
+          throw InputError(fmt::format("{}. Or give the number in place of the label {} of column {}",
+                                       error.what(), quote(code.first), quote(request->name)));
+        }
+        out_.notes.push_back(fmt::format("Column {} keeps its codes, since the labels in {} cannot be read.",
+                                         quote(request->name), file));
       }
     }
   }
 
-  // Either way the user is told, since a label such as "refused" on 99 may hide a missing value.
-  bool use_labels(const ColumnRequest& request, const ValueLabels& labels, const std::set<double>& labelled,
-                  bool all_labelled) {
-    constexpr std::size_t kMostShown = 6;
-    const bool answers = std::ranges::all_of(
-        labelled, [&](double number) { return parse_yes_no(labels.at(number)).has_value(); });
-    const bool as_text = request.kind == ColumnRequest::Kind::label ||
-                         (all_labelled && (request.kind == ColumnRequest::Kind::any || answers));
-    std::vector<std::string> shown;
-    for (const double number : labelled) {
-      if (shown.size() > kMostShown) break;
-      shown.push_back(shown.size() == kMostShown ? "..."
-                                                 : fmt::format("{} = {}", number, quote(labels.at(number))));
-    }
-    out_.notes.push_back(fmt::format("Column {} was read {} its value labels ({}){}", quote(request.name),
-                                     as_text ? "by" : "as numbers, without", join(shown, ", "),
-                                     as_text ? "." : ". List any that mean missing under \"missing\"."));
-    return as_text;
-  }
-
+  const StatSource& source_;
   std::span<const ColumnRequest> requests_;
-  const TableFormat& format_;
+  std::vector<std::size_t> deleted_;
   FileTable& out_;
-  std::vector<std::string> names_;
-  std::vector<std::string> label_set_names_;
-  std::map<std::string, ValueLabels> label_sets_;
+  std::set<std::string> wanted_;
+  std::vector<StatVariable> variables_;
+  std::optional<StatText> catalog_;
   std::vector<std::vector<std::size_t>> readers_;  // of each variable: positions in the next three
   std::vector<ColumnMatch> matches_;
   std::vector<ColumnBuilder> columns_;
@@ -171,19 +229,10 @@ class StatReader final : public StatVisitor {
 // ReadStat does not notice a cut in a transport file, which states no number of rows but is made of
 // 80-byte cards, nor one in the value labels that end a Stata file.
 bool is_cut_short(const StatSource& source) {
-  const std::size_t size = source.bytes ? source.bytes->size() : std::filesystem::file_size(source.file);
+  const std::uint64_t size = source.bytes.size(), tail = std::min<std::uint64_t>(size, 512);
   if (source.format == StatFormat::sas_transport) return size % 80 != 0;
-  if (source.format != StatFormat::stata) return false;
-  const auto piece = [&](std::size_t offset, std::size_t count) {
-    if (source.bytes) return std::string(source.bytes->substr(offset, count));
-    std::string bytes(count, '\0');
-    std::ifstream(source.file, std::ios::binary)
-        .seekg(static_cast<std::streamoff>(offset))
-        .read(bytes.data(), std::ssize(bytes));
-    return bytes;
-  };
-  const std::size_t tail = std::min<std::size_t>(size, 512);
-  return piece(0, 1) == "<" && piece(size - tail, tail).find("</stata_dta>") == std::string::npos;
+  return source.format == StatFormat::stata && source.bytes.read_at(0, 1) == "<" &&
+         source.bytes.read_at(size - tail, tail).find("</stata_dta>") == std::string::npos;
 }
 
 }  // namespace
@@ -201,16 +250,16 @@ std::optional<StatFormat> stat_format_of(std::string_view start) {
   return std::nullopt;
 }
 
-FileTable read_stat_file(const StatSource& source, std::span<const ColumnRequest> requests,
-                         const TableFormat& format) {
+void read_stat_file(const StatSource& source, std::span<const ColumnRequest> requests, FileTable& out) {
   if (is_cut_short(source)) throw InputError(source.file + " is damaged or cut short; copy it again");
-  FileTable out;
-  out.file = source.file;
   out.has_lines = false;
-  StatReader reader(requests, format, out);
-  visit_stat_file(source, reader);
-  reader.finish();
-  return out;
+  if (source.format != StatFormat::spss && source.format != StatFormat::spss_portable) out.epoch = kDayOf1960;
+  DeletedRows deleted =
+      source.format == StatFormat::sas ? find_deleted_rows(source.bytes, source.file) : DeletedRows();
+  out.deleted_rows = deleted.count;
+  StatReader reader(source, requests, std::move(deleted.rows), out);
+  visit_stat_file(source, deleted.patches, reader);
+  if (!out.format.header_only) reader.finish();
 }
 
 }  // namespace simrun::data

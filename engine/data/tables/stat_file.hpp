@@ -5,6 +5,7 @@
 #include <string>
 #include <string_view>
 
+#include "data/tables/file_bytes.hpp"
 #include "data/tables/table_file.hpp"
 
 namespace simrun::data {
@@ -17,11 +18,10 @@ std::optional<StatFormat> stat_format_of(std::string_view start);
 struct StatSource {
   StatFormat format;
   std::string file;
-  std::optional<std::string_view> bytes = {};  // without them, `file` is opened
-  std::optional<std::string> catalog = {};     // a .sas7bcat file of value labels
+  FileBytes& bytes;
+  std::optional<std::string> catalog = {};  // a .sas7bcat file of value labels
 };
 
-FileTable read_stat_file(const StatSource& source, std::span<const ColumnRequest> requests,
-                         const TableFormat& format);
+void read_stat_file(const StatSource& source, std::span<const ColumnRequest> requests, FileTable& out);
 
 }  // namespace simrun::data

@@ -2,12 +2,14 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <array>
 #include <utility>
 
 #include "core/text.hpp"
 #include "data/tables/delimited.hpp"
 #include "data/tables/stat_file.hpp"
+#include "data/workbook/workbook.hpp"
 #include "text/text_file.hpp"
 
 namespace simrun::data {
@@ -18,9 +20,8 @@ constexpr std::size_t kTablePiece = std::size_t{1} << 16U;
 // Files that people take for tables, and that would otherwise fail as gibberish.
 void refuse_other_formats(std::string_view start, const std::string& file) {
   using namespace std::string_view_literals;
-  constexpr std::array<std::pair<std::string_view, std::string_view>, 11> kOthers = {{
-      {"PK\x03\x04", "a workbook or a zip archive"},
-      {"\xD0\xCF\x11\xE0", "an Excel workbook"},
+  constexpr std::array<std::pair<std::string_view, std::string_view>, 10> kOthers = {{
+      {"\xD0\xCF\x11\xE0", "an old .xls workbook, or one with a password"},
       {"X\n\0\0\0"sv, "an R data file"},
       {"RDX2\n", "an R data file"},
       {"RDX3\n", "an R data file"},
@@ -33,7 +34,8 @@ void refuse_other_formats(std::string_view start, const std::string& file) {
   }};
   for (const auto& [magic, kind] : kOthers) {
     if (start.starts_with(magic)) {
-      throw InputError(fmt::format("{} is {}; save the table as CSV, plain or gzipped", file, kind));
+      throw InputError(
+          fmt::format("{} is {}; save the table as CSV, plain or gzipped, or as .xlsx", file, kind));
     }
   }
 }
@@ -48,7 +50,34 @@ std::optional<std::string> catalog_beside(const std::filesystem::path& data) {
   return std::nullopt;
 }
 
+bool is_text(std::string_view start) { return !start.starts_with("PK\x03\x04") && !stat_format_of(start); }
+
+void read_binary(FileBytes& bytes, const std::filesystem::path& path, std::span<const ColumnRequest> columns,
+                 FileTable& out) {
+  const std::optional<StatFormat> stat = stat_format_of(bytes.read_at(0, kTablePiece));
+  if (!stat) return read_workbook(bytes, columns, out);
+  const bool has_catalog = stat == StatFormat::sas && !path.empty() && path != "-";
+  read_stat_file({*stat, out.file, bytes, has_catalog ? catalog_beside(path) : std::nullopt}, columns, out);
+}
+
+FileTable empty_table(const std::string& file, const TableFormat& format) {
+  FileTable out;
+  out.file = file;
+  out.format = format;
+  return out;
+}
+
 }  // namespace
+
+const ColumnFacts& FileTable::facts_of(const std::string& column) const {
+  static const ColumnFacts none;
+  const auto found = facts.find(column);
+  return found == facts.end() ? none : found->second;
+}
+
+void FileTable::note_once(const std::string& note) {
+  if (std::ranges::find(notes, note) == notes.end()) notes.push_back(note);
+}
 
 std::string FileTable::line_name(std::size_t row) const {
   return fmt::format("{} {}", has_lines ? "line" : "row", lines.at(row));
@@ -67,31 +96,45 @@ InputError too_many_rows(const std::string& file) {
 
 FileTable read_table(const std::filesystem::path& path, std::span<const ColumnRequest> columns,
                      const TableFormat& format) {
+  if (path == "-" && format.standard_input)
+    return parse_table(*format.standard_input, kStandardInput, columns, format);
   InputFile file(path);
   std::string start;
   file.append_to(start, kTablePiece);
   refuse_other_formats(start, file.name());
-  const std::optional<StatFormat> stat = stat_format_of(start);
-  if (!stat) {
-    const NextPiece next = [&](std::string& piece) { return file.append_to(piece, kTablePiece); };
-    return read_delimited(std::move(start), next, file.name(), columns, format);
+  FileTable out = empty_table(file.name(), format);
+  if (is_text(start)) {
+    read_delimited(
+        std::move(start), [&](std::string& piece) { return file.append_to(piece, kTablePiece); }, columns,
+        out);
+    return out;
   }
-  StatSource source{*stat, file.name()};
-  if (stat == StatFormat::sas) source.catalog = catalog_beside(path);
-  // ReadStat seeks, which neither gzip nor a pipe allows.
-  if (file.is_packed() || !std::filesystem::is_regular_file(path)) {
-    file.append_rest(start, kMaxUnpackedBytes);
-    source.bytes = start;
-  }
-  return read_stat_file(source, columns, format);
+  // The other readers seek, which neither gzip nor a pipe allows.
+  const bool in_memory = path == "-" || file.is_packed() || !std::filesystem::is_regular_file(path);
+  if (in_memory) file.append_rest(start, kMaxUnpackedBytes);
+  FileBytes bytes = in_memory ? FileBytes(std::string_view(start)) : FileBytes(path);
+  read_binary(bytes, path, columns, out);
+  return out;
 }
 
 FileTable parse_table(std::string_view bytes, const std::string& file, std::span<const ColumnRequest> columns,
                       const TableFormat& format) {
   refuse_other_formats(bytes, file);
-  if (const auto stat = stat_format_of(bytes)) return read_stat_file({*stat, file, bytes}, columns, format);
-  return read_delimited(
-      std::string(bytes), [](std::string&) { return false; }, file, columns, format);
+  FileTable out = empty_table(file, format);
+  if (!is_text(bytes)) {
+    FileBytes memory(bytes);
+    read_binary(memory, {}, columns, out);
+    return out;
+  }
+  const NextPiece next = [&](std::string& piece) {
+    piece += bytes.substr(0, kTablePiece);
+    bytes.remove_prefix(std::min(bytes.size(), kTablePiece));
+    return !piece.empty();
+  };
+  std::string start;
+  next(start);
+  read_delimited(std::move(start), next, columns, out);
+  return out;
 }
 
 }  // namespace simrun::data

@@ -1,0 +1,125 @@
+#include "config/estimates_config.hpp"
+
+#include <fmt/core.h>
+
+#include "config/data_config.hpp"
+
+namespace simrun::config {
+namespace {
+
+using EffectForm = data::EffectSpec::Form;
+
+std::vector<double> read_correlations(const ConfigNode& node) {
+  constexpr std::size_t kMostCorrelations = 100;
+  std::vector<double> values;
+  for (const ConfigNode& item : node.items()) values.push_back(item.number(-1, 1));
+  if (values.empty() || values.size() > kMostCorrelations) {
+    node.fail(fmt::format("must list from 1 to {} correlations", kMostCorrelations));
+  }
+  return values;
+}
+
+// Without either key, the file may have a column of either name.
+data::EitherColumn read_either(const ConfigNode& node, const std::string& first, const std::string& second) {
+  if (node.has(first) && node.has(second))
+    node.at(second).fail(fmt::format("give {} or {}, not both", first, second));
+  if (!node.has(first) && !node.has(second)) return {first, second};
+  return {node.text_or(first, ""), node.text_or(second, "")};
+}
+
+void read_limits(const ConfigNode& node, data::EffectSpec& effect) {
+  if (node.has("limits") && (node.has("lower") || node.has("upper")))
+    node.at("limits").fail("give limits, or lower and upper, not both");
+  if (node.has("limits")) effect.lower = effect.upper = node.at("limits").text();
+  if (node.has("lower") || node.has("upper")) {
+    effect.lower = node.at("lower").text();
+    effect.upper = node.at("upper").text();
+  }
+  if (effect.lower == effect.column || effect.upper == effect.column)
+    node.fail(
+        "the estimate's own column is given as a limit; if its cells hold the limits too, name no other "
+        "column");
+  const auto level = node.find("level");
+  if (!level) return;
+  if (level->is(Json::Kind::text)) {
+    effect.level_column = level->text();
+    return;
+  }
+  effect.level = level->number();
+  if (!(level->number() > 0 && level->number() < 1))
+    level->fail("must lie between 0 and 1, such as 0.95, or name a column");
+}
+
+void read_effect_contrast(const ConfigNode& node, data::EffectSpec& effect) {
+  const effects::Contrast contrast = node.row("contrast", effects::kContrasts).value;
+  if (effect.form == EffectForm::ratio && !effects::is_ratio(contrast))
+    node.fail("a ratio is analysed as its logarithm; name the kind of ratio, or remove this key");
+  effect.contrast = contrast;
+}
+
+data::EffectSpec read_effect_spec(const ConfigNode& estimates, const std::string& key) {
+  const auto node = estimates.find(key);
+  if (!node || !node->is(Json::Kind::object)) {
+    return {estimates.place(),
+            EffectForm::plain,
+            estimates.text_or(key, key),
+            {},
+            read_either(estimates, "var_" + key, "se_" + key)};
+  }
+  node->allow_keys({"ratio", "difference", "lower", "upper", "limits", "level", "contrast"});
+  if (node->has("ratio") == node->has("difference"))
+    node->fail("name the column under exactly one of the keys ratio and difference");
+  estimates.refuse_keys({"var_" + key, "se_" + key}, "an effect that has limits");
+  const bool ratio = node->has("ratio");
+  data::EffectSpec effect{node->place(), ratio ? EffectForm::ratio : EffectForm::difference,
+                          node->at(ratio ? "ratio" : "difference").text()};
+  read_limits(*node, effect);
+  if (const auto contrast = node->find("contrast")) read_effect_contrast(*contrast, effect);
+  return effect;
+}
+
+void read_dependence(const ConfigNode& node, data::EstimatesSpec& spec) {
+  const auto cov = node.find("cov"), correlation = node.find("correlation");
+  if (cov && correlation) correlation->fail("give cov or correlation, not both");
+  if (cov && !cov->is(Json::Kind::text)) {
+    spec.cov = cov->number();
+  } else if (correlation && !correlation->is(Json::Kind::text)) {
+    spec.assumed_correlations = read_correlations(*correlation);
+  } else {
+    spec.dependence = read_either(node, "cov", "correlation");
+  }
+  if (const auto values = node.find("assumed_correlation")) {
+    if (!spec.assumed_correlations.empty())
+      values->fail("correlation already gives a value to every trial; remove one of the two");
+    spec.assumed_correlations = read_correlations(*values);
+  }
+}
+
+}  // namespace
+
+data::EstimatesSpec read_estimates_spec(const ConfigNode& node) {
+  data::EstimatesSpec spec;
+  spec.table =
+      read_table_keys(node, {"trial", "alpha", "beta", "var_alpha", "se_alpha", "var_beta", "se_beta", "cov",
+                             "correlation", "assumed_correlation", "size", "contrast", "same_scale"});
+  for (const data::PrepareStep& step : spec.table.prepare) {
+    if (std::holds_alternative<data::FloorStep>(step.action) ||
+        std::holds_alternative<data::TiterStep>(step.action))
+      throw InputError(step.place + ": this step needs participants' data, not estimates; remove it");
+  }
+  spec.table.trial = {node.text_or("trial", "trial")};
+  spec.trial_is_named = node.has("trial");
+  spec.alpha = read_effect_spec(node, "alpha");
+  spec.beta = read_effect_spec(node, "beta");
+  if (const auto contrast = node.find("contrast")) {
+    if (spec.beta.contrast) contrast->fail("beta already has a contrast; remove one of the two");
+    read_effect_contrast(*contrast, spec.beta);
+  }
+  read_dependence(node, spec);
+  if (const auto size = node.find("size")) spec.size = size->text();
+  spec.same_scale = node.boolean_or("same_scale", false);
+  if (spec.same_scale && !spec.alpha.contrast) spec.alpha.contrast = spec.beta.contrast;
+  return spec;
+}
+
+}  // namespace simrun::config

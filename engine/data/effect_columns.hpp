@@ -1,0 +1,58 @@
+// One of a trial's two effects, from the columns that a file of estimates has for it.
+#pragma once
+
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "data/tables/table_file.hpp"
+#include "effects/contrast.hpp"
+
+namespace simrun::data {
+
+// A quantity that the file may hold in either of two forms, such as a variance or a standard error.
+struct EitherColumn {
+  std::string first;  // empty if the config names the other
+  std::string second;
+
+  void request(std::vector<ColumnRequest>& requests) const;
+  const Column* find(const Table& table) const;  // null if it has neither
+  bool is_second(const Table& table) const { return table.find(first) == nullptr; }
+};
+
+struct EffectSpec {
+  // As the analysis takes it, with a variance; or as published, with limits.
+  enum class Form { plain, difference, ratio };
+
+  std::string place;  // in the config
+  Form form = Form::plain;
+  std::string column;
+  std::optional<effects::Contrast> contrast = {};  // if the config says
+  EitherColumn spread = {};                        // of the plain form
+  // The limits are in the cell of `column` if these are empty, and share a cell if they are equal.
+  std::string lower = {};
+  std::string upper = {};
+  std::optional<double> level = {};
+  std::string level_column = {};
+
+  void request(std::vector<ColumnRequest>& requests) const;
+};
+
+struct EffectColumn {
+  std::string column;
+  std::string spread_column;  // the one to blame for a missing variance
+  EffectSpec::Form form = EffectSpec::Form::plain;
+  effects::Contrast contrast = effects::Contrast::difference;
+  std::vector<double> values;  // ratios as their logarithms
+  std::vector<double> variances;
+  std::vector<std::string> lopsided;  // trials whose limits are far from symmetric
+};
+
+// `labels` names each row's trial. Adds notes to `data`.
+EffectColumn read_effect(const EffectSpec& spec, std::span<const std::string> labels, FileTable& data);
+
+// A cell of a column that was requested as text; empty if it is missing.
+std::string cell_text(const Column& column, std::size_t row);
+
+}  // namespace simrun::data

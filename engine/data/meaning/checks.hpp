@@ -1,0 +1,34 @@
+// Checks of meaning: a file can be read without fault and yet say something else than its author meant.
+// Each check only warns. To add one, write its function and give it a row in the table of checks.cpp.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "data/effect_columns.hpp"
+#include "data/load_trials.hpp"
+
+namespace simrun::data {
+
+// Participants' rows after the steps of `prepare`, before the treatment and the outcome are coded.
+struct ParticipantsRead {
+  const FileTable& data;
+  const DataSpec& spec;
+  const ColumnNeeds& needs;
+};
+
+// One row for each trial, with the effects as the analysis gets them.
+struct EstimatesRead {
+  const FileTable& data;
+  const std::vector<std::string>& labels;
+  const EffectColumn& alpha;
+  const EffectColumn& beta;
+};
+
+std::vector<Doubt> check_meaning(const ParticipantsRead& read);
+std::vector<Doubt> check_meaning(const EstimatesRead& read);
+
+// Columns that the checks can use if the file has them: the parameter, then perhaps the arms in words.
+std::vector<std::string> telling_columns(const DataSpec& spec);
+
+}  // namespace simrun::data

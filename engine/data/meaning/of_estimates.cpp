@@ -1,0 +1,179 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <set>
+
+#include "analysis/explanation.hpp"
+#include "core/text.hpp"
+#include "data/meaning/each_check.hpp"
+
+namespace simrun::data::checks {
+namespace {
+
+using Effect = EffectColumn;
+
+bool is_log_ratio(const Effect& effect) { return effects::is_ratio(effect.contrast); }
+
+std::vector<double> sorted_known(std::vector<double> values) {
+  std::erase_if(values, [](double value) { return std::isnan(value); });
+  std::ranges::sort(values);
+  return values;
+}
+
+double middle_value(const std::vector<double>& values) {
+  const std::vector<double> sorted = sorted_known(values);
+  return sorted.empty() ? kNaN : sorted[sorted.size() / 2];
+}
+
+bool has_pooling_word(const std::string& label) {
+  return mentions(label, {"total",         "totals",        "subtotal",       "subtotals",     "overall",
+                          "pooled",        "combined",      "summary",        "all",           "average",
+                          "mean",          "meta analysis", "random effects", "random effect", "fixed effect",
+                          "fixed effects", "common effect", "equal effects",  "re model",      "fe model",
+                          "ee model",      "gesamt"});
+}
+
+// "Total (95% CI)" and "D+L Overall", but not TOTAL-AMI, OVERALL 2 or Total Therapy.
+bool has_only_pooling_words(const std::string& label) {
+  const std::string name = label.substr(0, label.find_first_of("([,:;"));
+  const auto is_filler = [](const std::string& word) {
+    return has_pooling_word(word) ||
+           mentions(word, {"sub",    "grand",    "trials", "studies", "patients", "estimate", "estimates",
+                           "effect", "effects",  "random", "fixed",   "common",   "equal",    "model",
+                           "meta",   "analysis", "result", "results", "weighted", "re",       "fe",
+                           "ee",     "reml",     "dl",     "iv",      "mh",       "d",        "l",
+                           "i",      "v",        "m",      "h",       "hr",       "or",       "rr",
+                           "95",     "ci",       "of",     "for",     "the"});
+  };
+  const std::vector<std::string> words = words_of(name);
+  const bool leads = !words.empty() && (words[0] == "subtotal" || words[0] == "pooled" ||
+                                        mentions(name, {"re model", "random effects", "fixed effect"}));
+  return leads || (has_pooling_word(name) && std::ranges::all_of(words, is_filler));
+}
+
+// Running sums for the inverse-variance mean of some rows.
+struct Pool {
+  double weight = 0;
+  double sum = 0;
+
+  void add(const Effect& effect, std::size_t row, double sign = 1) {
+    if (!std::isfinite(effect.values[row] / effect.variances[row])) return;
+    weight += sign / effect.variances[row];
+    sum += sign * effect.values[row] / effect.variances[row];
+  }
+
+  // To within `slack` of its standard error, and of its variance.
+  bool is(const Effect& effect, std::size_t row, double slack) const {
+    return std::abs(effect.values[row] - sum / weight) < slack / std::sqrt(weight) &&
+           std::abs(effect.variances[row] * weight - 1) < slack;
+  }
+};
+
+bool pools_rows_above(const EstimatesRead& read, std::size_t row) {
+  constexpr std::size_t kMostRows = 200;
+  Pool alpha, beta;
+  for (std::size_t back = 1; back <= std::min(row, kMostRows); ++back) {
+    alpha.add(read.alpha, row - back);
+    beta.add(read.beta, row - back);
+    if (back > 1 && alpha.is(read.alpha, row, 0.3) && beta.is(read.beta, row, 0.3)) return true;
+  }
+  return false;
+}
+
+bool is_named_as_ratio(const std::string& column) {
+  return mentions(column, {"hr", "or", "rr", "irr", "ratio", "gmr"}) &&
+         !mentions(column, {"log", "ln", "l", "lg"});
+}
+
+bool is_all_positive(const Effect& effect) {
+  const std::vector<double> values = sorted_known(effect.values);
+  return effect.form != EffectSpec::Form::ratio && !values.empty() && values.front() > 0;
+}
+
+// Ratios gather about 1, and their logarithms about 0.
+bool is_sized_as_ratios(const Effect& effect) {
+  const double middle = middle_value(effect.values);
+  return is_all_positive(effect) && sorted_known(effect.values).front() > 0.15 && middle > 0.45 &&
+         middle < 2 && to_lower(effect.column).find("log") == std::string::npos &&
+         !mentions(effect.column, {"ln"});
+}
+
+// The logarithm of alpha follows beta. A rise in a titer, the usual positive alpha, goes against it.
+bool follows_beta_as_a_ratio(const EstimatesRead& read) {
+  const double alpha = middle_value(read.alpha.values), beta = middle_value(read.beta.values);
+  double product = 0;
+  for (std::size_t row = 0; row < read.labels.size(); ++row) {
+    const double term = (read.alpha.values[row] - alpha) * (read.beta.values[row] - beta);
+    product += std::isnan(term) ? 0 : term;
+  }
+  return product > 0 && beta < 0.1 && alpha < 1.2 && std::abs(std::log(alpha) - beta) < 0.35;
+}
+
+}  // namespace
+
+Messages pooled_rows(const EstimatesRead& read) {
+  const double usual_variance = middle_value(read.beta.variances);
+  Pool all_alpha, all_beta;
+  for (std::size_t row = 0; row < read.labels.size(); ++row) {
+    all_alpha.add(read.alpha, row);
+    all_beta.add(read.beta, row);
+  }
+  Messages messages;
+  for (std::size_t row = 0; row < read.labels.size(); ++row) {
+    const std::string& label = read.labels[row];
+    if (std::isnan(read.alpha.values[row] + read.beta.values[row])) continue;
+    Pool alpha = all_alpha, beta = all_beta;
+    alpha.add(read.alpha, row, -1);
+    beta.add(read.beta, row, -1);
+    const bool pools_others =
+        read.labels.size() > 3 && alpha.is(read.alpha, row, 0.2) && beta.is(read.beta, row, 0.2);
+    // A trial may be called TOTAL, but would not be more precise than most.
+    const bool acronym = label.find_first_not_of("ABCDEFGHIJKLMNOPQRSTUVWXYZ") == std::string::npos;
+    const bool named =
+        has_only_pooling_words(label) && (!acronym || read.beta.variances[row] < usual_variance / 2);
+    if (!named && !pools_others && !(has_pooling_word(label) && pools_rows_above(read, row))) continue;
+    messages.push_back(fmt::format(
+        "Trial {} ({}) looks like a pooled estimate of other rows, by its {}. If it is one, delete the row: "
+        "it counts those trials twice.",
+        quote(label), read.data.line_name(row), named ? "name" : "numbers"));
+  }
+  return messages;
+}
+
+Messages ratios_for_logs(const EstimatesRead& read) {
+  const auto by_name = [](const Effect& effect) {
+    return is_all_positive(effect) && is_named_as_ratio(effect.column);
+  };
+  const bool beta = by_name(read.beta) || (is_log_ratio(read.beta) && is_sized_as_ratios(read.beta));
+  const bool alpha =
+      by_name(read.alpha) ||
+      (is_sized_as_ratios(read.alpha) &&
+       (is_log_ratio(read.alpha) || beta || (is_log_ratio(read.beta) && follows_beta_as_a_ratio(read))));
+  Messages messages;
+  const auto warn = [&](const Effect& effect, const char* key) {
+    messages.push_back(fmt::format(
+        R"(Column {0} is positive throughout and looks like ratios, but is analysed as it stands, with no effect at 0. )"
+        R"(If it holds ratios, give their logarithms, or write "{1}": {{"ratio": ..., "lower": ..., "upper": ...}}.)",
+        quote(effect.column), key));
+  };
+  if (alpha) warn(read.alpha, "alpha");
+  if (beta) warn(read.beta, "beta");
+  return messages;
+}
+
+Messages lopsided_limits(const EstimatesRead& read) {
+  Messages messages;
+  for (const Effect* effect : {&read.alpha, &read.beta}) {
+    if (effect->lopsided.empty()) continue;
+    messages.push_back(fmt::format(
+        "In {}, the limits of {} are far from symmetric about the estimate{}, beyond what rounding explains. "
+        "Check for a slip in copying{}: the standard error comes from their width.",
+        analysis::name_trials(effect->lopsided), quote(effect->column),
+        (effect->form == EffectSpec::Form::ratio) ? " on the log scale" : "",
+        (effect->form == EffectSpec::Form::ratio) ? "" : ", or for a ratio given as a difference"));
+  }
+  return messages;
+}
+
+}  // namespace simrun::data::checks
