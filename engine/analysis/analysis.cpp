@@ -91,6 +91,7 @@ IndexAnalysis analyse_effects(IndexResult result, const Plan& plan, std::size_t 
   index.name = spec.name;
   index.contrasts = {spec.contrast, plan.pipeline.effects.contrast};
   index.same_scale = options.same_scale;
+  index.published_ratios = options.published_ratios;
   index.result = std::move(result);
   if (index.result.trials.size() < meta::kFewestTrials && !options.saved_trials.empty()) {
     index.result.holdout.insert(index.result.holdout.end(), index.result.trials.begin(),
@@ -103,7 +104,7 @@ IndexAnalysis analyse_effects(IndexResult result, const Plan& plan, std::size_t 
   const random::Key key = random::Key(plan.seed).child(spec.name);
   meta_analyse(index.result, inference, key);
   index.verdict = reach_verdict(index.result);
-  const std::vector<effects::TrialEffect> trials = unlabelled(index.result.trials);
+  const std::vector<LabelledEffect>& trials = index.result.trials;
   index.holdout = predict_trials(trials, index.result.holdout, index.same_scale, inference.level);
   if (trials.size() >= meta::kFewestTrials) {
     index.trial_level = summarise_trials(trials, inference);
@@ -119,7 +120,7 @@ bool wants_leave_one_out(const IndexAnalysis& index, const Plan& plan) {
          plan.leave_one_out.value_or(trials <= kLeaveOneOutTrials);
 }
 
-// `refits` is empty for an index that does not depend on the trials.
+// `refits` is empty where no trial's alpha depends on its own outcomes.
 void predict_each_from_others(IndexAnalysis& index, std::span<const IndexResult> refits, double level) {
   const std::vector<LabelledEffect>& trials = index.result.trials;
   index.leave_one_out.resize(trials.size());
@@ -129,12 +130,11 @@ void predict_each_from_others(IndexAnalysis& index, std::span<const IndexResult>
     steps.add(1);
     PredictedTrial& predicted = index.leave_one_out[i];
     if (refits.empty()) {
-      std::vector<effects::TrialEffect> others = unlabelled(trials);
+      std::vector<LabelledEffect> others = trials;
       others.erase(others.begin() + static_cast<std::ptrdiff_t>(i));
       predicted = predict_trials(others, std::span(&trials[i], 1), index.same_scale, level).front();
     } else if (!refits[i].holdout.empty()) {
-      predicted =
-          predict_trials(unlabelled(refits[i].trials), refits[i].holdout, index.same_scale, level).front();
+      predicted = predict_trials(refits[i].trials, refits[i].holdout, index.same_scale, level).front();
     } else {
       predicted.observed = trials[i];
       predicted.observed.effect.alpha = predicted.observed.effect.var_alpha = predicted.observed.effect.cov =
@@ -168,28 +168,33 @@ void record_unused_rows(const Trials& cohort, std::size_t trial, const IndexSpec
 }
 
 void examine_participants(IndexAnalysis& index, const Trials& trials, const IndexSpec& spec,
-                          const EffectsSpec& effects) {
-  const std::optional<learners::FittedIndex>& fit = index.result.fit;
-  if (!spec.column && !fit) return;
+                          const EffectsSpec& effects, double level) {
+  if (!spec.column && !index.result.fit) return;
   const Cohort cohort(trials, required_columns(spec, effects));
   const Trials& kept = cohort.trials();
-  // An ROC curve needs each row's index, and its outcome by a horizon.
-  const bool events =
-      outcome_is_event(kept) && !spec.time && (!kept.outcome.time || kept.outcome.has_horizon());
+  const bool events = outcome_is_event(kept);
+  const bool has_response = !spec.time && (!kept.outcome.time || kept.outcome.has_horizon());
+  std::vector<AssociationSums> associations;
   for (std::size_t trial = 0; trial < kept.labels.size(); ++trial) {
-    const IndexValues g(kept, trial, spec, fit ? &*fit : nullptr);
+    const IndexValues g(kept, trial, index.result.ready(spec));
     // Without any value the whole trial is left out, and has its own reason.
     if (std::ranges::all_of(g.values(), [](double value) { return std::isnan(value); })) continue;
     record_unused_rows(kept, trial, spec, g.values(), index.result.left_out);
-    if (!events || !has_outcome(kept, trial)) continue;
+    if (!has_outcome(kept, trial)) continue;
+    if (!is_held_out(kept, trial)) associations.push_back(association_in(kept, trial, spec, g.values()));
+    if (!has_response) continue;
     Response target = response(kept, trial);
     if (spec.weights) {
       std::ranges::transform(target.weight, kept.rows(trial)[*spec.weights], target.weight.begin(),
                              std::multiplies());
     }
+    index.outcome_by_index.push_back(
+        outcome_curve(kept.labels[trial], g.values(), target.value, target.weight));
+    if (!events) continue;
     index.roc.push_back({kept.labels[trial], is_held_out(kept, trial),
                          weighted_roc(g.values(), target.value, target.weight)});
   }
+  if (!associations.empty()) index.association = pool_associations(associations, level);
 }
 
 }  // namespace
@@ -217,13 +222,14 @@ Analysis analyse(const Trials& trials, const Plan& plan) {
     index.kind = kind_of(spec);
     index.inputs = index_inputs(spec);
     index.markers = markers_of(spec, trials, plan);
-    examine_participants(index, trials, spec, pipeline.effects);
+    examine_participants(index, trials, spec, pipeline.effects, pipeline.inference.level);
     steps.add(1);
   });
 
   std::vector<std::vector<std::string>> to_leave_out(results.size());
   for (std::size_t i = 0; i < results.size(); ++i) {
-    if (!pipeline.indices[i].learner || !wants_leave_one_out(analysis.indices[i], plan)) continue;
+    const IndexSpec& spec = pipeline.indices[i];
+    if (!spec.learner || spec.cross_fit || !wants_leave_one_out(analysis.indices[i], plan)) continue;
     for (const LabelledEffect& trial : analysis.indices[i].result.trials)
       to_leave_out[i].push_back(trial.trial);
   }
@@ -240,7 +246,12 @@ Analysis analyse(const Trials& trials, const Plan& plan) {
 
 Analysis analyse(std::span<const Estimates> estimates, const Plan& plan) {
   Analysis analysis;
-  IndexAnalysis& index = analysis.indices.emplace_back(analyse_effects(estimates.front().effects, plan, 0));
+  IndexResult all_readings = estimates.front().effects;
+  for (const Estimates& other : estimates.subspan(1)) {
+    for (std::size_t j = 0; j < all_readings.trials.size(); ++j)
+      all_readings.trials[j].other_covs.push_back(other.effects.trials[j].effect.cov);
+  }
+  IndexAnalysis& index = analysis.indices.emplace_back(analyse_effects(std::move(all_readings), plan, 0));
   index.kind = "estimates";
   if (wants_leave_one_out(index, plan)) predict_each_from_others(index, {}, plan.pipeline.inference.level);
   if (estimates.size() > 1) {

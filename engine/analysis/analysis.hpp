@@ -6,7 +6,9 @@
 #include <string>
 #include <vector>
 
+#include "analysis/association.hpp"
 #include "analysis/description.hpp"
+#include "analysis/outcome_curve.hpp"
 #include "analysis/plan.hpp"
 #include "analysis/roc.hpp"
 #include "analysis/trial_level.hpp"
@@ -28,6 +30,7 @@ struct IndexAnalysis {
   std::vector<std::string> markers;
   effects::Contrasts contrasts;
   bool same_scale = false;
+  bool published_ratios = false;
   bool trials_are_saved = false;
 
   IndexResult result;
@@ -39,6 +42,8 @@ struct IndexAnalysis {
   std::optional<Reanalysis> divided;
   std::vector<Reanalysis> sensitivity;
   std::vector<TrialRoc> roc;
+  std::optional<Association> association;
+  std::vector<OutcomeCurve> outcome_by_index;
   std::vector<std::string> explanation;
 };
 
@@ -54,7 +59,7 @@ struct Analysis {
 // Throws an InputError where the plan does not suit the data.
 Analysis analyse(const Trials& trials, const Plan& plan);
 
-// The first of `estimates` is analysed in full; if there are more, all enter a sensitivity analysis.
+// The first of `estimates` is analysed in full; the verdict and the predictions allow for them all.
 // The plan has one index, which gives the name and the contrast.
 Analysis analyse(std::span<const Estimates> estimates, const Plan& plan);
 

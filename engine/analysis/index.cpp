@@ -16,6 +16,7 @@
 #include "effects/kaplan_meier.hpp"
 #include "learners/evaluator.hpp"
 #include "learners/learner.hpp"
+#include "simd/elementwise.hpp"
 
 namespace simrun::analysis {
 namespace {
@@ -177,21 +178,33 @@ learners::FittedIndex fit_index(const Trials& cohort, const IndexSpec& index, ra
       {cohort.table, cohort.starts, cohort.table.at(cohort.outcome.value).values, {}, key.child("fit")});
 }
 
-IndexValues::IndexValues(const Trials& cohort, std::size_t trial, const IndexSpec& index,
-                         const learners::FittedIndex* fit) {
+Table inputs_in(const Trials& cohort, std::size_t trial, const IndexSpec& index) {
   const Rows rows = cohort.rows(trial);
-  if (fit == nullptr) {
-    column_ = rows[index.column.value_or("")];
-  } else if (!reads_control_risk(index)) {
-    predicted_ = learners::predict(*fit, rows);
-  } else {
-    Table table;
-    for (const std::string& name : index_inputs(index)) {
-      table.set({name, {rows[name].begin(), rows[name].end()}, cohort.table.at(name).levels});
-    }
+  Table table;
+  for (const std::string& name : index_inputs(index))
+    table.set({name, {rows[name].begin(), rows[name].end()}, cohort.table.at(name).levels});
+  if (reads_control_risk(index))
     table.set({kControlRiskLogit, std::vector<double>(rows.count, control_risk_logit(cohort, trial))});
-    predicted_ = learners::predict(*fit, table);
+  return table;
+}
+
+IndexValues::IndexValues(const Trials& cohort, std::size_t trial, const ReadyIndex& index) {
+  const Rows rows = cohort.rows(trial);
+  const IndexSpec& spec = *index.spec;
+  if (index.fit == nullptr) {
+    column_ = rows[spec.column.value_or("")];
+    return;
   }
+  if (index.cross_fit != nullptr && !index.cross_fit->values[trial].empty()) {
+    column_ = index.cross_fit->values[trial];
+    return;
+  }
+  predicted_ = reads_control_risk(spec) ? learners::predict(*index.fit, inputs_in(cohort, trial, spec))
+                                        : learners::predict(*index.fit, rows);
+  if (!spec.weights) return;
+  // A row that lacks a marker is unsampled, even if the fit came to ignore that marker.
+  for (const std::string& name : index_inputs(spec))
+    simd::multiply_add(rows[name].data(), 0.0, predicted_.data(), predicted_);
 }
 
 }  // namespace simrun::analysis

@@ -5,6 +5,7 @@
 #include <span>
 #include <vector>
 
+#include "analysis/cross_fit.hpp"
 #include "analysis/spec.hpp"
 #include "analysis/trials.hpp"
 #include "random/key.hpp"
@@ -28,11 +29,19 @@ Response response(const Trials& cohort, std::size_t trial);
 learners::FittedIndex fit_index(const Trials& cohort, const IndexSpec& index, random::Key key,
                                 std::optional<std::size_t> without = {});
 
-// g in one trial's rows, NaN where it is not known: from `fit`, or the index's own column without one.
+// One trial's columns that the index reads, control_risk_logit among them.
+Table inputs_in(const Trials& cohort, std::size_t trial, const IndexSpec& index);
+
+struct ReadyIndex {
+  const IndexSpec* spec;
+  const learners::FittedIndex* fit;  // null for a fixed column
+  const CrossFit* cross_fit = nullptr;
+};
+
+// g in one trial's rows, NaN where it is not known.
 class IndexValues {
  public:
-  IndexValues(const Trials& cohort, std::size_t trial, const IndexSpec& index,
-              const learners::FittedIndex* fit);
+  IndexValues(const Trials& cohort, std::size_t trial, const ReadyIndex& index);
 
   std::span<const double> values() const { return predicted_.empty() ? column_ : predicted_; }
 

@@ -29,8 +29,15 @@ void fit_job(const Trials& cohort, const Job& job, random::Key key) {
   try {
     std::optional<std::size_t> without;
     if (job.without) without = std::ranges::find(cohort.labels, *job.without) - cohort.labels.begin();
-    const learners::FittedIndex& fit = result.fit.emplace(fit_index(cohort, *job.index, key, without));
+    learners::FittedIndex fit = fit_index(cohort, *job.index, key, without);
+    if (job.index->cross_fit) {
+      result.cross_fit = std::make_shared<const CrossFit>(cross_fit(cohort, *job.index, key));
+      add_causes(fit.causes, result.cross_fit->causes);
+    } else if (job.index->learner->is_flexible()) {
+      add_cause(fit.causes, "not_cross_fitted");
+    }
     add_causes(result.causes, fit.causes);
+    result.fit = std::move(fit);
   } catch (const NumericalError& error) {
     add_cause(result.causes, error.cause());
     result.fit_failure = error.what();
@@ -67,10 +74,8 @@ void estimate_jobs(const Trials& cohort, std::span<const Job> jobs, const Effect
   const StageTimer timer(Stage::effects);
   std::vector<ReadyIndex> ready;
   ready.reserve(jobs.size());
-  for (const Job& job : jobs) {
-    const std::optional<learners::FittedIndex>& fit = job.result->fit;
-    ready.push_back({job.index, fit ? &*fit : nullptr});
-  }
+  for (const Job& job : jobs) ready.push_back(job.result->ready(*job.index));
+
   std::vector<std::vector<LabelledEffect>> found(cohort.labels.size());
   Steps steps("trials' effects", found.size());
   parallel_for(found.size(), [&](std::size_t trial) {
@@ -179,10 +184,25 @@ std::vector<effects::TrialEffect> unlabelled(std::span<const LabelledEffect> tri
   return effects;
 }
 
+meta::Readings readings_of(std::span<const LabelledEffect> trials) {
+  meta::Readings readings(1 + (trials.empty() ? 0 : trials.front().other_covs.size()), unlabelled(trials));
+  for (std::size_t k = 1; k < readings.size(); ++k) {
+    for (std::size_t j = 0; j < trials.size(); ++j) readings[k][j].cov = trials[j].other_covs[k - 1];
+  }
+  return readings;
+}
+
+std::vector<double> sizes_of(std::span<const LabelledEffect> trials) {
+  std::vector<double> sizes;
+  sizes.reserve(trials.size());
+  for (const LabelledEffect& trial : trials) sizes.push_back(static_cast<double>(trial.rows));
+  return sizes;
+}
+
 void meta_analyse(IndexResult& result, const meta::InferenceSpec& inference, random::Key key) {
   const StageTimer timer(Stage::intervals);
   if (result.trials.size() >= meta::kFewestTrials) {
-    result.rho = meta::infer(unlabelled(result.trials), inference, key);
+    result.rho = meta::infer(unlabelled(result.trials), inference, key, sizes_of(result.trials));
     return;
   }
   if (result.fit_failure.empty()) add_cause(result.causes, "too_few_trials");

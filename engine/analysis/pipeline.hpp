@@ -8,8 +8,10 @@
 #include <vector>
 
 #include "analysis/cohort.hpp"
+#include "analysis/index.hpp"
 #include "analysis/spec.hpp"
 #include "analysis/trials.hpp"
+#include "meta/predictive_union.hpp"
 #include "random/key.hpp"
 
 namespace simrun::analysis {
@@ -18,10 +20,11 @@ struct LabelledEffect {
   std::string trial;
   effects::TrialEffect effect;
   std::size_t rows = 0;
-  std::size_t sampled = 0;         // rows in which the index is known
-  std::size_t draws_left_out = 0;  // of the within-trial bootstrap, for an effect that was not finite
-  Cause cause = {};                // why the effect is not finite
-  double arm_size = 0;             // the harmonic mean of the two arms' sampled rows; 0 if unknown
+  std::size_t sampled = 0;              // rows in which the index is known
+  std::size_t draws_left_out = 0;       // of the within-trial bootstrap, for an effect that was not finite
+  Cause cause = {};                     // why the effect is not finite
+  double arm_size = 0;                  // the harmonic mean of the two arms' sampled rows; 0 if unknown
+  std::vector<double> other_covs = {};  // under further values for a correlation that is not known
 };
 
 struct IndexResult {
@@ -32,6 +35,13 @@ struct IndexResult {
   std::vector<Cause> causes;         // what went wrong, each once
   std::vector<LeftOut> left_out;
   std::string fit_failure;  // in words; empty unless the fit failed
+  std::shared_ptr<const CrossFit> cross_fit;
+
+  ReadyIndex ready(const IndexSpec& spec) const { return {&spec, fit ? &*fit : nullptr, cross_fit.get()}; }
+  // The index whose rho the meta-analysis estimates; null without a fit.
+  const learners::FittedIndex* target() const {
+    return cross_fit ? &cross_fit->first : fit ? &*fit : nullptr;
+  }
 };
 
 // The first half: selects rows, fits the index and estimates each trial's effects. A numerical
@@ -52,6 +62,10 @@ std::vector<std::vector<IndexResult>> refit_without_each(const Trials& trials,
                                                          const EffectsSpec& effects, random::Key key);
 
 std::vector<effects::TrialEffect> unlabelled(std::span<const LabelledEffect> trials);
+// That, and then the same under each of the other covariances.
+meta::Readings readings_of(std::span<const LabelledEffect> trials);
+// Zero where unknown.
+std::vector<double> sizes_of(std::span<const LabelledEffect> trials);
 
 // The second half: fills in `rho`.
 void meta_analyse(IndexResult& result, const meta::InferenceSpec& inference, random::Key key);

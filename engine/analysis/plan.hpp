@@ -17,6 +17,7 @@ struct IndexOptions {
   bool same_scale = false;  // alpha is on beta's scale, so that the identity line applies
   std::optional<double> prior_sd_alpha = {};
   std::vector<LabelledEffect> saved_trials = {};  // the meta-analysis stored with a saved index
+  bool published_ratios = false;
 };
 
 // An index of an earlier analysis, with the trials' effects that predictions need.

@@ -25,6 +25,8 @@ struct IndexSpec {
   std::optional<std::string> weights;                          // a column of sampling weights
   // Of a time-to-event marker. The index itself is then the event indicator.
   std::optional<std::string> time;
+  bool cross_fit = false;     // each trial's values come from a fit without that trial
+  bool ranks_inputs = false;  // cross-fitting also finds each input's importance
 };
 
 // `cox` pairs a hazard ratio with any unadjusted effect, by their influence values.

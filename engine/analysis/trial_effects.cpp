@@ -63,7 +63,7 @@ Cause why_not_finite(const Trials& cohort, std::size_t trial, const ReadyIndex& 
     const double risk = control_risk(cohort, trial);
     if (!(risk > 0 && risk < 1)) return "no_control_risk";
   }
-  const IndexValues g(cohort, trial, *index.spec, index.fit);
+  const IndexValues g(cohort, trial, index);
   const auto weights =
       index.spec->weights ? cohort.rows(trial)[*index.spec->weights] : std::span<const double>();
   std::array<std::size_t, 2> known = {0, 0};
@@ -111,7 +111,7 @@ void estimate_standardized(const Trials& cohort, std::size_t trial, std::span<co
   values.reserve(indices.size());
   sampled.reserve(indices.size());
   for (const ReadyIndex& index : indices) {
-    const IndexValues& g = values.emplace_back(cohort, trial, *index.spec, index.fit);
+    const IndexValues& g = values.emplace_back(cohort, trial, index);
     const auto weights = index.spec->weights ? rows[*index.spec->weights] : std::span<const double>();
     sampled.push_back({g.values(), weights, index.spec->contrast});
   }
@@ -133,7 +133,7 @@ void estimate_in_closed_form(const Trials& cohort, std::size_t trial, std::span<
   std::optional<formula::Design> adjust;
   if (spec.estimator == Estimator::ancova) adjust.emplace(spec.adjust, rows);
   for (std::size_t i = 0; i < indices.size(); ++i) {
-    const IndexValues g(cohort, trial, *indices[i].spec, indices[i].fit);
+    const IndexValues g(cohort, trial, indices[i]);
     results[i].effect =
         adjust ? effects::ancova_effect(g.values(), y, treated, *adjust, spec.sandwich)
                : effects::means_effect(g.values(), y, treated, {indices[i].spec->contrast, spec.contrast});
@@ -148,7 +148,7 @@ void estimate_by_influence(const Trials& cohort, std::size_t trial, std::span<co
   const effects::Influence beta = effect_influence(outcome_in(cohort, trial, spec.contrast), treated);
   for (std::size_t i = 0; i < indices.size(); ++i) {
     const IndexSpec& index = *indices[i].spec;
-    const IndexValues g(cohort, trial, index, indices[i].fit);
+    const IndexValues g(cohort, trial, indices[i]);
     const effects::Influence alpha = effect_influence(index_in(rows, index, g), treated);
     results[i].effect = without_rounding(joint_effect(alpha, beta), g.values(), index.contrast);
   }

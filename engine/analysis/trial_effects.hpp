@@ -4,17 +4,13 @@
 #include <span>
 #include <vector>
 
+#include "analysis/index.hpp"
 #include "analysis/pipeline.hpp"
 
 namespace simrun::analysis {
 
 // Relative to the values that they come from, smaller numbers are rounding error.
 inline constexpr double kRounding = 1e-11;
-
-struct ReadyIndex {
-  const IndexSpec* spec;
-  const learners::FittedIndex* fit;  // null for a fixed column
-};
 
 // One trial's effects for each of the indices.
 std::vector<LabelledEffect> trial_effects(const Trials& cohort, std::size_t trial,

@@ -23,8 +23,8 @@ PosteriorCurve posterior_curve(const std::string& method, const meta::Posterior&
 
 // Over the trials and a margin, and on to zero and the thresholds where these are near.
 PredictionBand prediction_band(std::span<const effects::TrialEffect> trials,
-                               const meta::Predictive& predictive, const meta::ThresholdEffect& threshold,
-                               double level) {
+                               const meta::PredictiveUnion& predictive,
+                               const meta::ThresholdEffect& threshold, double level) {
   constexpr int kPoints = 41;
   const auto [least, most] = std::ranges::minmax(trials, {}, &effects::TrialEffect::alpha);
   const double span = most.alpha - least.alpha;
@@ -44,7 +44,7 @@ PredictionBand prediction_band(std::span<const effects::TrialEffect> trials,
 }
 
 TypicalPrediction typical_prediction(std::span<const effects::TrialEffect> trials,
-                                     const meta::Predictive& predictive, double level) {
+                                     const meta::PredictiveUnion& predictive, double level) {
   const double alpha = meta::median_of(trials, &effects::TrialEffect::alpha);
   const double variance = meta::median_of(trials, &effects::TrialEffect::var_alpha);
   return {alpha, variance, predictive.predict(alpha, variance, level),
@@ -53,13 +53,18 @@ TypicalPrediction typical_prediction(std::span<const effects::TrialEffect> trial
 
 }  // namespace
 
-TrialLevel summarise_trials(std::span<const effects::TrialEffect> trials,
-                            const meta::InferenceSpec& inference) {
+TrialLevel summarise_trials(std::span<const LabelledEffect> labelled, const meta::InferenceSpec& inference) {
+  using effects::TrialEffect;
+  const std::vector<TrialEffect> trials = unlabelled(labelled);
   TrialLevel summary;
+  summary.alpha =
+      meta::effect_intervals(trials, &TrialEffect::alpha, &TrialEffect::var_alpha, inference.level);
+  summary.beta = meta::effect_intervals(trials, &TrialEffect::beta, &TrialEffect::var_beta, inference.level);
+  summary.weighted = meta::weighted_regression(trials, sizes_of(labelled), inference.level);
   summary.moments = meta::estimate_moments(trials);
   summary.residual_variance = meta::residual_variance(trials, inference.level);
   summary.regression = meta::fit_reml(trials);
-  const meta::Predictive predictive(trials);
+  const meta::PredictiveUnion predictive(readings_of(labelled));
   summary.threshold = meta::threshold_effect(predictive, inference.level);
   if (predictive.cause().empty())
     summary.band = prediction_band(trials, predictive, summary.threshold, inference.level);
@@ -75,9 +80,10 @@ TrialLevel summarise_trials(std::span<const effects::TrialEffect> trials,
   return summary;
 }
 
-std::vector<PredictedTrial> predict_trials(std::span<const effects::TrialEffect> trials,
+std::vector<PredictedTrial> predict_trials(std::span<const LabelledEffect> labelled,
                                            std::span<const LabelledEffect> targets, bool same_scale,
                                            double level) {
+  const std::vector<effects::TrialEffect> trials = unlabelled(labelled);
   std::vector<PredictedTrial> predicted;
   for (const LabelledEffect& target : targets) {
     predicted.push_back({target, {}});
@@ -86,7 +92,7 @@ std::vector<PredictedTrial> predict_trials(std::span<const effects::TrialEffect>
   if (targets.empty() || trials.size() < meta::kFewestTrials) return predicted;
 
   const meta::CanonicalFit fit = meta::fit_reml(trials);
-  const meta::Predictive predictive(trials);
+  const meta::PredictiveUnion predictive(readings_of(labelled));
   const double residual_variance = meta::residual_variance(trials, level).estimate;
   for (PredictedTrial& trial : predicted) {
     const double alpha = trial.observed.effect.alpha;

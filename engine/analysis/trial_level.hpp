@@ -7,10 +7,12 @@
 #include <vector>
 
 #include "analysis/pipeline.hpp"
+#include "meta/effect_intervals.hpp"
 #include "meta/moments.hpp"
 #include "meta/prediction.hpp"
 #include "meta/reml.hpp"
 #include "meta/threshold_effect.hpp"
+#include "meta/weighted_regression.hpp"
 
 // What follows from the trials' effects alone, besides rho.
 namespace simrun::analysis {
@@ -37,6 +39,9 @@ struct TypicalPrediction {
 
 struct TrialLevel {
   meta::Moments moments;
+  meta::EffectIntervals alpha;
+  meta::EffectIntervals beta;
+  meta::WeightedRegression weighted;
   meta::Inference residual_variance;
   meta::CanonicalFit regression;
   meta::ThresholdEffect threshold;
@@ -46,8 +51,7 @@ struct TrialLevel {
   std::vector<PosteriorCurve> posteriors;
 };
 
-TrialLevel summarise_trials(std::span<const effects::TrialEffect> trials,
-                            const meta::InferenceSpec& inference);
+TrialLevel summarise_trials(std::span<const LabelledEffect> labelled, const meta::InferenceSpec& inference);
 
 // The last is the one to use. The others are the paper's.
 inline constexpr auto kPredictionForms =
@@ -61,8 +65,8 @@ struct PredictedTrial {
   const meta::Inference& predictive() const { return predictions.back(); }
 };
 
-// Predicts each target's beta from its alpha and the meta-analysis of `trials`.
-std::vector<PredictedTrial> predict_trials(std::span<const effects::TrialEffect> trials,
+// Predicts each target's beta from its alpha and the meta-analysis of the others.
+std::vector<PredictedTrial> predict_trials(std::span<const LabelledEffect> labelled,
                                            std::span<const LabelledEffect> targets, bool same_scale,
                                            double level);
 

@@ -7,12 +7,13 @@
 #include <string_view>
 
 #include "analysis/explanation.hpp"
+#include "core/text.hpp"
 
 namespace simrun::analysis {
 namespace {
 
-constexpr auto kWarningsAgainstStrong =
-    std::to_array<std::string_view>({"no_skill", "not_cross_fitted", "reads_outcome", "reads_trial"});
+constexpr auto kWarningsAgainstStrong = std::to_array<std::string_view>(
+    {"no_skill", "not_cross_fitted", "reads_outcome", "reads_trial", "shared_control", "pooled_row"});
 
 std::vector<std::string> labels_in(std::span<const meta::WithoutTrial> left_out, const IndexResult& result) {
   std::vector<std::string> labels;
@@ -56,16 +57,9 @@ void note_deciding(std::span<const effects::TrialEffect> trials, const IndexResu
                   meta::name_of(meta::rating_of(without))));
 }
 
-}  // namespace
-
-Verdict reach_verdict(const IndexResult& result) {
-  Verdict verdict;
-  if (result.trials.size() < meta::kFewestTrials) {
-    verdict.rho.cause = result.fit_failure.empty() ? Cause("too_few_trials") : Cause("fit_failed");
-    return verdict;
-  }
-  const std::vector<effects::TrialEffect> trials = unlabelled(result.trials);
+Verdict verdict_on(std::span<const effects::TrialEffect> trials, const IndexResult& result) {
   const meta::Judgement judgement = meta::judge(trials, meta::kVerdictLevel);
+  Verdict verdict;
   verdict.rho = judgement.rho;
   verdict.rating = meta::rating_of(judgement.rho);
   if (judgement.with_reml) verdict.method += "+reml";
@@ -80,6 +74,44 @@ Verdict reach_verdict(const IndexResult& result) {
     note_overturning(judgement, result, verdict);
   }
   return verdict;
+}
+
+// Of the verdicts under each value of an unknown within-trial correlation.
+Verdict verdict_on_union(std::span<const Verdict> each) {
+  Verdict all;
+  all.rho = each.front().rho;
+  for (const Verdict& one : each) {
+    all.rho = meta::hull(all.rho, one.rho);
+    if (one.method.size() > all.method.size()) all.method = one.method;
+  }
+  all.rating = meta::rating_of(all.rho);
+  all.notes = {"The interval allows for every within-trial correlation that was tried."};
+  const auto other = std::ranges::find_if(each, [&](const Verdict& one) { return one.rating != all.rating; });
+  if (other != each.end()) {
+    all.notes.push_back(
+        fmt::format("That correlation decides the rating, which is {} under some of its values.",
+                    meta::name_of(other->rating)));
+    return all;
+  }
+  if (all.rating == meta::Rating::undecided) return all;
+  for (const Verdict& one : each) append_new(all.deciding_trials, one.deciding_trials);
+  if (!all.deciding_trials.empty())
+    all.notes.push_back("One trial can decide the rating: it changes without " + any_of(all.deciding_trials) +
+                        ".");
+  return all;
+}
+
+}  // namespace
+
+Verdict reach_verdict(const IndexResult& result) {
+  if (result.trials.size() < meta::kFewestTrials) {
+    Verdict none;
+    none.rho.cause = result.fit_failure.empty() ? Cause("too_few_trials") : Cause("fit_failed");
+    return none;
+  }
+  std::vector<Verdict> each;
+  for (const auto& trials : readings_of(result.trials)) each.push_back(verdict_on(trials, result));
+  return each.size() == 1 ? each.front() : verdict_on_union(each);
 }
 
 void heed_warning(Verdict& verdict, const Warning& warning) {

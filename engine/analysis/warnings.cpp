@@ -58,12 +58,24 @@ void check_inputs(const IndexAnalysis& index, const Plan& plan, Warnings& warnin
   check(plan.outcome_columns, "outcome", "It then cannot stand in for that outcome in a new trial.");
 }
 
+std::string fit_warning(Cause cause) {
+  if (cause == "no_skill") {
+    return "The index predicts held-out trials no better than their mean does. Its rho then says little "
+           "about the "
+           "markers, and is pulled negative. Try fewer markers or a simpler learner.";
+  }
+  if (cause == "not_cross_fitted") {
+    return "This flexible index is evaluated on the rows that it was fitted on, so it carries the outcome's "
+           "own "
+           "noise, and rho can be near 1 for a useless marker. Remove \"cross_fit\": false.";
+  }
+  return fmt::format("In fitting the index, {}. Try a simpler formula.", cause.reason());
+}
+
 void check_fit(const IndexAnalysis& index, Warnings& warnings) {
   if (!index.result.fit) return;
-  for (const Cause cause : index.result.fit->causes) {
-    warnings.push_back({cause.name(), index.name,
-                        fmt::format("In fitting the index, {}. Try a simpler formula.", cause.reason())});
-  }
+  for (const Cause cause : index.result.fit->causes)
+    warnings.push_back({cause.name(), index.name, fit_warning(cause)});
 }
 
 void check_draws(const IndexAnalysis& index, std::size_t draws, Warnings& warnings) {

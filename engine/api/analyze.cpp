@@ -30,10 +30,11 @@ void check_save_target(const std::filesystem::path& file, const data::AnalysisIn
 // First, since a misread file makes all else moot.
 void warn_of_doubts(AnalysisResult& result) {
   std::vector<analysis::Warning>& warnings = result.analysis.warnings;
-  auto place = warnings.begin();
+  const auto others = static_cast<std::ptrdiff_t>(warnings.size());
   for (const data::Doubt& doubt :
        std::visit([](const auto& loaded) { return loaded.doubts; }, result.input.loaded))
-    place = warnings.insert(place, {doubt.code, "", doubt.message}) + 1;
+    result.analysis.add_warning({doubt.code, "", doubt.message});
+  std::rotate(warnings.begin(), warnings.begin() + others, warnings.end());
 }
 
 void save_indices(const std::filesystem::path& file, AnalysisResult& result) try {

@@ -18,6 +18,12 @@ namespace {
 struct GeneratedIndex {
   const analysis::IndexSpec* spec;
   learners::FittedIndex fit;
+  std::map<std::string, learners::FittedIndex> without = {};  // each trial that is printed, if cross-fitted
+
+  const learners::FittedIndex& fit_for(const std::string& trial) const {
+    const auto found = without.find(trial);
+    return found != without.end() ? found->second : fit;
+  }
 };
 
 void check_generated_size(const study::Cell& cell, std::size_t trials_held) {
@@ -33,13 +39,18 @@ void check_generated_size(const study::Cell& cell, std::size_t trials_held) {
 
 // As the replicate fits them: on all its trials, however few are printed.
 std::vector<GeneratedIndex> fit_indices(const analysis::Trials& trials,
-                                        const analysis::PipelineSpec& pipeline, random::Key key) {
+                                        const analysis::PipelineSpec& pipeline, std::size_t printed,
+                                        random::Key key) {
   std::vector<GeneratedIndex> fitted;
   for (const analysis::IndexSpec& index : pipeline.indices) {
     if (!index.learner) continue;
     const analysis::Cohort cohort(trials, analysis::required_columns(index, pipeline.effects));
     try {
-      fitted.push_back({&index, analysis::fit_index(cohort.trials(), index, key)});
+      const analysis::Trials& kept = cohort.trials();
+      GeneratedIndex generated{&index, analysis::fit_index(kept, index, key)};
+      for (std::size_t trial = 0; index.cross_fit && trial < std::min(printed, kept.labels.size()); ++trial)
+        generated.without[kept.labels[trial]] = analysis::fit_index(kept, index, key, trial);
+      fitted.push_back(std::move(generated));
     } catch (const NumericalError& error) {
       Context::current().warn(
           fmt::format("the index {} has no fit, so no column: {}", quote(index.name), error.what()));
@@ -66,13 +77,13 @@ void generate(const study::Study& study, const GenerateOptions& options, std::os
   const study::Simulator simulator(study);
   std::vector<GeneratedIndex> fitted;
   if (options.fitted) {
-    fitted = fit_indices(simulator.participants(position, replicate, 0, cell.trials), study.pipeline,
+    fitted = fit_indices(simulator.participants(position, replicate, 0, cell.trials), study.pipeline, count,
                          random::Key(study::pipeline_seed(study, cell, replicate)));
   }
   for (std::size_t trial = 0; trial < count && csv; ++trial) {
     analysis::Trials rows = simulator.participants(position, replicate, trial, 1);
     for (const GeneratedIndex& index : fitted) {
-      const analysis::IndexValues g(rows, 0, *index.spec, &index.fit);
+      const analysis::IndexValues g(rows, 0, {index.spec, &index.fit_for(rows.labels.front())});
       rows.table.set({"g_" + index.spec->name, {g.values().begin(), g.values().end()}});
     }
     if (trial == 0) output::write_participants_header(csv, rows);

@@ -3,12 +3,15 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <numeric>
+#include <set>
 
+#include "api/time_trial.hpp"
 #include "core/error.hpp"
 #include "core/machine.hpp"
 #include "core/text.hpp"
-#include "simd/targets.hpp"
 #include "store/results_file.hpp"
+#include "study/participants.hpp"
 #include "study/simulator.hpp"
 #include "text/units.hpp"
 
@@ -20,6 +23,19 @@ struct MemoryNeed {
   double each_replicate = 0;  // of the largest cell, while it runs
   std::size_t largest_cell = 0;
 };
+
+// A scenario may set its own sizes, which then count instead of the design's.
+double replicate_bytes(const study::Study& study, study::Cell cell) {
+  constexpr std::size_t kPilotTrials = 64;
+  if (cell.scenario->sets_trial_sizes()) {
+    const std::vector<std::size_t> sizes = study::trial_sizes(cell, random::Key(study.seed), kPilotTrials);
+    const std::size_t mean = std::reduce(sizes.begin(), sizes.end()) / kPilotTrials;
+    // Columns that outgrow what was reserved for them take up to twice the room.
+    cell.trial_size = 2 * std::max(mean, std::ranges::max(sizes) /
+                                             (study::fits_an_index(study.pipeline) ? cell.trials : 1));
+  }
+  return study::replicate_cost(study, cell).bytes;
+}
 
 MemoryNeed memory_need(const study::Study& study) {
   constexpr double kProgramBytes = 30e6;
@@ -34,19 +50,12 @@ MemoryNeed memory_need(const study::Study& study) {
 
   MemoryNeed need{kProgramBytes + replicates * (cells * kAddressBytes + estimates * kSummaryBytes)};
   for (std::size_t c = 0; c < study.cells.size(); ++c) {
-    const double bytes = study::replicate_cost(study, study.cells[c]).bytes;
+    const double bytes = replicate_bytes(study, study.cells[c]);
     if (bytes <= need.each_replicate) continue;
     need.each_replicate = bytes;
     need.largest_cell = c;
   }
   return need;
-}
-
-// The costs are for AVX2. These ratios are those of the vaccine study.
-double time_against_avx2() {
-  const std::string target = simd::current_target();
-  if (target == "avx512") return 0.55;
-  return target == "scalar" ? 35 : 1;
 }
 
 }  // namespace
@@ -64,9 +73,11 @@ study::Workforce affordable_workforce(const study::Study& study, std::size_t thr
       bytes_text(need.fixed + need.each_replicate), bytes_text(limit),
       need.fixed > need.each_replicate
           ? fmt::format("lower 'replicates' ({} in each of {} cells)", study.replicates, study.cells.size())
-          : fmt::format("lower 'design.trials' ({}), 'design.trial_size' ({}), 'truth.trials' or "
-                        "'inference.bootstrap'",
-                        cell.trials, cell.trial_size)));
+          : fmt::format("lower 'design.trials' ({}), {}, 'truth.trials' or 'inference.bootstrap'",
+                        cell.trials,
+                        cell.scenario->sets_trial_sizes()
+                            ? "the n that 'scenario.trial' sets"
+                            : fmt::format("'design.trial_size' ({})", cell.trial_size))));
 }
 
 output::RunEstimate estimate_missing(const store::Collection& stored, study::Workforce workforce) {
@@ -78,12 +89,16 @@ output::RunEstimate estimate_missing(const store::Collection& stored, study::Wor
   stored.for_each_missing(shard.count, [&](study::Job job, std::size_t owner) {
     estimate.cells[job.cell].to_run += owner == shard.index;
   });
-  const std::vector<double> seconds = study::cell_seconds(study);
+  const MeasuredTimes times = time_replicates(study);
+  estimate.replicates_timed = times.replicates_timed;
+  std::set<const study::Scenario*> settings;
   for (std::size_t c = 0; c < study.cells.size(); ++c) {
     output::CellEstimate& cell = estimate.cells[c];
     cell.stored = stored.progress()[c].done;
-    cell.seconds_each = seconds[c] * time_against_avx2();
-    cell.bytes_each = study::replicate_cost(study, study.cells[c]).bytes;
+    cell.seconds_each = times.each_replicate[c];
+    if (cell.to_run > 0 && cell.stored == 0 && settings.insert(study.cells[c].scenario.get()).second)
+      estimate.once_seconds += times.each_setting;
+    cell.bytes_each = replicate_bytes(study, study.cells[c]);
     estimate.disk_bytes += (cell.stored + cell.to_run) * store::stored_bytes(study, study.cells[c]);
   }
   return estimate;

@@ -171,8 +171,13 @@ double bytes_held(const store::Collection& stored) {
 
 // False if it was stopped.
 bool run_and_store(const RunRequest& request) {
-  store::Output output(request.file, request.header,
-                       {request.options.overwrite, request.options.commit_seconds});
+  std::optional<store::Output> opened;
+  // Opening it computes the methods that have been added.
+  with_threads(request.workforce.threads, [&] {
+    opened.emplace(request.file, request.header,
+                   store::OutputOptions{request.options.overwrite, request.options.commit_seconds});
+  });
+  store::Output& output = *opened;
   std::vector<study::Job> jobs = own_missing_jobs(output.stored());
   announce(request, output.stored(), jobs.size());
   try {

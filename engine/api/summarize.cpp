@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "analysis/trial_level.hpp"
 #include "api/own_estimates.hpp"
 #include "config/measures_config.hpp"
 #include "core/error.hpp"
@@ -54,8 +55,14 @@ output::Summary summarize(const std::filesystem::path& file, const SummaryOption
   for (const std::string& pair : options.comparisons) add_comparison_option(pair, study);
   summary.cells = chosen_cells(study, options.cells);
   summary.indices = known_names(options.indices, "index", config::index_names(study));
-  summary.methods = known_names(options.methods, "method", study.pipeline.inference.methods);
-  summary.measures = known_names(options.measures, "measure", study::measure_names(study.thresholds));
+  std::vector<std::string> methods = study.pipeline.inference.methods,
+                           measures = study::measure_names(study.thresholds);
+  if (study.predicted_trials > 0) {
+    methods.insert(methods.end(), analysis::kPredictionForms.begin(), analysis::kPredictionForms.end());
+    measures.insert(measures.end(), study::kPredictionMeasures.begin(), study::kPredictionMeasures.end());
+  }
+  summary.methods = known_names(options.methods, "method", methods);
+  summary.measures = known_names(options.measures, "measure", measures);
   return summary;
 }
 

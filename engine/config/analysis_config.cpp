@@ -10,6 +10,7 @@
 #include "config/estimates_config.hpp"
 #include "config/pipeline_config.hpp"
 #include "core/text.hpp"
+#include "data/prepare.hpp"
 
 namespace simrun::config {
 namespace {
@@ -61,6 +62,7 @@ void adopt_saved(SavedIndex saved, const ConfigNode& node, const analysis::Outco
   }
   index.column.reset();
   index.learner.reset();
+  index.cross_fit = false;
   index.saved = std::move(saved.fit);
   index.time = saved.time;
   index.contrast = saved.contrasts.index;
@@ -68,13 +70,28 @@ void adopt_saved(SavedIndex saved, const ConfigNode& node, const analysis::Outco
   plan.options[position].saved_trials = std::move(saved.trials);
 }
 
-void read_indices(const ConfigNode& root, const analysis::Outcome& outcome,
-                  const AnalysisOverrides& overrides, const SavedIndexReader& load_saved, Plan& plan) {
+// Reads the file's header, once and only if a formula asks.
+formula::ColumnLister predictor_lister(data::DataSpec& data) {
+  return [&data, names = std::optional<std::vector<std::string>>()]() mutable {
+    if (names) return *names;
+    names = data::column_names(data);
+    std::vector<std::string> others = data.trial;
+    others.insert(others.end(), {data.treatment, data.outcome.value, data.outcome.time.value_or("")});
+    for (const std::string& other : others)
+      std::erase_if(*names, [&](const std::string& name) { return to_lower(name) == to_lower(other); });
+    return *names;
+  };
+}
+
+void read_indices(const ConfigNode& root, data::DataSpec& data, const AnalysisOverrides& overrides,
+                  const SavedIndexReader& load_saved, Plan& plan) {
+  const analysis::Outcome& outcome = data.outcome;
   PipelineContext context;
   context.time_to_event = outcome.time.has_value();
   context.has_horizon = outcome.has_horizon();
   context.more_index_keys = {"same_scale", "prior_sd", "censored"};
   context.outcome_columns = {outcome.value, outcome.time.value_or(outcome.value)};
+  context.list_predictors = predictor_lister(data);
   // Saved indices are read below, where the index's name is at hand.
   context.read_saved = [](const ConfigNode&) { return learners::FittedIndex(); };
   plan.pipeline = read_pipeline(root, context);
@@ -84,7 +101,8 @@ void read_indices(const ConfigNode& root, const analysis::Outcome& outcome,
   plan.options.resize(nodes.size());
   for (std::size_t i = 0; i < nodes.size(); ++i) {
     const ConfigNode& node = nodes[i];
-    const IndexSpec& index = plan.pipeline.indices[i];
+    IndexSpec& index = plan.pipeline.indices[i];
+    index.ranks_inputs = true;
     analysis::IndexOptions& options = plan.options[i];
     options.same_scale = index.learner && index.contrast == plan.pipeline.effects.contrast;
     if (index.learner && index.learner->truncate.value_or(kInfinity) < outcome.horizon) {
@@ -118,13 +136,13 @@ std::vector<std::string> with_derived(std::vector<std::string> columns, const da
 }
 
 // Whatever the learners are, their formulas stand under these keys.
-void collect_formulas(const ConfigNode& node, std::vector<formula::Expression>& evaluated) {
-  if (node.is(Json::Kind::object) || node.is(Json::Kind::array)) {
-    for (const ConfigNode& part : node.is(Json::Kind::object) ? node.members() : node.items())
-      collect_formulas(part, evaluated);
+void collect_formulas(const ConfigNode& node, const formula::ColumnLister& list_columns,
+                      std::vector<formula::Expression>& evaluated) {
+  if (node.is(Json::Kind::object)) {
+    for (const ConfigNode& part : node.members()) collect_formulas(part, list_columns, evaluated);
   } else if ((node.key() == "formula" || node.key() == "adjust") && node.is(Json::Kind::text) &&
              !node.label().empty()) {
-    for (const formula::Variable& variable : formula::parse_formula(node.text()).variables)
+    for (const formula::Variable& variable : formula::parse_formula(node.text(), list_columns).variables)
       evaluated.push_back(variable.argument);
   }
 }
@@ -155,10 +173,10 @@ data::DataSpec read_participants(const ConfigNode& root, const AnalysisOverrides
   if (overrides.apply_index) data.holdout.clear();
   data.hold_out_all = overrides.apply_index.has_value();
 
-  read_indices(root, data.outcome, overrides, load_saved, plan);
+  read_indices(root, data, overrides, load_saved, plan);
   read_censored_markers(root, data);
   for (const char* key : {"indices", "effects"}) {
-    if (const auto node = root.find(key)) collect_formulas(*node, data.formulas);
+    if (const auto node = root.find(key)) collect_formulas(*node, predictor_lister(data), data.formulas);
   }
   if (const auto markers = root.find("markers")) plan.markers = markers->distinct_texts();
   if (const auto columns = root.find("describe")) plan.describe = columns->distinct_texts();

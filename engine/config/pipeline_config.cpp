@@ -33,7 +33,8 @@ std::string read_column(const ConfigNode& node, const PipelineContext& context) 
 
 formula::Formula read_formula(const ConfigNode& node, const PipelineContext& context, bool of_learner) {
   const std::string source = node.text();
-  formula::Formula parsed = node.blame([&] { return formula::parse_formula(source); });
+  formula::Formula parsed =
+      node.blame([&] { return formula::parse_formula(source, context.list_predictors); });
   for (const std::string& column : parsed.columns()) {
     if (of_learner && context.time_to_event && column == analysis::kControlRiskLogit) continue;
     check_column(node, column, context);
@@ -67,7 +68,7 @@ analysis::IndexSpec read_index(const ConfigNode& node, const analysis::EffectsSp
   std::vector<std::string> sources = {"column", "learner", "time"};
   if (context.read_saved) sources.emplace_back("saved");
   std::vector<std::string> keys = sources;
-  keys.insert(keys.end(), {"event", "contrast", "weights"});
+  keys.insert(keys.end(), {"event", "contrast", "weights", "cross_fit"});
   keys.insert(keys.end(), context.more_index_keys.begin(), context.more_index_keys.end());
   node.allow_keys(keys);
   if (std::count_if(sources.begin(), sources.end(), [&](const auto& key) { return node.has(key); }) != 1) {
@@ -85,6 +86,8 @@ analysis::IndexSpec read_index(const ConfigNode& node, const analysis::EffectsSp
   } else if (node.has("event")) {
     node.at("event").fail(R"(goes with "time", for a time-to-event marker; remove it)");
   }
+  if (!index.learner) node.refuse_keys({"cross_fit"}, "an index that is not fitted");
+  index.cross_fit = node.boolean_or("cross_fit", index.learner && index.learner->is_flexible());
   index.contrast = read_contrast(node, default_contrast(index, effects.contrast));
   if (const auto weights = node.find("weights"); weights && !weights->is(Json::Kind::null))
     index.weights = read_column(*weights, context);
@@ -120,6 +123,8 @@ Json index_json(const analysis::IndexSpec& index) {
   if (index.time) json.set("time", *index.time);
   if (index.column) json.set(index.time ? "event" : "column", *index.column);
   if (index.learner) json.set("learner", learner_json(*index.learner));
+  if (index.cross_fit || (index.learner && index.learner->is_flexible()))
+    json.set("cross_fit", index.cross_fit);
   if (index.saved) json.set("saved", true);
   json.set("contrast", name_of(index.contrast));
   if (index.weights) json.set("weights", *index.weights);

@@ -24,6 +24,8 @@ struct PipelineContext {
   std::vector<std::string> more_index_keys = {};
   // The columns that no formula may read.
   std::vector<std::string> outcome_columns = {};
+  // Those that a pattern or a range in a formula can match.
+  formula::ColumnLister list_predictors = {};
 };
 
 // Whether the outcome's contrast is log_hazard_ratio, which changes what an outcome must state.

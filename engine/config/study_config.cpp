@@ -36,6 +36,10 @@ PipelineContext pipeline_context(const study::Scenario& scenario) {
   context.outcome_columns = {outcome.value};
   if (outcome.time) context.outcome_columns.push_back(*outcome.time);
   if (const auto time = scenario.uncensored_time()) context.outcome_columns.push_back(*time);
+  std::vector<std::string> predictors = scenario.columns();
+  std::erase(predictors, study::kTreatment);
+  for (const std::string& name : context.outcome_columns) std::erase(predictors, name);
+  context.list_predictors = [predictors] { return predictors; };
   return context;
 }
 
@@ -116,7 +120,7 @@ StudyConfig read_study(const ConfigNode& root, const StudyOverrides& overrides) 
     root.fail("this describes an analysis of trials, not a simulation study; use 'simrun analyze'");
   }
   root.allow_keys({"name", "seed", "replicates", "scenario", "design", "indices", "effects", "inference",
-                   "truth", "precision", "planning", "comparisons"});
+                   "truth", "precision", "planning", "comparisons", "prediction"});
   study::Study study;
   study.name = read_study_name(root);
   study.seed = overrides.seed.value_or(
@@ -141,6 +145,11 @@ StudyConfig read_study(const ConfigNode& root, const StudyOverrides& overrides) 
 
   write_pipeline(study.pipeline, resolved);
   resolved.set("truth", truth_json(study.truth));
+  if (const auto prediction = root.find("prediction")) {
+    prediction->allow_keys({"trials"});
+    study.predicted_trials = prediction->at("trials").integer(1, kMostTrials);
+    resolved.set("prediction", Json::object({{"trials", study.predicted_trials}}));
+  }
   write_measure_settings(study, resolved);
   return {std::move(study), resolved.dump(), root.has("truth")};
 }

@@ -99,6 +99,7 @@ AnalysisInput load_input(const AnalysisSpec& spec) {
     input.file = estimates.table.file;
     const effects::Contrasts& contrasts =
         input.loaded.emplace<LoadedEstimates>(load_estimates(estimates)).contrasts;
+    input.plan.options.front().published_ratios = input.estimates()->published_ratios;
     input.plan.pipeline.effects.contrast = contrasts.outcome;
     input.plan.pipeline.indices.front().contrast = estimates.same_scale ? contrasts.outcome : contrasts.index;
   }

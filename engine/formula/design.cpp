@@ -218,6 +218,18 @@ void Design::fill(std::size_t first, std::size_t count, double* out, std::size_t
   if (parts_->recentring) parts_->recentring->fill(first, count, out, stride);
 }
 
+std::vector<Product> Design::products() const {
+  std::vector<Product> products;
+  for (const CodedTerm& term : parts_->terms) {
+    for (std::size_t column = 0; column < term.size; ++column) {
+      Product& product = products.emplace_back();
+      for (const CodedVariable& v : term.variables)
+        product.features.push_back(v.coding->feature(v.column_in(column), v.all_levels));
+    }
+  }
+  return products;
+}
+
 LinearPredictor Design::predictor(std::span<const double> coefficients) const {
   const std::optional<Recentring>& recentring = parts_->recentring;
   const std::vector<double> all = with_zero_for_nan(coefficients);

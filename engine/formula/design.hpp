@@ -49,6 +49,8 @@ class Design {
   // stride.
   void fill(std::size_t first, std::size_t count, double* out, std::size_t stride) const;
 
+  // Each column but the intercept, as written.
+  std::vector<Product> products() const;
   // NaN marks a dropped column.
   LinearPredictor predictor(std::span<const double> coefficients) const;
   // R's coefficients for the same fit.

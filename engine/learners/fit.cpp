@@ -32,12 +32,28 @@ std::vector<double> with_mean_one(std::span<const double> weights) {
 
 }  // namespace
 
+std::vector<double> training_weights(const LearnerSpec& spec, const TrainingData& data) {
+  std::vector<double> weights(data.weights.begin(), data.weights.end());
+  if (spec.equal_trials) {
+    weights.resize(data.outcome.size(), 1);
+    for (std::size_t trial = 0; trial + 1 < data.trial_starts.size(); ++trial) {
+      const std::size_t first = data.trial_starts[trial];
+      const std::span<double> own = std::span(weights).subspan(first, data.trial_starts[trial + 1] - first);
+      simd::apply(simd::Binary::divide, own.data(), simd::sum(own), own);
+    }
+  }
+  const bool as_given = spec.type->kind == Learner::Kind::survival && !spec.equal_trials;
+  return as_given ? weights : with_mean_one(weights);
+}
+
 FittedIndex fit(const LearnerSpec& spec, const TrainingData& data) {
   if (data.outcome.empty()) throw NumericalError("no_rows", "no rows are left to fit the index on");
-  if (spec.type->kind == Learner::Kind::survival) return spec.type->fit(spec, data);
-  if (spec.family == Family::binomial) check_binary(data.outcome);
-  const std::vector<double> weights = with_mean_one(data.weights);
-  return spec.type->fit(spec, {data.table, data.trial_starts, data.outcome, weights, data.key});
+  if (spec.type->kind != Learner::Kind::survival && spec.family == Family::binomial)
+    check_binary(data.outcome);
+  const std::vector<double> weights = training_weights(spec, data);
+  TrainingData weighted = data;
+  weighted.weights = weights;
+  return spec.type->fit(spec, weighted);
 }
 
 }  // namespace simrun::learners

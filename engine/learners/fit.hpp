@@ -23,7 +23,12 @@ struct TrainingData {
   std::size_t baseline_trial = 0;
   std::span<const double> time = {};
   double horizon = 0;
+
+  double weight(std::size_t row) const { return weights.empty() ? 1 : weights[row]; }
 };
+
+// The rows' weights as the learner asks for them. Empty means equal.
+std::vector<double> training_weights(const LearnerSpec& spec, const TrainingData& data);
 
 // Throws a NumericalError when the data allow no fit.
 FittedIndex fit(const LearnerSpec& spec, const TrainingData& data);

@@ -4,17 +4,17 @@
 
 #include "learners/cox.hpp"
 #include "learners/glm.hpp"
+#include "learners/net/elastic_net.hpp"
 #include "learners/superlearner.hpp"
+#include "learners/trees/boosting.hpp"
+#include "learners/trees/forest.hpp"
 #include "text/config_node.hpp"
 
 namespace simrun::learners {
 
 std::span<const Learner* const> all_learners() {
   static constexpr std::array kLearners = {
-      &kGlm,
-      &kGam,
-      &kCox,
-      &kSuperLearner,
+      &kGlm, &kGam, &kCox, &kElasticNet, &kForest, &kBoosting, &kSuperLearner,
   };
   return kLearners;
 }

@@ -47,6 +47,7 @@ struct Learner {
   Kind kind = Kind::regression;
   bool smooths = false;   // its formula may hold s()
   bool flexible = false;  // it follows noise enough to need cross-fitting
+  bool needs_intercept = false;
 
   // Its own config keys, and their checked values with the defaults filled in.
   std::vector<std::string> option_keys = {};

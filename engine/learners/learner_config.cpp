@@ -13,7 +13,7 @@ namespace {
 constexpr std::size_t kMostCandidates = 100;
 
 std::vector<std::string> keys_of(const Learner& learner) {
-  std::vector<std::string> keys = {"type"};
+  std::vector<std::string> keys = {"type", "trial_weights"};
   if (learner.kind != Learner::Kind::survival) keys.emplace_back("family");
   keys.emplace_back(learner.kind == Learner::Kind::ensemble ? "library" : "formula");
   if (learner.kind == Learner::Kind::survival) keys.insert(keys.end(), {"truncate", "baseline"});
@@ -40,10 +40,14 @@ Family read_family(const ConfigNode& node, Family fallback) {
 }
 
 void read_model_keys(const ConfigNode& node, const LearnerContext& context, LearnerSpec& spec) {
+  if (const auto weights = node.find("trial_weights"))
+    spec.equal_trials = weights->choice("trial_weights", {"size", "equal"}) == 1;
   if (spec.type->read_options) spec.options = spec.type->read_options(node, spec.family);
   if (spec.type->kind == Learner::Kind::ensemble) return;
   const ConfigNode source = node.at("formula");
   spec.formula = context.read_formula(source);
+  if (spec.type->needs_intercept && !spec.formula.intercept)
+    source.fail(fmt::format("{} always has an intercept; remove the 0 or -1", spec.type->name));
   if (spec.formula.has_smooth() && !spec.type->smooths) {
     source.fail(R"(s() needs "type": "gam"; for an unpenalised spline write ns() or bs())");
   }
@@ -95,6 +99,7 @@ Json learner_json(const LearnerSpec& spec) {
   } else {
     json.set("formula", spec.formula.source);
   }
+  if (spec.equal_trials) json.set("trial_weights", "equal");
   if (spec.truncate) json.set("truncate", *spec.truncate);
   if (spec.baseline) json.set("baseline", *spec.baseline);
   for (std::size_t i = 0; i < spec.options.keys().size(); ++i)

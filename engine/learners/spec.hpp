@@ -36,10 +36,13 @@ struct LearnerSpec {
   std::optional<double> truncate;
   std::optional<std::string> baseline;
 
+  std::optional<double> option(std::string_view key) const;
   // The data columns that it or its candidates read, each once.
   std::vector<std::string> columns() const;
   // Whether it or a candidate can follow the noise in its training rows.
   bool is_flexible() const;
+  // Whether it and its candidates all give linear predictors.
+  bool is_smooth() const;
 };
 
 }  // namespace simrun::learners

@@ -11,6 +11,7 @@
 #include "meta/reml.hpp"
 #include "meta/small_sample.hpp"
 #include "meta/verdict.hpp"
+#include "meta/weighted_regression.hpp"
 
 namespace simrun::meta {
 namespace {
@@ -52,7 +53,7 @@ bool InferenceSpec::uses(const std::function<bool(const Method&)>& kind) const {
 }
 
 std::vector<Inference> infer(std::span<const effects::TrialEffect> trials, const InferenceSpec& spec,
-                             random::Key key) {
+                             random::Key key, std::span<const double> sizes) {
   if (trials.size() < kFewestTrials) return {spec.methods.size(), Inference{.cause = "too_few_trials"}};
   const std::vector<Correction> corrections = corrections_to_draw(trials, spec);
   std::vector<std::vector<double>> draws;
@@ -82,6 +83,8 @@ std::vector<Inference> infer(std::span<const effects::TrialEffect> trials, const
         return small_sample(trials, spec.level);
       case MethodFamily::verdict:
         return judge(trials, spec.level).rho;
+      case MethodFamily::weighted_regression:
+        return weighted_regression(trials, sizes, spec.level).correlation();
     }
     throw std::logic_error("no such family of methods");
   };

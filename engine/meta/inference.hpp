@@ -28,6 +28,6 @@ struct InferenceSpec {
 // One answer for each of spec.methods, from finite effects. No method's answer depends on which
 // others are asked for.
 std::vector<Inference> infer(std::span<const effects::TrialEffect> trials, const InferenceSpec& spec,
-                             random::Key key);
+                             random::Key key, std::span<const double> sizes = {});
 
 }  // namespace simrun::meta

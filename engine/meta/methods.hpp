@@ -9,7 +9,16 @@
 
 namespace simrun::meta {
 
-enum class MethodFamily { wald, bootstrap, bayes, bayes_origin, reml, small_sample, verdict };
+enum class MethodFamily {
+  wald,
+  bootstrap,
+  bayes,
+  bayes_origin,
+  reml,
+  small_sample,
+  verdict,
+  weighted_regression
+};
 
 struct Method {
   std::string_view name;
@@ -36,6 +45,7 @@ inline constexpr auto kMethods = std::to_array<Method>({
     {"reml", MethodFamily::reml},
     {"small_sample", MethodFamily::small_sample},
     {"verdict", MethodFamily::verdict},
+    {"weighted_regression", MethodFamily::weighted_regression},
 });
 
 // The name is one of the table's.

@@ -219,8 +219,8 @@ Inference Predictive::predict_without_alpha(double level) const {
   return predict(data_ ? data_->centre_alpha : 0, kInfinity, level);
 }
 
-double Predictive::probability_of_negative_beta(double true_alpha) const {
-  const NormalMixture mixture = distribution(true_alpha, 0, 1);
+double Predictive::probability_of_negative_beta(double true_alpha, bool roughly) const {
+  const NormalMixture mixture = distribution(true_alpha, 0, roughly ? 1 : 2);
   return mixture.weights.empty() ? 0.5 : mixture.probability_below(-data_->centre_beta / data_->scale_beta);
 }
 

@@ -29,7 +29,7 @@ class Predictive {
   Inference predict_without_alpha(double level) const;
 
   // These two need an empty cause.
-  double probability_of_negative_beta(double true_alpha) const;
+  double probability_of_negative_beta(double true_alpha, bool roughly) const;
   // A true alpha that is this many of the trials' standard deviations from their mean.
   double alpha_at(double distance) const { return data_->centre_alpha + distance * data_->scale_alpha; }
 

@@ -26,7 +26,8 @@ std::vector<Probe> probes_along_alpha(const Predictive& predictive) {
   for (int quarter = -24; quarter <= 24; ++quarter) {
     if (std::abs(quarter) > 8 && quarter % 4 != 0) continue;
     const double position = quarter / 4.0;
-    probes.push_back({position, predictive.probability_of_negative_beta(alpha_at(predictive, position))});
+    probes.push_back(
+        {position, predictive.probability_of_negative_beta(alpha_at(predictive, position), true)});
   }
   return probes;
 }
@@ -42,8 +43,8 @@ Threshold first_stretch(const Predictive& predictive, const std::vector<Probe>& 
     };
     std::uintmax_t most_steps = 30;
     const auto [low, high] = boost::math::tools::toms748_solve(
-        [&](double share) { return excess(predictive.probability_of_negative_beta(alpha(share))); }, 0.0, 1.0,
-        excess(probe[-1].probability), excess(probe->probability),
+        [&](double share) { return excess(predictive.probability_of_negative_beta(alpha(share), false)); },
+        0.0, 1.0, excess(probe[-1].probability), excess(probe->probability),
         [](double a, double b) { return b - a < 1e-5; }, most_steps);
     return alpha((low + high) / 2);
   };
@@ -52,6 +53,14 @@ Threshold first_stretch(const Predictive& predictive, const std::vector<Probe>& 
   const double start = crossing_before(first);
   if (std::isnan(start)) return {};
   return {start, crossing_before(std::find_if_not(first, probes.end(), settled))};
+}
+
+// `outward` is 1 if the stretches run upward from their thresholds, else -1.
+Threshold common_stretch(const Threshold& a, const Threshold& b, double outward) {
+  const double start = outward * std::max(outward * a.alpha, outward * b.alpha);
+  const double end = outward * std::fmin(outward * a.until, outward * b.until);
+  if (std::isnan(a.alpha + b.alpha) || outward * end < outward * start) return {};
+  return {start, end};
 }
 
 }  // namespace
@@ -72,6 +81,21 @@ ThresholdEffect threshold_effect(const Predictive& predictive, double level) {
   if (std::isnan(result.for_negative_beta.alpha + result.for_positive_beta.alpha))
     result.cause = "slope_uncertain";
   return result;
+}
+
+ThresholdEffect threshold_effect(const PredictiveUnion& predictive, double level) {
+  if (!predictive.cause().empty()) return {.cause = predictive.cause()};
+  ThresholdEffect all = threshold_effect(predictive.each().front(), level);
+  for (const Predictive& one : predictive.each().subspan(1)) {
+    const ThresholdEffect next = threshold_effect(one, level);
+    if (next.rising != all.rising) return {.cause = "slope_uncertain"};
+    all.for_negative_beta =
+        common_stretch(all.for_negative_beta, next.for_negative_beta, all.rising ? -1 : 1);
+    all.for_positive_beta =
+        common_stretch(all.for_positive_beta, next.for_positive_beta, all.rising ? 1 : -1);
+  }
+  if (std::isnan(all.for_negative_beta.alpha + all.for_positive_beta.alpha)) all.cause = "slope_uncertain";
+  return all;
 }
 
 }  // namespace simrun::meta

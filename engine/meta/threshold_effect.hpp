@@ -2,7 +2,7 @@
 // the prediction interval for beta lies wholly below, or wholly above, zero.
 #pragma once
 
-#include "meta/predictive.hpp"
+#include "meta/predictive_union.hpp"
 
 namespace simrun::meta {
 
@@ -21,5 +21,7 @@ struct ThresholdEffect {
 };
 
 ThresholdEffect threshold_effect(const Predictive& predictive, double level);
+// Where the sign of beta is settled under every reading.
+ThresholdEffect threshold_effect(const PredictiveUnion& predictive, double level);
 
 }  // namespace simrun::meta

@@ -34,6 +34,15 @@ Inference explained_share(double r2, double count, double level) {
 
 }  // namespace
 
+Inference WeightedRegression::correlation() const {
+  if (!r_squared.cause.empty()) return r_squared;
+  const double sign = slope.estimate < 0 ? -1 : 1, low = sign * std::sqrt(r_squared.lower),
+               high = sign * std::sqrt(r_squared.upper);
+  return {.estimate = sign * std::sqrt(r_squared.estimate),
+          .lower = std::min(low, high),
+          .upper = std::max(low, high)};
+}
+
 WeightedRegression weighted_regression(std::span<const effects::TrialEffect> trials,
                                        std::span<const double> sizes, double level) {
   WeightedRegression fit;

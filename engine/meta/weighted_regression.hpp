@@ -19,6 +19,9 @@ struct WeightedRegression {
   Inference intercept;  // with t intervals, as from R's lm
   Inference slope;
   Inference r_squared;  // R² ± z sqrt(4 R² (1 - R²)² / (N - 3)), cut to [0, 1]
+
+  // The root of R² and of its limits, with the slope's sign: what readers take for rho.
+  Inference correlation() const;
 };
 
 // Weights by `sizes` if every trial has a positive one (it may be empty), else by 1 / var_beta.

@@ -14,36 +14,39 @@ namespace simrun::output {
 // How one index's effects are shown: each with the decimals that suit its size, the same in every table.
 class EffectFormat {
  public:
-  explicit EffectFormat(const analysis::IndexAnalysis& index) {
-    double alpha = 0;
-    double beta = 0;
-    for (const analysis::LabelledEffect& trial : index.result.trials) {
-      alpha += std::sqrt(square(trial.effect.alpha) + trial.effect.var_alpha);
-      beta += std::sqrt(square(trial.effect.beta) + trial.effect.var_beta);
-    }
-    alpha_decimals_ = decimals_for(alpha / static_cast<double>(index.result.trials.size()));
-    beta_decimals_ = decimals_for(beta / static_cast<double>(index.result.trials.size()));
-  }
+  explicit EffectFormat(const analysis::IndexAnalysis& index);
 
-  std::string alpha(double value) const { return rounded_text(value, alpha_decimals_); }
-  std::string beta(double value) const { return rounded_text(value, beta_decimals_); }
+  // Ratios are shown as such, and not as their logarithms, unless an efficacy stands beside them.
+  bool shows_ratios() const { return beta_.as_ratio; }
+  bool shows_efficacy() const { return beta_.contrast == effects::Contrast::log_ratio && !beta_.as_ratio; }
 
-  std::string beta(const meta::Inference& interval, bool as_efficacy) const {
-    if (!std::isfinite(interval.estimate)) return "NA";
-    const meta::Inference shown = as_efficacy ? analysis::efficacy(interval) : interval;
-    const auto show = [&](double value) {
-      return !as_efficacy ? beta(value) : value < -9.99 ? "<-999" : rounded_text(100 * value, 0);
-    };
-    return fmt::format("{} ({}, {})", show(shown.estimate), show(shown.lower), show(shown.upper));
-  }
+  std::string alpha(double value) const { return alpha_.text(value); }
+  std::string beta(double value) const { return beta_.text(value); }
+  std::string beta(const meta::Inference& interval, bool as_efficacy = false) const;
+  std::string alpha(const meta::Inference& interval) const { return alpha_.text(interval); }
+
+  // "hazard ratio", or "effect".
+  std::string_view alpha_noun() const { return alpha_.noun(); }
+  std::string_view beta_noun() const { return beta_.noun(); }
+
+  // For sentences, in which a ratio is always shown as one.
+  EffectFormat in_prose() const;
+  // For standard errors and the like.
+  EffectFormat as_analysed() const;
 
  private:
-  static int decimals_for(double size) {
-    return size > 0 ? static_cast<int>(std::clamp(2 - std::floor(std::log10(size)), 0.0, 15.0)) : 3;
-  }
+  struct Scale {
+    effects::Contrast contrast;
+    bool as_ratio;
+    int decimals;
 
-  int alpha_decimals_;
-  int beta_decimals_;
+    std::string text(double value) const;
+    std::string text(const meta::Inference& interval) const;
+    std::string_view noun() const;
+  };
+
+  Scale alpha_;
+  Scale beta_;
 };
 
 }  // namespace simrun::output

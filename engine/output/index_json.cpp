@@ -2,6 +2,7 @@
 
 #include "analysis/explanation.hpp"
 #include "output/analysis_json.hpp"
+#include "output/effect_format.hpp"
 #include "output/verdict_text.hpp"
 #include "store/effect_json.hpp"
 
@@ -38,7 +39,8 @@ Json fit_json(const analysis::IndexResult& result) {
   }
   const auto terms = [](const learners::Model& model) {
     return Json::object({{"coefficients", store::named_numbers_json(model.coefficients)},
-                         {"smooth_df", store::named_numbers_json(model.smooth_df)}});
+                         {"smooth_df", store::named_numbers_json(model.smooth_df)},
+                         {"settings", store::named_numbers_json(model.settings)}});
   };
   if (result.fit->models.front().name.empty()) return terms(result.fit->models.front());
   Json weights = Json::object();
@@ -52,6 +54,15 @@ Json fit_json(const analysis::IndexResult& result) {
   return json.set("weights", std::move(weights))
       .set("cv_risk", std::move(risks))
       .set("candidates", std::move(candidates));
+}
+
+Json cross_fit_json(const analysis::CrossFit* cross_fit) {
+  if (cross_fit == nullptr) return {};
+  Json importance = Json::object();
+  for (const analysis::Importance& one : cross_fit->importance) importance.set(one.input, one.loss_increase);
+  return Json::object({{"loss", cross_fit->loss},
+                       {"loss_of_mean", cross_fit->loss_of_mean},
+                       {"importance", std::move(importance)}});
 }
 
 Json left_out_json(const analysis::LeftOut& left_out) {
@@ -107,6 +118,25 @@ Json next_trial_json(const analysis::TypicalPrediction& typical) {
                        {"without_index", interval_json(typical.without_index)}});
 }
 
+Json weighted_regression_json(const meta::WeightedRegression& fit) {
+  constexpr std::array kWeightings = {"size", "precision", "equal"};
+  return Json::object({{"intercept", interval_json(fit.intercept)},
+                       {"slope", interval_json(fit.slope)},
+                       {"r_squared", interval_json(fit.r_squared)},
+                       {"weighted_by", kWeightings.at(static_cast<std::size_t>(fit.weighting))},
+                       {"weights", fit.weights}});
+}
+
+Json association_json(const std::optional<analysis::Association>& association) {
+  if (!association) return {};
+  return interval_json(association->value)
+      .set("measure", association->by_ranks ? "kendall_tau" : "residual_correlation");
+}
+
+Json outcome_curve_json(const analysis::OutcomeCurve& curve) {
+  return Json::object({{"trial", curve.trial}, {"index", curve.index}, {"outcome", curve.outcome}});
+}
+
 class IndexWriter {
  public:
   IndexWriter(const IndexAnalysis& index, const meta::InferenceSpec& inference,
@@ -126,7 +156,9 @@ class IndexWriter {
          {"markers", index_.markers},
          {"contrast", store::contrasts_json(index_.contrasts)},
          {"same_scale", index_.same_scale},
+         {"shown_as_ratios", EffectFormat(index_).shows_ratios()},
          {"fit", fit_json(result)},
+         {"cross_fit", cross_fit_json(result.cross_fit.get())},
          {"trial_count", result.trials.size()},
          {"trials_from", index_.trials_are_saved ? "saved" : "input"},
          {"trials", store::list_json(result.trials, [this](const auto& one) { return trial(one); })},
@@ -137,7 +169,11 @@ class IndexWriter {
          {"rho", by_method(result.rho)},
          {"r_squared", by_method(r_squared)},
          {"explanation", index_.explanation}});
+    json.set("weighted_regression",
+             weighted_regression_json(meta::weighted_regression({}, {}, inference_.level)));
     if (index_.trial_level) add_trial_level(*index_.trial_level, json);
+    json.set("individual_association", association_json(index_.association));
+    json.set("outcome_by_index", store::list_json(index_.outcome_by_index, outcome_curve_json));
     json.set("leave_one_out", store::list_json(index_.leave_one_out, predicted));
     if (!index_.leave_one_out.empty()) json.set("leave_one_out_error", errors());
     Json pseudo_real = Json::object();
@@ -186,8 +222,9 @@ class IndexWriter {
       json.set("efficacy", efficacy_json(std::isfinite(beta.estimate) ? beta : meta::Inference{}));
     if (index_.contrasts.index == effects::Contrast::log_ratio)
       json.set("index_efficacy", efficacy_json(alpha));
-    if (one.rows > 0)
-      json.set("rows", one.rows).set("sampled", one.sampled).set("draws_left_out", one.draws_left_out);
+    if (one.rows > 0) json.set("rows", one.rows);
+    if (one.rows > 0 && index_.kind != "estimates")
+      json.set("sampled", one.sampled).set("draws_left_out", one.draws_left_out);
     return with_cause(std::move(json), one.cause);
   }
 
@@ -221,7 +258,13 @@ class IndexWriter {
     const Cause no_line =
         std::isnan(fit.mean_alpha) ? Cause("singular_likelihood") : Cause("no_variance_alpha");
     json.set("regression", with_cause(regression, std::isnan(fit.slope()) ? no_line : Cause()));
-    json.set("threshold_effect", threshold_json(level.threshold));
+    json.set("threshold_effect", threshold_json(level.threshold).set("text", threshold_sentence(index_)));
+    json.set("weighted_regression",
+             weighted_regression_json(level.weighted).set("text", weighted_regression_sentences(index_)));
+    json.set("moment_intervals", Json::object({{"mean_alpha", interval_json(level.alpha.mean)},
+                                               {"mean_beta", interval_json(level.beta.mean)},
+                                               {"var_alpha", interval_json(level.alpha.variance)},
+                                               {"var_beta", interval_json(level.beta.variance)}}));
     json.set("prediction_band", band_json(level.band)).set("next_trial", next_trial_json(level.next_trial));
     Json influence = Json::array();
     for (std::size_t i = 0; i < level.without_each.size(); ++i) {

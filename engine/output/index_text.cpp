@@ -7,6 +7,7 @@
 #include "core/text.hpp"
 #include "output/analysis_text.hpp"
 #include "output/effect_format.hpp"
+#include "output/verdict_text.hpp"
 #include "text/text_table.hpp"
 
 namespace simrun::output {
@@ -17,7 +18,12 @@ using analysis::PredictedTrial;
 
 std::string paragraph(const std::string& text) { return '\n' + render_paragraph(text, Markup::plain); }
 
-bool is_ratio(const IndexAnalysis& index) { return index.contrasts.outcome == effects::Contrast::log_ratio; }
+bool has_efficacy(const IndexAnalysis& index) { return EffectFormat(index).shows_efficacy(); }
+
+std::string beta_name(const IndexAnalysis& index) {
+  const EffectFormat format(index);
+  return std::string(format.shows_ratios() ? format.beta_noun() : "beta");
+}
 
 std::string heading_text(const IndexAnalysis& index) {
   const auto scale = [](effects::Contrast contrast) {
@@ -25,7 +31,9 @@ std::string heading_text(const IndexAnalysis& index) {
   };
   if (index.kind == "estimates") {
     return "\n== Meta-analysis ==\n" +
-           paragraph("alpha is the effect on the surrogate, and beta the effect on the outcome.");
+           paragraph(
+               std::string("alpha is the effect on the surrogate, and beta the effect on the outcome.") +
+               (index.published_ratios ? " Ratios are analysed as their logarithms." : ""));
   }
   std::string text = fmt::format("\n== Index {} ==\n", quote(index.name));
   text +=
@@ -40,6 +48,20 @@ std::string heading_text(const IndexAnalysis& index) {
   return text;
 }
 
+std::string cross_fit_text(const analysis::CrossFit& cross_fit) {
+  constexpr std::size_t kMostInputs = 15;
+  TextTable table{"Rise in that loss when an input is shuffled within trials", {"input", "rise"}};
+  for (const analysis::Importance& one : cross_fit.importance) {
+    if (one.loss_increase > 0 && table.rows.size() < kMostInputs)
+      table.rows.push_back({one.input, effect_text(one.loss_increase)});
+  }
+  return paragraph(fmt::format(
+             "Each trial's alpha comes from a fit without that trial. The held-out loss is {:.4g}; "
+             "predicting the overall mean gives {:.4g}.",
+             cross_fit.loss, cross_fit.loss_of_mean)) +
+         (table.rows.empty() ? "" : '\n' + render(table));
+}
+
 // A table with a row for each trial is cut short when there are very many.
 std::string trial_table_text(TextTable table) {
   constexpr std::size_t kMostRows = 100;
@@ -50,7 +72,7 @@ std::string trial_table_text(TextTable table) {
 }
 
 std::string effects_text(const IndexAnalysis& index, double level) {
-  const EffectFormat format(index);
+  const EffectFormat shown(index), format = shown.as_analysed();
   const auto defined = [](const meta::Covariance& between) { return !std::isnan(between.correlation()); };
   const bool has_influence =
       index.trial_level && std::ranges::any_of(index.trial_level->without_each, defined);
@@ -58,7 +80,8 @@ std::string effects_text(const IndexAnalysis& index, double level) {
   const bool has_auc = has_rows && !index.roc.empty();
   TextTable table{fmt::format("Effects in {} trials", index.result.trials.size()),
                   {"trial", "alpha", "se", "beta", "se"}};
-  if (is_ratio(index)) table.header.emplace_back("efficacy %");
+  if (has_efficacy(index)) table.header.emplace_back("efficacy %");
+  if (shown.shows_ratios()) table.header.emplace_back(shown.beta_noun());
   if (has_rows) table.header.emplace_back("n with index");
   if (has_auc) table.header.emplace_back("AUC");
   if (has_influence) table.header.emplace_back("rho without it");
@@ -68,8 +91,9 @@ std::string effects_text(const IndexAnalysis& index, double level) {
     std::vector<std::string> row = {trial.trial, format.alpha(effect.alpha),
                                     format.alpha(std::sqrt(effect.var_alpha)), format.beta(effect.beta),
                                     format.beta(std::sqrt(effect.var_beta))};
-    if (is_ratio(index))
-      row.push_back(format.beta(analysis::normal_interval(effect.beta, effect.var_beta, level), true));
+    if (shown.shows_efficacy() || shown.shows_ratios())
+      row.push_back(
+          shown.beta(analysis::normal_interval(effect.beta, effect.var_beta, level), shown.shows_efficacy()));
     if (has_rows) row.push_back(std::to_string(trial.sampled));
     if (has_auc) {
       const auto roc = std::ranges::find(index.roc, trial.trial, &analysis::TrialRoc::trial);
@@ -81,17 +105,31 @@ std::string effects_text(const IndexAnalysis& index, double level) {
   return table.rows.empty() ? "" : trial_table_text(std::move(table));
 }
 
-std::string moments_text(const meta::Moments& moments) {
-  const auto row = [](const char* name, double mean, double observed, double sampling) {
-    return std::vector<std::string>{name, effect_text(mean), effect_text(observed), effect_text(sampling),
-                                    effect_text(observed - sampling)};
+std::string interval_text(const meta::Inference& value) {
+  return fmt::format("{} ({}, {})", effect_text(value.estimate), effect_text(value.lower),
+                     effect_text(value.upper));
+}
+
+std::string moments_text(const analysis::TrialLevel& level) {
+  const auto row = [](const char* name, const meta::EffectIntervals& intervals, double observed,
+                      double sampling) {
+    return std::vector<std::string>{name, interval_text(intervals.mean), effect_text(observed),
+                                    effect_text(sampling), interval_text(intervals.variance)};
   };
-  return '\n' +
-         render({"",
-                 {"effect", "mean", "variance", "of it sampling error", "between trials"},
-                 1,
-                 {row("alpha", moments.mean_alpha, moments.observed.var_alpha, moments.sampling.var_alpha),
-                  row("beta", moments.mean_beta, moments.observed.var_beta, moments.sampling.var_beta)}});
+  const meta::Moments& moments = level.moments;
+  return '\n' + render({"",
+                        {"effect", "mean", "variance", "of it sampling error", "between trials"},
+                        1,
+                        {row("alpha", level.alpha, moments.observed.var_alpha, moments.sampling.var_alpha),
+                         row("beta", level.beta, moments.observed.var_beta, moments.sampling.var_beta)}});
+}
+
+std::string association_text(const analysis::Association& association) {
+  return paragraph(fmt::format(
+      "Within arms, participants' {} is {}. That alone says nothing of the effects across trials.",
+      association.by_ranks ? "Kendall's tau between the index and the outcome, allowing for censoring,"
+                           : "correlation between the index and the outcome",
+      correlation_text(association.value)));
 }
 
 std::string rho_text(const IndexAnalysis& index, const meta::InferenceSpec& inference) {
@@ -125,36 +163,23 @@ std::string sensitivity_text(const IndexAnalysis& index, const meta::InferenceSp
   return table.rows.empty() ? "" : '\n' + render(table);
 }
 
-std::string threshold_text(const IndexAnalysis& index) {
+std::string lines_of_best_fit(const IndexAnalysis& index) {
   const meta::CanonicalFit& fit = index.trial_level->regression;
-  const meta::ThresholdEffect& threshold = index.trial_level->threshold;
-  std::string text;
-  if (std::isfinite(fit.slope())) {
-    text = fmt::format("By REML, beta = {} {} {} alpha. ", effect_text(fit.intercept()),
-                       fit.slope() < 0 ? "-" : "+", effect_text(std::abs(fit.slope())));
-  }
-  std::vector<std::string> clauses;
-  const auto add = [&](const meta::Threshold& one, bool below, std::string_view beta) {
-    if (std::isnan(one.alpha)) return;
-    const std::string until =
-        std::isnan(one.until)
-            ? ""
-            : fmt::format(" (as far as {}, past which the slope is too uncertain)", effect_text(one.until));
-    clauses.push_back(fmt::format("a true alpha {} {}{} predicts {}", below ? "below" : "above",
-                                  effect_text(one.alpha), until, beta));
-  };
-  add(threshold.for_negative_beta, threshold.rising,
-      is_ratio(index) ? "a negative beta (a positive efficacy)" : "a negative beta");
-  add(threshold.for_positive_beta, !threshold.rising, "a positive beta");
-  if (clauses.empty())
-    return text + "There is no surrogate threshold effect: " + threshold.cause.reason() + ".";
-  return text + "Surrogate threshold effect: " + join(clauses, ", and ") + ".";
+  const meta::WeightedRegression& weighted = index.trial_level->weighted;
+  std::string text = weighted_regression_sentences(index);
+  if (weighted.slope.cause.empty())
+    text += fmt::format(" Its intercept is {} and its slope {}.", interval_text(weighted.intercept),
+                        interval_text(weighted.slope));
+  if (!std::isfinite(fit.slope())) return text;
+  return text + fmt::format(" By REML, beta = {} {} {} alpha.", effect_text(fit.intercept()),
+                            fit.slope() < 0 ? "-" : "+", effect_text(std::abs(fit.slope())));
 }
 
 std::string predictions_text(const std::string& title, std::span<const PredictedTrial> trials,
                              const IndexAnalysis& index, double level, bool as_efficacy) {
   const EffectFormat format(index);
-  TextTable table{title, {"trial", "alpha", "estimated", "predicted"}};
+  TextTable table{
+      title, {"trial", format.alpha_noun() == "effect" ? "alpha" : "exp(alpha)", "estimated", "predicted"}};
   std::vector<Cause> causes;
   for (const PredictedTrial& trial : trials) {
     const effects::TrialEffect& effect = trial.observed.effect;
@@ -170,10 +195,13 @@ std::string predictions_text(const std::string& title, std::span<const Predicted
 }
 
 std::string leave_one_out_text(const IndexAnalysis& index, double level) {
-  const std::string text = predictions_text(
-      fmt::format("Each trial's {} predicted from the others{}", is_ratio(index) ? "efficacy (%)" : "beta",
-                  index.result.fit && index.kind != "saved" ? ", with the index refitted" : ""),
-      index.leave_one_out, index, level, is_ratio(index));
+  const std::string text =
+      predictions_text(fmt::format("Each trial's {} predicted from the others{}",
+                                   has_efficacy(index) ? "efficacy (%)" : beta_name(index),
+                                   index.result.fit && index.kind != "saved" && !index.result.cross_fit
+                                       ? ", with the index refitted"
+                                       : ""),
+                       index.leave_one_out, index, level, has_efficacy(index));
   const analysis::PredictionErrors errors = analysis::prediction_errors(index.leave_one_out);
   if (std::isnan(errors.forms.back())) return text;
   return text + wrap_words(fmt::format("Root mean squared error in beta: {}; without the index {}.",
@@ -188,6 +216,7 @@ std::string fit_text(const learners::FittedIndex& fit) {
   if (first.name.empty()) {
     table.header = {"term", "coefficient"};
     for (const auto& [term, value] : first.coefficients) {
+      if (value == 0 && !first.settings.empty()) continue;
       table.rows.push_back({term, std::isnan(value) ? "aliased" : fmt::format("{:#.4g}", value)});
     }
     for (const auto& [term, df] : first.smooth_df) table.rows.push_back({term, rounded_text(df, 1) + " df"});
@@ -197,18 +226,24 @@ std::string fit_text(const learners::FittedIndex& fit) {
                             std::isfinite(model.cv_risk) ? fmt::format("{:#.6g}", model.cv_risk) : "NA"});
     }
   }
-  return table.rows.empty() ? "" : '\n' + render(table);
+  std::vector<std::string> settings;
+  for (const auto& [name, value] : first.settings) settings.push_back(fmt::format("{} {:.4g}", name, value));
+  const std::string text = table.rows.empty() ? "" : '\n' + render(table);
+  if (settings.empty() || !first.name.empty()) return text;
+  return text + paragraph("Fitted with " + join(settings, ", ") +
+                          (first.own ? "." : ". Terms that are not listed have a coefficient of zero."));
 }
 
 std::string index_text(const IndexAnalysis& index, const meta::InferenceSpec& inference) {
   std::string text = heading_text(index);
   if (index.result.fit) text += fit_text(*index.result.fit);
+  if (index.result.cross_fit) text += cross_fit_text(*index.result.cross_fit);
   text += effects_text(index, inference.level);
-  if (index.trial_level) text += moments_text(index.trial_level->moments) + rho_text(index, inference);
+  if (index.trial_level) text += moments_text(*index.trial_level) + rho_text(index, inference);
   for (const std::string& words : index.explanation) text += paragraph(words);
   text += sensitivity_text(index, inference);
   if (index.trial_level) {
-    text += paragraph(threshold_text(index));
+    text += paragraph(lines_of_best_fit(index)) + paragraph(threshold_sentence(index));
     if (index.same_scale) {
       const meta::Inference& residual = index.trial_level->residual_variance;
       text += wrap_words(fmt::format("Residual variance about the identity line: {} ({}, {}).",
@@ -216,10 +251,12 @@ std::string index_text(const IndexAnalysis& index, const meta::InferenceSpec& in
                                      effect_text(residual.upper)));
     }
   }
+  if (index.association) text += association_text(*index.association);
   if (!index.leave_one_out.empty()) text += leave_one_out_text(index, inference.level);
   if (index.holdout.empty()) return text;
-  text += predictions_text("Predicted beta in held-out trials", index.holdout, index, inference.level, false);
-  if (is_ratio(index)) {
+  text += predictions_text("Predicted " + beta_name(index) + " in held-out trials", index.holdout, index,
+                           inference.level, false);
+  if (has_efficacy(index)) {
     text += predictions_text("Predicted efficacy (%) in held-out trials", index.holdout, index,
                              inference.level, true);
   }

@@ -12,8 +12,8 @@ namespace simrun::output {
 
 std::string run_estimate_text(const study::Study& study, const RunEstimate& estimate) {
   std::size_t replicates = 0;
-  double core_seconds = 0;
-  double core_seconds_at_cap = 0;
+  double core_seconds = estimate.once_seconds;
+  double core_seconds_at_cap = estimate.once_seconds;
   for (const CellEstimate& cell : estimate.cells) {
     replicates += cell.to_run;
     core_seconds += cell.to_run * cell.seconds_each;
@@ -30,11 +30,9 @@ std::string run_estimate_text(const study::Study& study, const RunEstimate& esti
   text += fmt::format("estimated time:    {} on {} ({} of one core)\n",
                       duration_text(core_seconds / estimate.threads), counted(estimate.threads, "thread"),
                       duration_text(core_seconds));
-  const auto is_column = [](const analysis::IndexSpec& index) { return index.column.has_value(); };
-  if (!study.cells.front().scenario->has_quadrature({}) &&
-      std::ranges::any_of(study.pipeline.indices, is_column)) {
-    text += "not counted:       each column's truth, often some seconds a setting in every run or shard\n";
-  }
+  text += estimate.replicates_timed > 0
+              ? fmt::format("timed here:        {}\n", counted(estimate.replicates_timed, "replicate"))
+              : "not timed:         one replicate takes too long, so the time is only a rough guess\n";
   if (study.precision) {
     text += fmt::format("at the cap:        {}\n", duration_text(core_seconds_at_cap / estimate.threads));
   }

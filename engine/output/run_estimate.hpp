@@ -21,6 +21,8 @@ struct RunEstimate {
   std::size_t threads = 1;
   double memory_bytes = 0;
   double disk_bytes = 0;
+  double once_seconds = 0;  // for the columns' truths
+  std::size_t replicates_timed = 0;
 };
 
 std::string run_estimate_text(const study::Study& study, const RunEstimate& estimate);

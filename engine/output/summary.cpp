@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <numeric>
 
+#include "analysis/trial_level.hpp"
+
 namespace simrun::output {
 namespace {
 
@@ -62,6 +64,22 @@ std::vector<study::Procedure> Summary::procedures() const {
     }
   }
   return wanted;
+}
+
+std::vector<study::Procedure> Summary::predictions() const {
+  std::vector<study::Procedure> wanted;
+  for (std::size_t index = 0; study.predicted_trials > 0 && index < study.pipeline.indices.size(); ++index) {
+    for (std::size_t form = 0; form < analysis::kPredictionForms.size(); ++form) {
+      const std::vector<std::string> both = prediction_names({index, form});
+      if (is_chosen(indices, both[0]) && is_chosen(methods, both[1])) wanted.push_back({index, form});
+    }
+  }
+  return wanted;
+}
+
+std::vector<std::string> Summary::prediction_names(study::Procedure prediction) const {
+  return {study.pipeline.indices[prediction.index].name,
+          std::string(analysis::kPredictionForms[prediction.method])};
 }
 
 std::vector<study::Comparison> Summary::comparisons() const {

@@ -32,6 +32,9 @@ struct Summary {
   bool wants(const study::Measure& measure) const;  // a difference goes with the measure that it is of
   bool wants(const study::FailureCount& failure) const;
   std::vector<study::Procedure> procedures() const;
+  // Each index with each form of prediction that is scored and wanted; `method` is the form's position.
+  std::vector<study::Procedure> predictions() const;
+  std::vector<std::string> prediction_names(study::Procedure prediction) const;
   // Those with a side that is wanted.
   std::vector<study::Comparison> comparisons() const;
 

@@ -111,6 +111,11 @@ Json summary_cell_json(const Summary& summary, std::size_t cell) {
       weights.push(with_statistic(Json::object({{"index", names[0]}, {"candidate", weight.name}}), weight));
     }
   }
+  for (const study::Procedure& form : summary.predictions()) {
+    const std::vector<std::string> names = summary.prediction_names(form);
+    push_wanted(measures, Json::object({{"index", names[0]}, {"method", names[1]}}),
+                performance.predictions(form.index, form.method));
+  }
   for (const study::Comparison& pair : summary.comparisons()) {
     const std::vector<std::string> first = summary.names(pair.first), second = summary.names(pair.second);
     push_wanted(comparisons,
@@ -164,6 +169,8 @@ void write_summary_csv(const Summary& summary, std::ostream& out) {
       write_rows(names, performance.measures(procedure));
       write_rows(names, failure_shares(failures, names, performance.replicates()));
     }
+    for (const study::Procedure& form : summary.predictions())
+      write_rows(summary.prediction_names(form), performance.predictions(form.index, form.method));
     for (const study::Comparison& pair : summary.comparisons()) {
       write_rows(summary.names(pair), performance.differences(pair));
     }

@@ -127,6 +127,24 @@ std::vector<CellTable> procedure_tables(const Summary& summary) {
                 followed_by_planning({"coverage", "count", "coverage_all", "median_width"}, summary.study))};
 }
 
+CellTable prediction_table(const Summary& summary) {
+  Names columns(study::kPredictionMeasures.begin(), study::kPredictionMeasures.end());
+  columns.emplace_back("count");
+  return {summary, "Predictions of a fresh trial's true beta", {"index", "form"}, columns};
+}
+
+void add_predictions(const Summary& summary, std::size_t cell, const study::CellPerformance& performance,
+                     CellTable& table) {
+  for (const study::Procedure& form : summary.predictions()) {
+    const std::vector<study::Measure> measures = performance.predictions(form.index, form.method);
+    const auto is_shown = [&](const study::Measure& measure) {
+      return measure.count > 0 && summary.wants(measure);
+    };
+    if (std::ranges::any_of(measures, is_shown))
+      table.add_measures(cell, summary.prediction_names(form), measures);
+  }
+}
+
 }  // namespace
 
 void write_summary_tables(const Summary& summary, Markup markup, std::ostream& out) {
@@ -138,6 +156,7 @@ void write_summary_tables(const Summary& summary, Markup markup, std::ostream& o
       summary, "Paired differences", {"index", "method"},
       everything ? followed_by_planning({"bias", "mse", "coverage", "count", "median_width"}, study)
                  : each_with_count(summary.measures));
+  CellTable predictions = prediction_table(summary);
   CellTable weights(summary, "SuperLearner weights", {"index", "candidate"}, {"mean_weight", "count"});
   CellTable failures(summary, "Failures", {"index", "method", "cause"}, {"replicates"});
   std::set<Cause> met;
@@ -155,6 +174,7 @@ void write_summary_tables(const Summary& summary, Markup markup, std::ostream& o
         weights.add_row(cell, {names[0], weight.name, statistic_text(weight), std::to_string(weight.count)});
       }
     }
+    add_predictions(summary, cell, performance, predictions);
     for (const study::Comparison& pair : summary.comparisons()) {
       differences.add_measures(cell, summary.names(pair), performance.differences(pair));
     }
@@ -171,7 +191,7 @@ void write_summary_tables(const Summary& summary, Markup markup, std::ostream& o
   out << render_paragraph(summary_heading(summary), markup);
   truths.print(markup, out);
   for (const CellTable& table : by_procedure) table.print(markup, out);
-  for (const CellTable* table : {&differences, &weights, &failures}) table->print(markup, out);
+  for (const CellTable* table : {&predictions, &differences, &weights, &failures}) table->print(markup, out);
   print_advice(met, markup, out);
 }
 
@@ -182,7 +202,7 @@ void write_short_summary(const Summary& summary, std::ostream& out) {
       std::find(columns.begin(), columns.end(), study.precision->measure) == columns.end()) {
     columns.push_back(study.precision->measure);
   }
-  CellTable table(summary, "", {"index", "method"}, columns);
+  CellTable table(summary, "", {"index", "method"}, columns), predictions = prediction_table(summary);
   const std::vector<study::Procedure> procedures = summary.procedures();
   const std::size_t shown = std::max<std::size_t>(1, kShortSummaryRows / procedures.size());
   std::map<Names, std::size_t> causes;
@@ -193,6 +213,7 @@ void write_short_summary(const Summary& summary, std::ostream& out) {
     for (const study::Procedure& procedure : procedures) {
       if (cell < shown) table.add_measures(cell, summary.names(procedure), performance.measures(procedure));
     }
+    if (cell < shown) add_predictions(summary, cell, performance, predictions);
     for (const study::FailureCount& failure : performance.failures()) {
       met.insert(failure.cause);
       causes[{failure.index, failure.method.empty() ? "(all)" : failure.method, failure.cause.name()}] +=
@@ -203,6 +224,7 @@ void write_short_summary(const Summary& summary, std::ostream& out) {
 
   out << render_paragraph(summary_heading(summary), Markup::plain);
   table.print(Markup::plain, out);
+  predictions.print(Markup::plain, out);
   if (shown < study.cells.size())
     out << fmt::format("... and {}, which 'simrun summary' shows\n",
                        counted(study.cells.size() - shown, "more cell"));

@@ -21,6 +21,14 @@ using analysis::IndexAnalysis;
 // With more, a table takes the place of a paragraph for each.
 constexpr std::size_t kMostParagraphs = 2;
 
+const char* predictor_name(const IndexAnalysis& index) {
+  return index.kind == "estimates" ? "surrogate" : "index";
+}
+
+std::string with_article(std::string_view noun) {
+  return fmt::format("{} {}", noun.starts_with('e') || noun.starts_with('o') ? "an" : "a", noun);
+}
+
 std::string meaning_of(const analysis::Verdict& verdict) {
   switch (verdict.rating) {
     case meta::Rating::strong:
@@ -42,15 +50,32 @@ std::string finding(const IndexAnalysis& index) {
   return fmt::format(
       "The rating is {}: {}. Over {} trials, the correlation rho between the effects on the {} and on the "
       "outcome {}.",
-      meta::name_of(verdict.rating), meaning_of(verdict), index.result.trials.size(),
-      index.kind == "estimates" ? "surrogate" : "index",
+      meta::name_of(verdict.rating), meaning_of(verdict), index.result.trials.size(), predictor_name(index),
       says_nothing ? "could be anything from -1 to 1"
                    : fmt::format("is {:.2f}, with a 95% interval of {:.2f} to {:.2f}", verdict.rho.estimate,
                                  verdict.rho.lower, verdict.rho.upper));
 }
 
+std::vector<std::string> remarks(const IndexAnalysis& index) {
+  constexpr std::size_t kMostNamed = 5;
+  std::vector<std::string> sentences = index.verdict.notes;
+  const analysis::CrossFit* const cross_fit = index.result.cross_fit.get();
+  if (cross_fit == nullptr) return sentences;
+  sentences.push_back(
+      fmt::format("It is cross-fitted, so rho is that of an index trained on {} trials.",
+                  std::ranges::count_if(cross_fit->values, [](const auto& g) { return !g.empty(); }) - 1));
+  std::vector<std::string> leading;
+  for (const analysis::Importance& one : cross_fit->importance) {
+    if (leading.size() < kMostNamed && one.loss_increase > cross_fit->importance.front().loss_increase / 10)
+      leading.push_back(quote(one.input));
+  }
+  if (cross_fit->has_skill() && cross_fit->importance.size() > 1 && !leading.empty())
+    sentences.push_back("On held-out trials it leans most on " + join(leading, ", ") + ".");
+  return sentences;
+}
+
 std::string range_text(const IndexAnalysis& index, const meta::Inference& beta) {
-  const EffectFormat format(index);
+  const EffectFormat format = EffectFormat(index).in_prose();
   return beta.cause.empty() ? format.beta(beta.lower) + " to " + format.beta(beta.upper) : "none";
 }
 
@@ -61,12 +86,12 @@ std::string no_prediction(Cause cause) {
 std::string next_trial(const IndexAnalysis& index, double level) {
   const analysis::TypicalPrediction& typical = index.trial_level->next_trial;
   if (!typical.with_index.cause.empty()) return no_prediction(typical.with_index.cause);
-  const char* const name = index.kind == "estimates" ? "surrogate" : "index";
+  const EffectFormat format = EffectFormat(index).in_prose();
   return fmt::format(
-      "In a typical next trial, with an effect of {0} on the {1}, the effect on the outcome would be "
-      "predicted to lie "
-      "from {2} ({3:g}% interval); without the {1}, from {4}.",
-      EffectFormat(index).alpha(typical.alpha), name, range_text(index, typical.with_index), 100 * level,
+      "In a typical next trial, with {0} of {1} on the {2}, the {3} on the outcome would be predicted to lie "
+      "from {4} ({5:g}% interval); without the {2}, from {6}.",
+      with_article(format.alpha_noun()), format.alpha(typical.alpha), predictor_name(index),
+      format.beta_noun(), range_text(index, typical.with_index), 100 * level,
       range_text(index, typical.without_index));
 }
 
@@ -105,7 +130,7 @@ std::string verdict_table(const analysis::Analysis& analysis, double level) {
     table.rows.push_back({index.name, std::string(meta::name_of(verdict.rating)),
                           std::to_string(index.result.trials.size()), correlation_text(verdict.rho),
                           range_text(index, typical.with_index), range_text(index, typical.without_index)});
-    for (const std::string& note : verdict.notes) notes.add(index.name, note);
+    for (const std::string& note : remarks(index)) notes.add(index.name, note);
     if (!typical.with_index.cause.empty()) notes.add(index.name, no_prediction(typical.with_index.cause));
   }
   return '\n' + render(table) + '\n' +
@@ -113,17 +138,48 @@ std::string verdict_table(const analysis::Analysis& analysis, double level) {
                                 "on the outcome. It is strong if "
                                 "its size is at least {} throughout the interval, and weak if at most {}. "
                                 "The last two columns are {:g}% "
-                                "prediction intervals for the effect on the outcome in a typical next trial.",
-                                meta::kStrongCorrelation, meta::kWeakCorrelation, 100 * level)) +
+                                "prediction intervals for the {} on the outcome in a typical next trial.",
+                                meta::kStrongCorrelation, meta::kWeakCorrelation, 100 * level,
+                                EffectFormat(analysis.indices.front()).in_prose().beta_noun())) +
          notes.text(analysis.indices.size());
 }
 
 }  // namespace
 
+std::string threshold_sentence(const IndexAnalysis& index) {
+  const meta::ThresholdEffect& threshold = index.trial_level->threshold;
+  const EffectFormat format = EffectFormat(index).in_prose();
+  std::vector<std::string> clauses;
+  const auto add = [&](const meta::Threshold& one, bool below, std::string_view side) {
+    if (std::isnan(one.alpha)) return;
+    const std::string until = std::isnan(one.until) ? ""
+                                                    : " (as far as " + format.alpha(one.until) +
+                                                          ", past which the slope is too uncertain)";
+    clauses.push_back(fmt::format("{} {} {}{} on the {} predicts {} {} {} on the outcome",
+                                  with_article(format.alpha_noun()), below ? "below" : "above",
+                                  format.alpha(one.alpha), until, predictor_name(index),
+                                  with_article(format.beta_noun()), side, format.shows_ratios() ? 1 : 0));
+  };
+  add(threshold.for_negative_beta, threshold.rising, "below");
+  add(threshold.for_positive_beta, !threshold.rising, "above");
+  if (clauses.empty()) return "There is no surrogate threshold effect: " + threshold.cause.reason() + ".";
+  return "Surrogate threshold effect: " + join(clauses, ", and ") + ".";
+}
+
+std::string weighted_regression_sentences(const IndexAnalysis& index) {
+  const meta::Inference& r_squared = index.trial_level->weighted.r_squared;
+  if (!r_squared.cause.empty())
+    return "The weighted regression has no R squared: " + r_squared.cause.reason() + ".";
+  return fmt::format(
+      "The weighted regression that papers often report has an R squared of {}. Unlike rho squared, it "
+      "ignores sampling error, so noisy trials lower it and errors that go together raise it.",
+      correlation_text(r_squared));
+}
+
 std::string verdict_paragraph(const IndexAnalysis& index, std::span<const analysis::Warning> warnings,
                               double level) {
-  std::vector<std::string> sentences = {finding(index)};
-  sentences.insert(sentences.end(), index.verdict.notes.begin(), index.verdict.notes.end());
+  std::vector<std::string> sentences = remarks(index);
+  sentences.insert(sentences.begin(), finding(index));
   if (index.trial_level) sentences.push_back(next_trial(index, level));
   for (const analysis::Warning& warning : warnings) {
     if (warning.concerns(index.name)) sentences.push_back("Warning: " + warning.message);
@@ -139,6 +195,8 @@ std::string verdicts_text(const analysis::Analysis& analysis, double level) {
     for (const IndexAnalysis& index : analysis.indices) {
       const std::string name = index.kind == "estimates" ? "" : "Index " + quote(index.name) + ". ";
       text += '\n' + wrap_words(name + verdict_paragraph(index, {}, level));
+      if (index.trial_level && analysis.indices.size() == 1 && EffectFormat(index).shows_ratios())
+        text += '\n' + wrap_words(threshold_sentence(index) + " " + weighted_regression_sentences(index));
     }
   }
   if (analysis.warnings.empty()) return text;

@@ -16,6 +16,10 @@ std::string verdict_paragraph(const analysis::IndexAnalysis& index,
 // The first screen: every index's verdict, and the warnings.
 std::string verdicts_text(const analysis::Analysis& analysis, double level);
 
+// These two need the index's trial_level.
+std::string threshold_sentence(const analysis::IndexAnalysis& index);
+std::string weighted_regression_sentences(const analysis::IndexAnalysis& index);
+
 std::string warning_text(const analysis::Warning& warning);
 
 }  // namespace simrun::output

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "store/compatibility.hpp"
+#include "study/simulator.hpp"
 
 namespace simrun::store {
 namespace {
@@ -145,8 +146,11 @@ const Collection::Address* Collection::locate(study::Job job) const {
 }
 
 study::Replicate Collection::read(std::size_t cell, const Address& address, Detail detail) const {
-  study::Replicate replicate = sources_[address.source]->read(address.position, detail);
+  Source& source = *sources_[address.source];
+  const bool lacks_methods = source.methods() != study().pipeline.inference.methods;
+  study::Replicate replicate = source.read(address.position, lacks_methods ? Detail::with_trials : detail);
   replicate.cell = cell;
+  if (lacks_methods) study::add_methods(study(), source.methods(), replicate);
   return replicate;
 }
 

@@ -36,6 +36,10 @@ std::optional<std::string> first_change(const std::string& path, const Json* the
   const auto is_object = [](const Json* value) { return value && value->kind() == Json::Kind::object; };
   if (!is_object(there) || !is_object(here)) {
     if (there && here && *there == *here) return std::nullopt;
+    // Further methods are computed from the stored trial effects.
+    const auto is_kept = [&](const Json& method) { return std::ranges::count(here->items(), method) > 0; };
+    if (there && here && path == "inference.methods" && std::ranges::all_of(there->items(), is_kept))
+      return std::nullopt;
     return describe_change(path, there, here);
   }
   for (const Json* side : {there, here}) {

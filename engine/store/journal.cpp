@@ -132,7 +132,7 @@ class RecordDecoder {
 // The layout of a replicate, for both directions. The trials come last, so that a reader can stop before
 // them.
 template <typename Coder, typename MaybeConstReplicate>
-void code_replicate(Coder& code, MaybeConstReplicate& replicate, Detail detail) {
+void code_replicate(Coder& code, MaybeConstReplicate& replicate, Detail detail, bool with_predictions) {
   code(replicate.cell, replicate.number);
   code.count(replicate.indices);
   for (auto& index : replicate.indices) {
@@ -141,6 +141,7 @@ void code_replicate(Coder& code, MaybeConstReplicate& replicate, Detail detail) 
     for (auto& rho : index.rho) code(rho.estimate, rho.se, rho.lower, rho.upper, rho.cause);
     code.count(index.causes);
     for (auto& cause : index.causes) code(cause);
+    if (with_predictions) code(index.predictions);
   }
   if (detail == Detail::without_trials) return;
   for (auto& index : replicate.indices) code(index.trials);
@@ -165,7 +166,8 @@ std::string journal_record(const Header& header) {
 std::string journal_record(const study::Replicate& replicate) {
   RecordEncoder encode;
   encode(RecordKind::replicate);
-  code_replicate(encode, replicate, Detail::with_trials);
+  code_replicate(encode, replicate, Detail::with_trials,
+                 !replicate.indices.empty() && !replicate.indices[0].predictions.empty());
   return std::move(encode).record();
 }
 
@@ -228,8 +230,9 @@ std::string Journal::damage_report() const {
   if (!is_damaged()) return {};
   std::size_t lost = lost_;
   if (const std::size_t others = jobs_.size() + lost_; uncounted_bytes_ > 0 && others > 0) {
-    const std::uint64_t usual =
-        extents_.empty() ? end_ / others : kFrameBytes + 1 + extents_.back().with_trials;
+    std::uint64_t sound = 0;
+    for (const Extent& extent : extents_) sound += kFrameBytes + 1 + extent.with_trials;
+    const std::uint64_t usual = extents_.empty() ? end_ / others : sound / extents_.size();
     lost += (uncounted_bytes_ + usual / 2) / std::max<std::uint64_t>(usual, 1);
   }
   return fmt::format(
@@ -258,7 +261,7 @@ void Journal::take_record(std::string_view body, std::uint64_t offset) {
   }
   const std::size_t size = decode.left();
   study::Replicate replicate;
-  code_replicate(decode, replicate, Detail::without_trials);
+  code_replicate(decode, replicate, Detail::without_trials, header_.config->study.predicted_trials > 0);
   decode.require(replicate.cell < header_.config->study.cells.size());
   jobs_.push_back({static_cast<std::uint32_t>(replicate.cell), static_cast<std::uint32_t>(replicate.number)});
   extents_.push_back({offset + sizeof kind, size - decode.left(), size});
@@ -270,7 +273,7 @@ study::Replicate Journal::read(std::size_t position, Detail detail) {
       file_.read(extent.offset, detail == Detail::with_trials ? extent.with_trials : extent.without_trials);
   RecordDecoder decode(bytes, path_);
   study::Replicate replicate;
-  code_replicate(decode, replicate, detail);
+  code_replicate(decode, replicate, detail, header_.config->study.predicted_trials > 0);
   return replicate;
 }
 

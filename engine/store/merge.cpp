@@ -11,6 +11,7 @@
 #include "core/context.hpp"
 #include "store/compatibility.hpp"
 #include "store/output.hpp"
+#include "store/spool.hpp"
 
 namespace simrun::store {
 namespace {
@@ -63,71 +64,23 @@ std::size_t commonest_split(const std::vector<ShardGroup>& groups) {
   return std::ranges::max_element(groups, {}, rank)->split;
 }
 
-// Shards interleave, so sorting them directly would keep them all open. They are copied into one scratch
-// journal instead, from which any replicate is one read away.
-class Spool {
- public:
-  // Without a detail, only which replicates there are is copied. Messages call the config `origin`.
-  Spool(fs::path path, const fs::path& shared_like, SharedConfig config, std::string origin,
-        std::optional<Detail> detail)
-      : scratch_(std::move(path)),
-        file_(scratch_.path(), O_RDWR | O_CREAT | O_EXCL),
-        header_{std::move(config)},
-        origin_(std::move(origin)),
-        detail_(detail),
-        pending_(journal_record(header_)) {
-    file_.share_like(shared_like, S_IRUSR | S_IWUSR);
-  }
+// Messages call the spool's config `origin`.
+void copy_shard(Spool& spool, const Sources& sources, const std::string& origin,
+                std::string_view remedy = "leave it out") try {
+  spool.copy(sources);
+} catch (const OtherStudy& error) {
+  throw InputError(fmt::format("{} (in {}); {}", error.what(), origin, remedy));
+}
 
-  void copy(const Sources& sources, std::string_view remedy = "leave it out") try {
-    for (const auto& source : sources) copy(*source);
-  } catch (const OtherStudy& error) {
-    throw InputError(fmt::format("{} (in {}); {}", error.what(), origin_, remedy));
-  }
-
-  Collection collect() try {
-    flush();
-    Sources sources;
-    sources.push_back(std::make_unique<Journal>(PosixFile(scratch_.path(), O_RDONLY)));
-    return Collection(header_, std::move(sources));
-  } catch (const OtherStudy&) {
-    throw InputError(
-        fmt::format("the shards hold replicates past the point where 'precision' in {} stops; leave out "
-                    "those of another target",
-                    origin_));
-  }
-
- private:
-  static constexpr std::size_t kFlushBytes = std::size_t{1} << 20U;
-
-  void copy(Source& source) {
-    const Translation translation(source, *header_.config);
-    if (detail_ == Detail::with_trials) source.verify();
-    header_.builds.insert(source.header().builds.begin(), source.header().builds.end());
-    for (std::size_t position = 0; position < source.jobs().size(); ++position) {
-      throw_if_interrupted();
-      const study::Job job = translation.at(source.jobs()[position]);
-      study::Replicate replicate{job.cell, job.number, {}};
-      if (detail_) replicate.indices = source.read(position, *detail_).indices;
-      pending_ += journal_record(replicate);
-      if (pending_.size() > kFlushBytes) flush();
-    }
-  }
-
-  void flush() {
-    file_.write(written_, pending_);
-    written_ += pending_.size();
-    pending_.clear();
-  }
-
-  ScratchFile scratch_;
-  PosixFile file_;
-  Header header_;
-  std::string origin_;
-  std::optional<Detail> detail_;
-  std::string pending_;
-  std::uint64_t written_ = 0;
-};
+Collection collect_shards(Spool& spool, const std::vector<fs::path>& shards, const std::string& origin) try {
+  for (const fs::path& shard : shards) copy_shard(spool, require_sources(shard), origin);
+  return spool.collect();
+} catch (const OtherStudy&) {
+  throw InputError(
+      fmt::format("the shards hold replicates past the point where 'precision' in {} stops; leave out "
+                  "those of another target",
+                  origin));
+}
 
 }  // namespace
 
@@ -139,12 +92,13 @@ std::size_t merge_shards(std::vector<fs::path> shards, const fs::path& out, cons
   if (!earlier.empty()) groups.push_back({earlier.front()->header().config, 1, out});
   const ShardGroup& leader = leading_group(groups);
 
-  Spool spool(companion(out, ".spool"), out, options.config ? options.config : leader.config,
-              options.config ? "--config" : leader.example.string(), Detail::with_trials);
-  spool.copy(earlier, "choose another --out, or add --overwrite");
+  Spool spool(companion(out, ".spool"), out, {options.config ? options.config : leader.config},
+              Detail::with_trials);
+  const std::string origin = options.config ? "--config" : leader.example.string();
+  copy_shard(spool, earlier, origin, "choose another --out, or add --overwrite");
   earlier.clear();
-  for (const fs::path& shard : shards) spool.copy(require_sources(shard));
-  const Collection merged = spool.collect();
+  const Collection merged = collect_shards(spool, shards, origin);
+
   if (options.overwrite) fs::remove(journal_path(out));
   replace_results(out, merged, lock);
   return commonest_split(groups);
@@ -158,11 +112,11 @@ ShardSurvey survey_shards(std::vector<fs::path> shards, const std::optional<fs::
         {std::make_shared<const config::StudyConfig>(config::load_study(*submitted)), 1, *submitted});
   const ShardGroup& leader = leading_group(groups);
   Spool spool(fs::temp_directory_path() / fmt::format("simrun-{:08x}.spool", std::random_device()()),
-              leader.example, leader.config, leader.example.string(),
+              leader.example, {leader.config},
               leader.config->study.precision ? std::optional(Detail::without_trials) : std::nullopt);
-  for (const fs::path& shard : shards) spool.copy(require_sources(shard));
+  Collection collected = collect_shards(spool, shards, leader.example.string());
   const std::size_t running = std::ranges::count_if(shards, WriterLock::is_held);
-  return {spool.collect(), commonest_split(groups), running};
+  return {std::move(collected), commonest_split(groups), running};
 }
 
 std::vector<fs::path> results_files(const std::vector<std::string>& names) {

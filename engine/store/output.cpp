@@ -7,6 +7,7 @@
 
 #include "core/context.hpp"
 #include "store/results_file.hpp"
+#include "store/spool.hpp"
 
 namespace simrun::store {
 namespace {
@@ -34,7 +35,7 @@ void replace_results(const std::filesystem::path& file, const Collection& collec
 Output::Output(std::filesystem::path file, Header header, const OutputOptions& options)
     : file_(std::move(file)), header_(std::move(header)), lock_(file_) {
   if (options.overwrite) std::filesystem::remove(journal_path(file_));
-  open_stored(options.overwrite ? Sources() : open_sources(file_));
+  open_stored(options.overwrite ? Sources() : with_all_methods(open_sources(file_)));
 
   // The file must describe the study that is running, and a journal holds the cells of one config.
   const auto is_current = [&](const std::unique_ptr<Source>& source) {
@@ -60,6 +61,19 @@ Output::Output(std::filesystem::path file, Header header, const OutputOptions& o
       Context::current().request_stop();
     }
   });
+}
+
+Sources Output::with_all_methods(Sources sources) {
+  const auto has_all = [&](const std::unique_ptr<Source>& source) {
+    return source->methods() == header_.config->study.pipeline.inference.methods;
+  };
+  if (std::ranges::all_of(sources, has_all)) return sources;
+  Spool spool(companion(file_, ".spool"), file_, header_, Detail::with_trials);
+  spool.copy(sources);
+  sources.clear();
+  replace_results(file_, spool.collect(), lock_);
+  Context::current().info("computed the added methods from the stored trial effects");
+  return open_sources(file_);
 }
 
 void Output::open_stored(Sources sources) {

@@ -2,6 +2,7 @@
 
 #include <sstream>
 
+#include "analysis/trial_level.hpp"
 #include "core/error.hpp"
 #include "store/hdf5.hpp"
 #include "store/results_file.hpp"
@@ -65,6 +66,8 @@ class ResultsFile final : public Source {
         weights_(file_, "weights", {numbers("weight"), numbers("cv_risk")}) {
     finished_ = file_.integer_attribute("complete") != 0;
     for (const analysis::IndexSpec& index : study_.pipeline.indices) candidates_ += candidate_count(index);
+    if (study_.predicted_trials > 0)
+      predictions_.emplace(file_, "predictions", std::vector{numbers("coverage"), numbers("width")});
     list_jobs();
   }
 
@@ -94,6 +97,10 @@ class ResultsFile final : public Source {
       for (std::size_t k = 0; k < candidate_count(study_.pipeline.indices[i]); ++k) {
         weights_.get(weight_row++, record.weights.emplace_back(), record.cv_risk.emplace_back());
       }
+      for (std::size_t form = 0; predictions_ && form < kForms; ++form) {
+        study::PredictionScore& score = record.predictions.emplace_back();
+        predictions_->get((position * indices + i) * kForms + form, score.coverage, score.width);
+      }
       record.trials.resize(detail == Detail::with_trials ? trials : 0);
       for (effects::TrialEffect& trial : record.trials) {
         trials_.get(trial_row++, trial.alpha, trial.beta, trial.var_alpha, trial.var_beta, trial.cov);
@@ -106,6 +113,8 @@ class ResultsFile final : public Source {
   bool suits_other_programs() const override { return !file_.flagged_as_open(); }
 
  private:
+  static constexpr std::size_t kForms = analysis::kPredictionForms.size();
+
   struct CellStart {
     std::size_t position = 0;
     std::size_t trial_row = 0;
@@ -129,7 +138,8 @@ class ResultsFile final : public Source {
     }
     if (replicates_.rows() != jobs_.size() * indices || trials_.rows() != trial_rows ||
         estimates_.rows() != replicates_.rows() * study_.pipeline.inference.methods.size() ||
-        weights_.rows() != jobs_.size() * candidates_) {
+        weights_.rows() != jobs_.size() * candidates_ ||
+        (predictions_ && predictions_->rows() != replicates_.rows() * kForms)) {
       file_.damaged("its tables do not fit each other");
     }
   }
@@ -140,6 +150,7 @@ class ResultsFile final : public Source {
   hdf5::Table estimates_;
   hdf5::Table trials_;
   hdf5::Table weights_;
+  std::optional<hdf5::Table> predictions_;
   std::size_t candidates_ = 0;
   std::vector<CellStart> starts_;
 };

@@ -4,6 +4,7 @@
 #include <cstdlib>
 #include <set>
 
+#include "analysis/trial_level.hpp"
 #include "core/context.hpp"
 #include "core/text.hpp"
 #include "store/collection.hpp"
@@ -73,7 +74,15 @@ class ReplicateTables {
         weights_(file, "weights",
                  keyed(sizes, {hdf5::texts("candidate", sizes.longest_candidate), hdf5::numbers("weight"),
                                hdf5::numbers("cv_risk")}),
-                 sizes.replicates * sizes.candidates) {}
+                 sizes.replicates * sizes.candidates) {
+    if (study.predicted_trials == 0) return;
+    const std::size_t longest =
+        std::ranges::max(analysis::kPredictionForms, {}, &std::string_view::size).size();
+    predictions_.emplace(
+        file, "predictions",
+        keyed(sizes, {hdf5::texts("form", longest), hdf5::numbers("coverage"), hdf5::numbers("width")}),
+        replicates_.rows() * analysis::kPredictionForms.size());
+  }
 
   void put(const study::Replicate& replicate) {
     const std::vector<std::string>& methods = study_.pipeline.inference.methods;
@@ -93,6 +102,10 @@ class ReplicateTables {
         const effects::TrialEffect& trial = record.trials.at(j);
         row(trials_, j, trial.alpha, trial.beta, trial.var_alpha, trial.var_beta, trial.cov);
       }
+      for (std::size_t form = 0; predictions_ && form < analysis::kPredictionForms.size(); ++form) {
+        const study::PredictionScore& score = record.predictions.at(form);
+        row(*predictions_, std::string(analysis::kPredictionForms[form]), score.coverage, score.width);
+      }
       for (std::size_t k = 0; index.learner && k < index.learner->library.size(); ++k) {
         row(weights_, index.learner->library[k].name, record.weights.at(k), record.cv_risk.at(k));
       }
@@ -111,6 +124,7 @@ class ReplicateTables {
   hdf5::Table estimates_;
   hdf5::Table trials_;
   hdf5::Table weights_;
+  std::optional<hdf5::Table> predictions_;
 };
 
 // HDF5 reads "/" and "." in a name as a path.

@@ -15,6 +15,7 @@ double family_nanoseconds(meta::MethodFamily family, double draws, double trials
   using enum meta::MethodFamily;
   switch (family) {
     case wald:
+    case weighted_regression:
       return 0;
     case bootstrap:
       return draws * (15 + trials);
@@ -69,16 +70,18 @@ Cost replicate_cost(const Study& study, const Cell& cell) {
       pipeline.effects.estimator == analysis::Estimator::means ? 2 : 1.5 * adjust + 2 * draws;
   const double truth_trials = study.truth.method == TruthMethod::monte_carlo ? study.truth.trials : 0;
 
+  const auto predicted = static_cast<double>(study.predicted_trials);
   double nanoseconds = 1.2 * variables * rows, fitted_columns = 0;
   for (const analysis::IndexSpec& index : pipeline.indices) {
     nanoseconds += effect * rows + 1e3 * adjust * trials + inference_nanoseconds(pipeline.inference, trials);
+    if (predicted > 0) nanoseconds += 4e6 + predicted * (3e5 + (1.2 * variables + effect) * size);
     if (!index.learner) continue;
     learners::LearnerCost learner;
     index.learner->type->add_cost(*index.learner, {trials}, learner);
     const double participant = 0.6 * variables + learner.predict;
-    nanoseconds += learner.fit * rows;
+    nanoseconds += learner.fit * rows * (index.cross_fit ? trials + 1 : 1);
     nanoseconds += truth_nanoseconds(study.truth, participant);
-    fitted_columns = std::max(fitted_columns, learner.columns + variables);
+    fitted_columns = std::max(fitted_columns, learner.columns + (index.cross_fit ? 2 : 1) * variables);
   }
   const double rows_held = fits_an_index(pipeline) ? rows : size;
   const double doubles = rows_held * (variables + fitted_columns) + size * adjust + 5 * truth_trials +

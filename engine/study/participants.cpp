@@ -64,4 +64,16 @@ analysis::Trials simulate_trials(const Cell& cell, std::span<const std::string> 
   return trials;
 }
 
+std::vector<std::size_t> trial_sizes(const Cell& cell, random::Key key, std::size_t count) {
+  std::vector<std::size_t> sizes(count, cell.trial_size);
+  if (!cell.scenario->sets_trial_sizes()) return sizes;
+  const std::unique_ptr<Sampler> sampler = cell.scenario->sampler({});
+  for (std::size_t trial = 0; trial < count; ++trial) {
+    sampler->seed(key.child(trial));
+    const ArmSizes arms = sampler->next_trial(cell.trial_size);
+    sizes[trial] = arms.treated + arms.control;
+  }
+  return sizes;
+}
+
 }  // namespace simrun::study

@@ -20,4 +20,7 @@ std::vector<std::string> columns_needed(const analysis::PipelineSpec& pipeline, 
 analysis::Trials simulate_trials(const Cell& cell, std::span<const std::string> columns, random::Key key,
                                  std::size_t first, std::size_t count);
 
+// The sizes of the first of those trials, without their participants.
+std::vector<std::size_t> trial_sizes(const Cell& cell, random::Key key, std::size_t count);
+
 }  // namespace simrun::study

@@ -1,5 +1,7 @@
 #include "study/performance.hpp"
 
+#include "analysis/trial_level.hpp"
+
 #include <algorithm>
 #include <cmath>
 
@@ -11,6 +13,7 @@ CellPerformance::CellPerformance(const Study& study) : study_(study) {
     IndexSeries& gathered = indices_.emplace_back();
     gathered.methods.resize(methods);
     gathered.weights.resize(index.learner ? index.learner->library.size() : 0);
+    gathered.predictions.resize(study.predicted_trials > 0 ? analysis::kPredictionForms.size() : 0);
     gathered.causes.resize(methods + 1);
   }
 }
@@ -33,6 +36,12 @@ void CellPerformance::add(const Replicate& replicate) {
       if (!rho.cause.empty()) ++gathered.causes[method][rho.cause];
     }
     for (const Cause cause : record.causes) ++gathered.causes.back()[cause];
+    for (std::size_t form = 0; form < record.predictions.size(); ++form) {
+      const PredictionScore& score = record.predictions[form];
+      if (std::isnan(score.coverage)) continue;
+      gathered.predictions.at(form)[0].add(score.coverage);
+      gathered.predictions.at(form)[1].add(score.width);
+    }
     for (std::size_t candidate = 0; candidate < record.weights.size(); ++candidate) {
       if (!std::isnan(record.weights[candidate]))
         gathered.weights.at(candidate).add(record.weights[candidate]);
@@ -53,6 +62,13 @@ std::vector<Measure> CellPerformance::measures(Procedure procedure) const {
 
 std::vector<Measure> CellPerformance::differences(const Comparison& comparison) const {
   return paired_differences(series(comparison.first), series(comparison.second), study_.thresholds);
+}
+
+std::vector<Measure> CellPerformance::predictions(std::size_t index, std::size_t form) const {
+  std::vector<Measure> means;
+  for (std::size_t k = 0; k < kPredictionMeasures.size() && study_.predicted_trials > 0; ++k)
+    means.push_back({indices_[index].predictions[form][k].statistic(), kPredictionMeasures[k]});
+  return means;
 }
 
 std::vector<Measure> CellPerformance::weights(std::size_t index) const {

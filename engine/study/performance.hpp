@@ -12,6 +12,8 @@
 
 namespace simrun::study {
 
+inline constexpr std::array kPredictionMeasures = {"prediction_coverage", "prediction_width"};
+
 // How many replicates met a trouble.
 struct FailureCount {
   std::string index;
@@ -35,6 +37,8 @@ class CellPerformance {
   std::vector<Measure> measures(Procedure procedure) const;
   // First minus second, on the replicates where both are defined.
   std::vector<Measure> differences(const Comparison& comparison) const;
+  // Of one of analysis::kPredictionForms; none if the study scores no predictions.
+  std::vector<Measure> predictions(std::size_t index, std::size_t form) const;
   // The mean weight of each candidate of a SuperLearner, under the candidate's name.
   std::vector<Measure> weights(std::size_t index) const;
   std::vector<FailureCount> failures() const;
@@ -48,6 +52,7 @@ class CellPerformance {
     std::vector<Truth> truths;
     std::vector<std::vector<Estimate>> methods;
     std::vector<RunningMean> weights;
+    std::vector<std::array<RunningMean, kPredictionMeasures.size()>> predictions;
     // One for each method, then one for the index as a whole.
     std::vector<std::map<Cause, std::size_t>> causes;
   };

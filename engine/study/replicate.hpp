@@ -10,6 +10,12 @@
 
 namespace simrun::study {
 
+// Of one form of prediction, over a replicate's fresh trials. NaN if it gave no interval.
+struct PredictionScore {
+  double coverage = kNaN;
+  double width = kNaN;
+};
+
 struct IndexRecord {
   Truth truth;
   std::vector<meta::Inference> rho;  // one for each method
@@ -19,6 +25,8 @@ struct IndexRecord {
   std::vector<double> weights;
   std::vector<double> cv_risk;
   std::vector<Cause> causes;  // as in analysis::IndexResult, and those of the truth and the follow-up
+  // One for each of analysis::kPredictionForms if the study scores them; else empty.
+  std::vector<PredictionScore> predictions = {};
 };
 
 // What is stored of one replicate.

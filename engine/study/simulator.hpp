@@ -36,6 +36,9 @@ class Simulator {
   mutable Truths truths_;
 };
 
+// Gives a stored replicate, with its trials' effects, all the study's methods, just as a fresh run would.
+void add_methods(const Study& study, std::span<const std::string> stored_methods, Replicate& replicate);
+
 // An analysis with this seed repeats the replicate's bootstrap draws.
 std::uint64_t pipeline_seed(const Study& study, const Cell& cell, std::size_t number);
 

@@ -83,6 +83,7 @@ struct Study {
   analysis::PipelineSpec pipeline;
   TruthSpec truth;
   std::optional<PrecisionSpec> precision;
+  std::size_t predicted_trials = 0;  // fresh ones in each replicate, on which predictions are scored
   // These two shape the summary only.
   std::vector<double> thresholds;  // of rho, for planning
   std::vector<Comparison> comparisons;

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "core/text.hpp"
+#include "formula/column_sets.hpp"
 #include "scenarios/custom/scope.hpp"
 
 namespace simrun::scenarios::custom {
@@ -40,22 +41,43 @@ std::string key_of(Level level, std::size_t number) {
   return fmt::format("scenario.{}[{}]", level == Level::trial ? "trial" : "participant", number);
 }
 
+// "columns(M1, M100) ~ ..." stands for one statement for each name. Blanks keep the positions for messages.
+std::vector<std::string> one_for_each_name(const std::string& source) {
+  const std::size_t end = source.find(')');
+  if (!source.starts_with("columns(") || end == std::string::npos) return {source};
+  std::vector<std::string> each;
+  for (const std::string& name :
+       formula::names_in_set(formula::parse_expression(source.substr(0, end + 1)), {}))
+    each.push_back(
+        fmt::format("{:{}}{}", formula::deparse(name_node(name)), end + 1, source.substr(end + 1)));
+  return each;
+}
+
+Statement read_statement(const std::string& source, const std::string& place, Level level,
+                         const study::Parameters& parameters) {
+  Expression parsed = formula::parse_statement(source);
+  const std::string& name = parsed.arguments[0].text;
+  const auto refuse = [&](const char* why) { formula::fail_at(parsed.position, quote(name) + why); };
+  if (is_reserved(name)) refuse(" is given by the program; choose another name");
+  if (parameters.contains(name)) refuse(" is also a parameter; remove one of the two");
+  if (level == Level::participant && (name == kSize || name == kAllocation)) {
+    refuse(" belongs to the trial; set it in scenario.trial, or choose another name");
+  }
+  return {place, level, name, parsed.text == "~", std::move(parsed.arguments[1])};
+}
+
 std::vector<Statement> parse_statements(const std::vector<std::string>& sources, Level level,
                                         const study::Parameters& parameters) {
   std::vector<Statement> statements;
-  for (const std::string& source : sources) {
-    const std::string place = place_of(key_of(level, statements.size()), source);
-    statements.push_back(at_place(place, [&] {
-      Expression parsed = formula::parse_statement(source);
-      const std::string& name = parsed.arguments[0].text;
-      const auto refuse = [&](const char* why) { formula::fail_at(parsed.position, quote(name) + why); };
-      if (is_reserved(name)) refuse(" is given by the program; choose another name");
-      if (parameters.contains(name)) refuse(" is also a parameter; remove one of the two");
-      if (level == Level::participant && (name == kSize || name == kAllocation)) {
-        refuse(" belongs to the trial; set it in scenario.trial, or choose another name");
-      }
-      return Statement{place, level, name, parsed.text == "~", std::move(parsed.arguments[1])};
-    }));
+  for (std::size_t number = 0; number < sources.size(); ++number) {
+    const std::string place = place_of(key_of(level, number), sources[number]);
+    at_place(place, [&] {
+      for (const std::string& source : one_for_each_name(sources[number]))
+        statements.push_back(read_statement(source, place, level, parameters));
+      if (statements.size() > std::max(sources.size(), formula::kMostTerms))
+        throw InputError(
+            fmt::format("the ranges give more than {} variables; use fewer", formula::kMostTerms));
+    });
   }
   return statements;
 }
@@ -64,9 +86,8 @@ std::map<std::string, std::string> planned_names(const std::vector<Statement>& t
                                                  const std::vector<Statement>& participant) {
   std::map<std::string, std::string> planned = {{study::kTreatment, "at the start of scenario.participant"}};
   for (const auto* statements : {&trial, &participant}) {
-    std::size_t number = 0;
     for (const Statement& statement : *statements)
-      planned.emplace(statement.name, key_of(statement.level, number++));
+      planned.emplace(statement.name, statement.place.substr(0, statement.place.find(' ')));
   }
   return planned;
 }

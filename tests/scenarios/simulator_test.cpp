@@ -62,7 +62,7 @@ TEST(MonteCarloTruth, FindsTheClosedForm) {
       mean_c * var_b / std::sqrt(var_b * (var_b * square(mean_c) + (var_b + 0.25) * var_c + 0.01));
   const Cell cell = built_in_cell(0, {{"sd_direct", 0.1}, {"sd_slope", 0}}, 0, 0);
   const Truth truth =
-      monte_carlo_truth({*cell.scenario, learners::column_index("S"), {}, random::Key(2)}, 60000, 400);
+      monte_carlo_truth({*cell.scenario, learners::column_index("S"), {}, random::Key(2)}, 100000, 400);
   EXPECT_LT(truth.error, 0.003);
   EXPECT_NEAR(truth.rho, rho, 4 * truth.error);
 }

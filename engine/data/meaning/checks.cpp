@@ -29,12 +29,14 @@ constexpr auto kParticipantChecks = std::to_array<Check<ParticipantsRead>>({
     {"numbers_with_units", checks::numbers_with_units},
     {"date_as_number", checks::date_as_number},
     {"several_parameters", checks::several_parameters},
+    {"shared_control", checks::copied_arms},
 });
 
 constexpr auto kEstimateChecks = std::to_array<Check<EstimatesRead>>({
     {"pooled_row", checks::pooled_rows},
     {"ratios_for_logs", checks::ratios_for_logs},
     {"lopsided_limits", checks::lopsided_limits},
+    {"shared_control", checks::comparisons_of_one_trial},
 });
 
 template <typename Table, typename Read>

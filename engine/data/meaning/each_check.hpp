@@ -22,9 +22,11 @@ Messages flag_or_blank(const ParticipantsRead& read);
 Messages numbers_with_units(const ParticipantsRead& read);
 Messages date_as_number(const ParticipantsRead& read);
 Messages several_parameters(const ParticipantsRead& read);
+Messages copied_arms(const ParticipantsRead& read);
 
 Messages pooled_rows(const EstimatesRead& read);
 Messages ratios_for_logs(const EstimatesRead& read);
 Messages lopsided_limits(const EstimatesRead& read);
+Messages comparisons_of_one_trial(const EstimatesRead& read);
 
 }  // namespace simrun::data::checks

@@ -141,7 +141,8 @@ bool TableBody::may_be_footnote(std::span<const Field> row, bool after_gap) cons
   const bool full = separator_ == 0 || row.size() == names_.size();
   if (in_place > prose_in_place && full) return false;
   if (is_note_mark(start) || !held_.empty()) return true;
-  if (filled == 1) return !parse_decimal(start) && (after_gap || words >= 3);
+  if (filled == 1)
+    return !parse_decimal(start) && (words >= 3 || (after_gap && (words == 2 || !full || separator_ == 0)));
   if (2 * values >= filled) return false;
   return full ? prose_in_place > 0 && (words >= filled + 3 || (after_gap && prose_in_place > 1))
               : after_gap || words >= 4;

@@ -1,0 +1,164 @@
+#include "analysis/cross_fit.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "analysis/cohort.hpp"
+#include "analysis/index.hpp"
+#include "core/context.hpp"
+#include "core/error.hpp"
+#include "core/parallel.hpp"
+#include "core/text.hpp"
+#include "learners/evaluator.hpp"
+#include "learners/learner.hpp"
+#include "random/stream.hpp"
+
+namespace simrun::analysis {
+namespace {
+
+// Of each trial, for importance: enough to rank the inputs, and it bounds the work.
+constexpr std::size_t kMostShuffledRows = 2000;
+
+// One trial's rows that can score a prediction.
+struct ScoredRows {
+  ScoredRows(const Trials& cohort, std::size_t trial, const IndexSpec& index, std::span<const double> g)
+      : is_risk(index.learner->family == learners::Family::binomial ||
+                index.learner->type->kind == learners::Learner::Kind::survival) {
+    const Response target = response(cohort, trial);
+    const auto sampling = index.weights ? cohort.rows(trial)[*index.weights] : std::span<const double>();
+    for (std::size_t i = 0; i < g.size(); ++i) {
+      const double weight = target.weight[i] * (sampling.empty() ? 1 : sampling[i]);
+      if (std::isnan(g[i] + target.value[i]) || !(weight > 0)) continue;
+      rows.push_back(i);
+      outcomes.push_back(target.value[i]);
+      weights.push_back(weight);
+    }
+    if (!index.learner->equal_trials) return;
+    const double total = std::reduce(weights.begin(), weights.end());
+    for (double& weight : weights) weight /= total;
+  }
+
+  double row_loss(std::size_t k, double prediction) const {
+    // A forest can give a risk of exactly zero, and one such row must not decide everything.
+    constexpr double kLeastLikelihood = 1e-6;
+    if (!is_risk) return weights[k] * square(outcomes[k] - prediction);
+    return -weights[k] * std::log(std::max(outcomes[k] == 1 ? prediction : 1 - prediction, kLeastLikelihood));
+  }
+
+  template <class Prediction>
+  double loss(const Prediction& of_row) const {
+    double sum = 0;
+    for (std::size_t k = 0; k < rows.size(); ++k) sum += row_loss(k, of_row(rows[k]));
+    return sum;
+  }
+
+  bool is_risk;
+  std::vector<std::size_t> rows;
+  std::vector<double> outcomes;
+  std::vector<double> weights;
+};
+
+// The rise in this trial's loss for each of the index's inputs (Breiman 2001).
+std::vector<double> shuffled_losses(const Table& inputs, const ScoredRows& scored, const IndexSpec& index,
+                                    const learners::FittedIndex& fit, random::Key key) {
+  const std::size_t step = std::max<std::size_t>(ceil_div(scored.rows.size(), kMostShuffledRows), 1);
+  std::vector<std::size_t> kept;
+  for (std::size_t k = 0; k < scored.rows.size(); k += step) kept.push_back(scored.rows[k]);
+  Table table = inputs.select(kept);
+  const auto loss = [&] {
+    const std::vector<double> g = learners::predict(fit, table);
+    double sum = 0;
+    for (std::size_t k = 0; k < g.size(); ++k) sum += scored.row_loss(k * step, g[k]);
+    return sum * static_cast<double>(step);
+  };
+
+  const double unshuffled = loss();
+  const std::vector<std::string> read = learners::columns_read(fit);
+  std::vector<double> rises;
+  for (const std::string& name : index_inputs(index)) {
+    rises.push_back(0);
+    if (std::ranges::count(read, name) == 0) continue;
+    throw_if_interrupted();
+    const Column original = table.at(name);
+    Column shuffled = original;
+    random::Stream draws(key);
+    for (std::size_t k = kept.size(); k > 1; --k)
+      std::swap(shuffled.values[k - 1], shuffled.values[draws.bits() % k]);
+    table.set(std::move(shuffled));
+    rises.back() = loss() - unshuffled;
+    table.set(original);
+  }
+  return rises;
+}
+
+struct HeldOutTrial {
+  std::optional<ScoredRows> scored;
+  std::vector<double> rises;
+  std::vector<Cause> causes;
+  std::optional<NumericalError> failure;
+};
+
+void score_trials(std::span<const HeldOutTrial> trials, const IndexSpec& index, CrossFit& result) {
+  double weight = 0, outcome = 0;
+  for (const HeldOutTrial& trial : trials) {
+    if (!trial.scored) continue;
+    const ScoredRows& scored = *trial.scored;
+    weight += std::reduce(scored.weights.begin(), scored.weights.end());
+    outcome += std::inner_product(scored.weights.begin(), scored.weights.end(), scored.outcomes.begin(), 0.0);
+  }
+  result.loss = result.loss_of_mean = 0;
+  if (index.ranks_inputs) {
+    for (const std::string& name : index_inputs(index)) result.importance.push_back({name});
+  }
+  for (std::size_t j = 0; j < trials.size(); ++j) {
+    const std::optional<ScoredRows>& scored = trials[j].scored;
+    if (!scored) continue;
+    result.loss += scored->loss([&](std::size_t row) { return result.values[j][row]; }) / weight;
+    result.loss_of_mean += scored->loss([&](std::size_t /*row*/) { return outcome / weight; }) / weight;
+    for (std::size_t k = 0; k < trials[j].rises.size(); ++k)
+      result.importance[k].loss_increase += trials[j].rises[k] / weight;
+  }
+  std::ranges::stable_sort(result.importance, std::greater<>(), &Importance::loss_increase);
+}
+
+}  // namespace
+
+CrossFit cross_fit(const Trials& cohort, const IndexSpec& index, random::Key key) {
+  std::vector<std::size_t> fitted;
+  for (std::size_t trial = 0; trial < cohort.labels.size(); ++trial) {
+    if (!is_held_out(cohort, trial)) fitted.push_back(trial);
+  }
+  CrossFit result;
+  result.values.resize(cohort.labels.size());
+  std::vector<HeldOutTrial> trials(cohort.labels.size());
+  Steps steps("cross-fits", fitted.size());
+  parallel_for(fitted.size(), [&](std::size_t k) {
+    const std::size_t trial = fitted[k];
+    try {
+      learners::FittedIndex fit = fit_index(cohort, index, key, trial);
+      const IndexValues g(cohort, trial, {&index, &fit});
+      result.values[trial].assign(g.values().begin(), g.values().end());
+      const ScoredRows& scored = trials[trial].scored.emplace(cohort, trial, index, g.values());
+      if (index.ranks_inputs)
+        trials[trial].rises =
+            shuffled_losses(inputs_in(cohort, trial, index), scored, index, fit, key.child("shuffle"));
+      trials[trial].causes = fit.causes;
+      if (k == 0) result.first = std::move(fit);
+    } catch (const NumericalError& error) {
+      trials[trial].failure = error;
+    }
+    steps.add(1);
+  });
+  for (std::size_t trial = 0; trial < trials.size(); ++trial) {
+    if (const std::optional<NumericalError>& error = trials[trial].failure)
+      throw NumericalError(error->cause(),
+                           "without trial " + quote(cohort.labels[trial]) + ", " + error->what());
+    add_causes(result.causes, trials[trial].causes);
+  }
+  score_trials(trials, index, result);
+  if (!result.has_skill()) add_cause(result.causes, "no_skill");
+  return result;
+}
+
+}  // namespace simrun::analysis

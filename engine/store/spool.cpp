@@ -1,0 +1,69 @@
+#include "store/spool.hpp"
+
+#include <fcntl.h>
+#include <sys/stat.h>
+
+#include "core/context.hpp"
+#include "core/parallel.hpp"
+#include "store/journal.hpp"
+#include "study/simulator.hpp"
+
+namespace simrun::store {
+
+Spool::Spool(std::filesystem::path path, const std::filesystem::path& shared_like, Header header,
+             std::optional<Detail> detail)
+    : scratch_(std::move(path)),
+      file_(scratch_.path(), O_RDWR | O_CREAT | O_EXCL),
+      header_(std::move(header)),
+      detail_(detail),
+      pending_(journal_record(header_)) {
+  file_.share_like(shared_like, S_IRUSR | S_IWUSR);
+}
+
+void Spool::copy(const Sources& sources) {
+  for (const auto& source : sources) copy(*source);
+}
+
+Collection Spool::collect() {
+  flush();
+  Sources sources;
+  sources.push_back(std::make_unique<Journal>(PosixFile(scratch_.path(), O_RDONLY)));
+  return Collection(header_, std::move(sources));
+}
+
+void Spool::copy(Source& source) {
+  constexpr std::size_t kFlushBytes = std::size_t{1} << 20U;
+  const study::Study& study = header_.config->study;
+  const Translation translation(source, *header_.config);
+  if (detail_ == Detail::with_trials) source.verify();
+  header_.builds.insert(source.header().builds.begin(), source.header().builds.end());
+  const bool adds_methods = detail_ && source.methods() != study.pipeline.inference.methods;
+  const std::size_t at_once = adds_methods ? 128 : 1, count = source.jobs().size();
+  for (std::size_t first = 0; first < count; first += at_once) {
+    throw_if_interrupted();
+    std::vector<study::Replicate> batch;
+    for (std::size_t position = first; position < std::min(count, first + at_once); ++position) {
+      const study::Job job = translation.at(source.jobs()[position]);
+      batch.push_back({job.cell, job.number, {}});
+      if (detail_)
+        batch.back().indices = source.read(position, adds_methods ? Detail::with_trials : *detail_).indices;
+    }
+    if (adds_methods)
+      parallel_for(batch.size(),
+                   [&](std::size_t k) { study::add_methods(study, source.methods(), batch[k]); });
+    for (const study::Replicate& replicate : batch) pending_ += journal_record(replicate);
+    if (pending_.size() > kFlushBytes) flush();
+    const std::size_t done = first + batch.size();
+    if (adds_methods)
+      Context::current().progress(
+          {"stored replicates", done, count, static_cast<double>(done) / static_cast<double>(count)});
+  }
+}
+
+void Spool::flush() {
+  file_.write(written_, pending_);
+  written_ += pending_.size();
+  pending_.clear();
+}
+
+}  // namespace simrun::store
