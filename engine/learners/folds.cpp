@@ -45,7 +45,9 @@ bool is_sound(const Fold& fold, const Quadratic& whole) {
 Fold first_step(const Regression& regression, const RegressionFit& whole, std::size_t group) {
   Fold fold{group, whole.stepper, whole.total, whole.last_point};
   fold.local.add(whole.by_group[group], -1);
-  if (!whole.cause.empty() || !is_sound(fold, whole.total)) {
+  // Shared passes are over dense rows.
+  const bool needs_own_passes = regression.is_sparse && regression.family == Family::binomial;
+  if (!whole.cause.empty() || needs_own_passes || !is_sound(fold, whole.total)) {
     fold.state = Fold::State::strayed;
     return fold;
   }

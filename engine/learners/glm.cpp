@@ -10,9 +10,11 @@ constexpr std::size_t kGroupRows = 16 * simd::kBlock;
 
 FittedIndex fit_glm(const LearnerSpec& spec, const TrainingData& data) {
   std::vector<std::size_t> starts;
-  for (std::size_t first = 0; first < data.outcome.size(); first += kGroupRows) starts.push_back(first);
-  starts.push_back(data.outcome.size());
   const formula::Design design(spec.formula, data.table);
+  // Each group has a Hessian of its own, which for a sparse design costs more than the rows.
+  const std::size_t step = design.is_sparse() ? data.outcome.size() : kGroupRows;
+  for (std::size_t first = 0; first < data.outcome.size(); first += step) starts.push_back(first);
+  starts.push_back(data.outcome.size());
   const Regression regression(design, spec.family, data.outcome, data.weights, starts);
   const RegressionFit fit = fit_regression(regression);
   FittedIndex index{{as_model(regression, fit)}, {}};

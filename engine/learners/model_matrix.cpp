@@ -8,7 +8,7 @@ namespace simrun::learners {
 
 ModelMatrix::ModelMatrix(const formula::Design& design, std::vector<Extra> extras, std::size_t rows)
     : design_(design), extras_(std::move(extras)), centres_(design.size() + extras_.size()) {
-  if (!design.has_intercept()) return;
+  if (!design.has_intercept() || design.is_sparse()) return;
   // The means of the first rows are central enough, and save a pass.
   const std::size_t count = std::min<std::size_t>(rows, 32);
   const TileBuffer<double> buffer(columns(), count);

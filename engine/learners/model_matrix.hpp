@@ -10,7 +10,8 @@
 namespace simrun::learners {
 
 // A design's columns and then some extra ones, made a tile at a time. With an intercept the others
-// are roughly centred, which keeps their Gram matrix well conditioned.
+// are roughly centred, which keeps their Gram matrix well conditioned; a sparse design keeps its zeros
+// instead.
 class ModelMatrix {
  public:
   struct Extra {

@@ -129,7 +129,8 @@ RegressionFit fit_plainly(const Regression& regression, std::optional<std::size_
 
 RegressionFit fit_regression(const Regression& regression) {
   std::optional<RegressionFit> quick;
-  if (regression.family == Family::binomial) quick = fit_logistic_quickly(regression);
+  if (regression.family == Family::binomial && !regression.is_sparse)
+    quick = fit_logistic_quickly(regression);
   return quick ? std::move(*quick) : fit_plainly(regression);
 }
 

@@ -38,15 +38,22 @@ Quadratic Passes::at(const Eigen::VectorXd& coefficients, Kind kind, std::vector
 
 void Passes::add_exact(const Pieces& pieces, const Eigen::VectorXd& coefficients, bool with_hessian,
                        Quadratic& sum) const {
-  const TileBuffer<double> rows_buffer(regression_.matrix.columns()), scratch_buffer(3);
+  const TileBuffer<double> rows_buffer(regression_.is_sparse ? 0 : regression_.matrix.columns()),
+      scratch_buffer(3);
   for (const Regression::Piece* piece : pieces) {
-    const simd::Tile<double> tile = regression_.exact(*piece, rows_buffer);
-    const simd::Tile<double> x = tile.slice(0, regression_.size), scratch = scratch_buffer.tile(tile.rows);
-    const double* outcome = tile.column(regression_.outcome_column()).data();
-    const double* weights = tile.column(regression_.weight_column()).data();
+    const SparseRows* const sparse = piece->sparse ? &*piece->sparse : nullptr;
+    const simd::Tile<double> tile =
+        piece->response ? piece->response->tile() : regression_.exact(*piece, rows_buffer);
+    const simd::Tile<double> x = tile.slice(0, tile.columns - 2), scratch = scratch_buffer.tile(tile.rows);
+    const double* outcome = tile.column(x.columns).data();
+    const double* weights = tile.column(x.columns + 1).data();
     const std::span<double> eta = scratch.column(0), residuals = scratch.column(1),
                             curvature = scratch.column(2);
-    simd::multiply(x, coefficients.data(), scratch.slice(0, 1));
+    if (sparse != nullptr) {
+      sparse->multiply(coefficients.data(), eta);
+    } else {
+      simd::multiply(x, coefficients.data(), scratch.slice(0, 1));
+    }
     const bool logistic = regression_.family == Family::binomial;
     if (logistic && with_hessian) {
       sum.deviance += simd::logistic_terms(eta, {outcome, weights, residuals.data(), curvature.data()});
@@ -57,8 +64,13 @@ void Passes::add_exact(const Pieces& pieces, const Eigen::VectorXd& coefficients
       simd::apply(simd::Binary::multiply, weights, eta.data(), residuals);
       if (!logistic) sum.deviance += simd::dot(residuals, eta.data());
     }
-    simd::add_cross(x, scratch.slice(1, 1), sum.gradient.data());
-    if (with_hessian) simd::add_gram(x, weights, sum.hessian.data());
+    if (sparse != nullptr) {
+      sparse->add_cross(residuals.data(), sum.gradient.data());
+      if (with_hessian) sparse->add_gram(weights, sum.hessian.data());
+    } else {
+      simd::add_cross(x, scratch.slice(1, 1), sum.gradient.data());
+      if (with_hessian) simd::add_gram(x, weights, sum.hessian.data());
+    }
   }
 }
 
@@ -98,6 +110,12 @@ double Passes::reach(const Eigen::VectorXd& change) const {
   float most = 0;
   for (const Pieces& pieces : groups_) {
     for (const Regression::Piece* piece : pieces) {
+      if (piece->sparse) {
+        Eigen::VectorXd shifts(piece->count);
+        piece->sparse->multiply(change.data(), {shifts.data(), piece->count});
+        most = std::max(most, static_cast<float>(shifts.cwiseAbs().maxCoeff()));
+        continue;
+      }
       const simd::Tile<float> x = Regression::rounded(*piece).slice(0, regression_.size);
       simd::multiply(x, rounded.data(), scratch.tile(x.rows));
       most = std::max(most, Eigen::VectorXf::Map(scratch.tile().data, x.rows).cwiseAbs().maxCoeff());

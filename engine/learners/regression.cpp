@@ -14,6 +14,7 @@ Regression::Regression(const formula::Design& design, Family family, std::span<c
       outcome(outcome),
       weights(weights),
       size(design.size()),
+      is_sparse(design.is_sparse()),
       penalties(design.penalties()),
       matrix(design, {{outcome}, {weights}}, outcome.size()),
       groups(starts.size() - 1) {
@@ -22,9 +23,16 @@ Regression::Regression(const formula::Design& design, Family family, std::span<c
     const TileBuffer<double> buffer(matrix.columns());
     for (std::size_t first = starts[group]; first < starts[group + 1]; first += simd::kBlock) {
       groups[group].push_back({first, std::min(simd::kBlock, starts[group + 1] - first)});
-      if (family != Family::binomial) continue;
+      if (family != Family::binomial && !is_sparse) continue;
       Piece& piece = groups[group].back();
       const simd::Tile<double> wide = exact(piece, buffer);
+      if (is_sparse) {
+        piece.sparse.emplace(wide.slice(0, size));
+        const simd::Tile<double> response = piece.response.emplace(2, wide.rows).tile();
+        for (const std::size_t j : {0, 1})
+          std::ranges::copy(wide.column(size + j), response.column(j).begin());
+        continue;
+      }
       const simd::Tile<float> narrow = piece.rounded.emplace(wide.columns, wide.rows).tile();
       for (std::size_t j = 0; j < wide.columns; ++j) simd::convert(wide.column(j).data(), narrow.column(j));
     }

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "learners/model_matrix.hpp"
+#include "learners/sparse_rows.hpp"
 #include "learners/spec.hpp"
 
 namespace simrun::learners {
@@ -20,6 +21,9 @@ struct Regression {
     // Logistic fits pass over the rows many times, so keep them in single precision, which halves both the
     // arithmetic and the traffic from memory. Double precision is made afresh when it is wanted.
     std::optional<TileBuffer<float>> rounded = {};
+    // Of a sparse design, in place of that: its entries, and a tile of the outcome and the weights.
+    std::optional<SparseRows> sparse = {};
+    std::optional<TileBuffer<double>> response = {};
   };
 
   // The weights are empty, or have a mean of one. `starts` has each group's first row, then the number of
@@ -43,6 +47,7 @@ struct Regression {
   std::span<const double> outcome;
   std::span<const double> weights;
   std::size_t size;
+  bool is_sparse;
   std::vector<formula::Penalty> penalties;
   ModelMatrix matrix;
   std::vector<std::vector<Piece>> groups;

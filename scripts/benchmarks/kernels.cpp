@@ -25,7 +25,7 @@ using Block = std::array<float, kBlock>;
 constexpr std::size_t kColumns = 29, kFolds = 12, kTiles = 117, kRows = kTiles * kBlock;
 
 const study::Study& vaccine() {
-  static const auto config = io::load_study(SIMRUN_SOURCE_DIR "/configs/vaccine.json");
+  static const auto config = config::load_study(SIMRUN_SOURCE_DIR "/configs/vaccine.json");
   return config.study;
 }
 

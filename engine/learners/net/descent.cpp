@@ -43,7 +43,7 @@ Descent<Real>::Descent(const NetProblem& problem, simd::Tile<Real> columns, RowR
   find_residuals();
   null_deviance_ = deviance_;
   extend_gram(0);
-  all_slopes_ = cross(columns_, residuals_);
+  find_slopes(true);
 }
 
 template <class Real>
@@ -72,10 +72,18 @@ void Descent<Real>::find_spreads() {
 }
 
 template <class Real>
+void Descent<Real>::find_slopes(bool of_all) {
+  has_all_slopes_ = of_all;
+  const std::vector<double> found = cross(of_all ? columns_ : working(), residuals_);
+  slopes_.resize(columns_.columns);
+  for (std::size_t j = 0; j < found.size(); ++j) slopes_[of_all ? j : working_[j].column] = found[j];
+}
+
+template <class Real>
 double Descent<Real>::largest_penalty() const {
   double largest = 0;
   for (std::size_t j = 0; j < spreads_.size(); ++j) {
-    if (spreads_[j] > 0) largest = std::max(largest, std::abs(all_slopes_[j]) / spreads_[j]);
+    if (spreads_[j] > 0) largest = std::max(largest, std::abs(slopes_[j]) / spreads_[j]);
   }
   return (1 + 1e-5) * largest * scale_.sd / std::max(problem_.mix, kLeastMix);
 }
@@ -85,7 +93,7 @@ template <class Real>
 bool Descent<Real>::admit(double threshold) {
   const std::size_t before = working_.size();
   for (std::size_t j = 0; j < spreads_.size(); ++j) {
-    if (spreads_[j] == 0 || std::abs(all_slopes_[j]) <= threshold * spreads_[j]) continue;
+    if (spreads_[j] == 0 || std::abs(slopes_[j]) <= threshold * spreads_[j]) continue;
     working_.push_back({j, std::exchange(spreads_[j], 0)});
     std::ranges::copy(columns_.column(j), working().column(working_.size() - 1).begin());
   }
@@ -137,7 +145,7 @@ double Descent<Real>::distance_from_optimum(std::span<const double> slopes) cons
 }
 
 template <class Real>
-void Descent<Real>::descend(std::span<const double> slopes, double tolerance) {
+std::vector<Real> Descent<Real>::descend(std::span<const double> slopes, double tolerance) {
   std::vector<Real> left(slopes.begin(), slopes.end());
   double largest = kInfinity;
   for (int sweep = 0; sweep < kMostSweeps && largest > tolerance; ++sweep) {
@@ -151,15 +159,46 @@ void Descent<Real>::descend(std::span<const double> slopes, double tolerance) {
       largest = std::max(largest, gram_[j][j] * square(change));
     }
   }
+  return left;
+}
+
+// A linear model's slopes and deviance follow from the Gram matrix alone.
+template <class Real>
+void Descent<Real>::solve_without_rows(double tolerance) {
+  const std::vector<Coordinate> start = working_;
+  const std::vector<double> slopes = working_slopes();
+  const std::vector<Real> left = descend(slopes, tolerance);
+  for (std::size_t j = 0; j < working_.size(); ++j) {
+    deviance_ -= (working_[j].value - start[j].value) * (slopes[j] + left[j]);
+    slopes_[working_[j].column] = left[j];
+  }
+  find_eta(held_out_);
+}
+
+template <class Real>
+std::vector<double> Descent<Real>::working_slopes() const {
+  std::vector<double> slopes;
+  slopes.reserve(working_.size());
+  for (const Coordinate& coordinate : working_) slopes.push_back(slopes_[coordinate.column]);
+  return slopes;
+}
+
+template <class Real>
+void Descent<Real>::find_eta(RowRange rows) {
+  std::vector<Real> values;
+  values.reserve(working_.size());
+  for (const Coordinate& coordinate : working_) values.push_back(static_cast<Real>(coordinate.value));
+  for (std::size_t first = rows.first - rows.first % simd::kRowStep; first < rows.end;
+       first += simd::kBlock) {
+    simd::Tile<Real> x = rows_of(working(), first);
+    x.rows = std::min(x.rows, round_up(rows.end - first, simd::kRowStep));
+    simd::multiply(x, values.data(), {&eta_[first], x.rows, 1, 0});
+  }
 }
 
 template <class Real>
 void Descent<Real>::find_residuals() {
-  std::vector<Real> values;
-  for (const Coordinate& coordinate : working_) values.push_back(static_cast<Real>(coordinate.value));
-  for (std::size_t first = 0; first < eta_.size(); first += simd::kBlock)
-    simd::multiply(rows_of(working(), first), values.data(), rows_of({eta_.data(), 0, 1, 0}, first));
-
+  find_eta({0, eta_.size()});
   std::vector<Real> loss(eta_.size());
   const std::span<Real> terms(loss), residuals(residuals_);
   if (problem_.family == Family::gaussian) {
@@ -208,23 +247,33 @@ bool Descent<Real>::solve(double penalty, double tolerance) {
   lasso_ = problem_.mix * penalty / scale_.sd;
   ridge_ = (1 - problem_.mix) * penalty / scale_.sd;
   tolerance *= null_deviance_;
+  // Single precision is for the many fits that tune, which can do without the rows if all columns join at
+  // once.
+  constexpr std::size_t kMostColumnsAtOnce = 500;
+  if (std::is_same_v<Real, float> && problem_.family == Family::gaussian &&
+      columns_.columns < std::min(columns_.rows, kMostColumnsAtOnce)) {
+    admit(-1);
+    solve_without_rows(tolerance);
+    return true;
+  }
   admit(std::min(lasso_, earlier == 0 ? lasso_ : std::max(2 * lasso_ - earlier, lasso_ / 2)));
 
   double last_distance = kInfinity;
   for (int steps = 0; steps < kMostNetSteps; ++steps) {
-    const std::vector<double> slopes = cross(working(), residuals_);
+    const std::vector<double> slopes = working_slopes();
     const double distance = distance_from_optimum(slopes);
     if (distance > tolerance) {
-      if (problem_.family == Family::binomial && distance > last_distance / 50) extend_gram(0);
+      if (problem_.family == Family::binomial && distance > last_distance / 10) extend_gram(0);
       last_distance = distance;
       step(slopes, tolerance / 4);
+      find_slopes(2 * working_.size() > columns_.columns);
       continue;
     }
-    if (working_.size() == columns_.columns) return true;
-    all_slopes_ = cross(columns_, residuals_);
+    if (!has_all_slopes_) find_slopes(true);
     if (!admit(lasso_)) return true;
     last_distance = kInfinity;
   }
+  find_slopes(true);
   return false;
 }
 

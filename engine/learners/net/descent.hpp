@@ -51,12 +51,17 @@ class Descent {
   simd::Tile<Real> working() const { return working_columns_.tile().slice(0, working_.size()); }
   std::vector<double> cross(simd::Tile<Real> columns, std::span<Real> with) const;
   void find_spreads();
+  void find_slopes(bool of_all);
 
   bool admit(double threshold);
   void extend_gram(std::size_t from);
   double optimum(const Coordinate& coordinate, double slope, double curvature) const;
   double distance_from_optimum(std::span<const double> slopes) const;
-  void descend(std::span<const double> slopes, double tolerance);
+  std::vector<double> working_slopes() const;
+  // Returns the slopes that the Gram matrix predicts there.
+  std::vector<Real> descend(std::span<const double> slopes, double tolerance);
+  void solve_without_rows(double tolerance);
+  void find_eta(RowRange rows);
   void find_residuals();
   double objective() const;
   void step(std::span<const double> slopes, double tolerance);
@@ -67,8 +72,9 @@ class Descent {
   OutcomeScale scale_;
   // The weights sum to one, and are zero in held-out rows. `curvature_` is that of the Gram matrix.
   std::vector<Real> outcome_, weights_, eta_, residuals_, curvature_, latest_curvature_;
-  std::vector<double> spreads_;     // zero for a column that has joined, or cannot
-  std::vector<double> all_slopes_;  // at the last solution
+  std::vector<double> spreads_;  // zero for a column that has joined, or cannot
+  std::vector<double> slopes_;   // of the log likelihood, by column
+  bool has_all_slopes_ = false;  // else only those of the working set are up to date
 
   std::vector<Coordinate> working_;
   TileBuffer<Real> working_columns_;

@@ -26,11 +26,20 @@ Json read_net_options(const ConfigNode& node, Family /*family*/) {
   return options;
 }
 
+// A lasso with more coefficients than events is close to separating them, which is slow and predicts nothing.
+double most_coefficients(const NetProblem& problem) {
+  if (problem.family == Family::gaussian || problem.mix < 0.5) return kInfinity;
+  const std::span<const double> outcome = problem.data.outcome;
+  return static_cast<double>(std::max<std::ptrdiff_t>(
+      20, std::min(std::ranges::count(outcome, 0.0), std::ranges::count(outcome, 1.0))));
+}
+
 // From the largest down, for as long as the fit to all rows still changes.
 std::vector<double> penalty_path(const NetProblem& problem, simd::Tile<float> columns) {
   Descent<float> descent(problem, columns);
   const double largest = descent.largest_penalty();
   const double least_share = problem.data.outcome.size() < columns.columns ? 1e-2 : 1e-4;
+  const double most = most_coefficients(problem);
   std::vector<double> penalties = {largest};
   for (double explained = 0; largest > 0 && penalties.size() < kPenalties && explained < 0.999;) {
     penalties.push_back(largest *
@@ -38,7 +47,9 @@ std::vector<double> penalty_path(const NetProblem& problem, simd::Tile<float> co
     descent.solve(penalties.back(), kPathTolerance);
     const double gain = descent.deviance_explained() - explained;
     explained += gain;
-    if (penalties.size() >= 5 && gain < 1e-5 * explained) break;
+    const auto nonzero =
+        std::ranges::count_if(descent.coefficients(), [](double value) { return value != 0; });
+    if ((penalties.size() >= 5 && gain < 1e-5 * explained) || static_cast<double>(nonzero) > most) break;
   }
   return penalties;
 }

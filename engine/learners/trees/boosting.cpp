@@ -33,7 +33,7 @@ struct BoostingProblem {
         family(spec.family),
         scale(family == Family::binomial ? OutcomeScale() : OutcomeScale(data)),
         binned(spec.formula, data.table),
-        shape(tree_shape(spec, binned, 10, 0.5)),
+        shape(tree_shape(spec, binned, 10, 1)),
         passing(ceil_div(binned.rows, simd::kBlock)) {
     shape.ridge = 1;
     shape.scale = spec.option("learning_rate").value_or(1);
@@ -160,7 +160,7 @@ std::shared_ptr<const Predictor> load_boosting(const ConfigNode& node, std::size
 void add_boosting_cost(const LearnerSpec& spec, FitSize size, LearnerCost& cost) {
   const double p = spec.formula.typical_width(), trees = spec.option("trees").value_or(150);
   const double fits = 1 + spec.option("folds").value_or(0);
-  cost.fit += (1 + size.folds) * (60 * p + fits * trees * (8 + p));
+  cost.fit += (1 + size.folds) * (60 * p + fits * trees * (8 + 1.5 * p));
   cost.predict += 4 * p + 0.5 * trees;
   cost.columns += 1.2 * p + 3 * fits;
 }

@@ -1,8 +1,6 @@
 #include "study/quasi/quasi_truth.hpp"
 
 #include <algorithm>
-#include <cstdio>
-#include <cstdlib>
 #include <vector>
 
 #include "core/error.hpp"
@@ -13,13 +11,8 @@
 namespace simrun::study {
 namespace {
 
-std::size_t knob(const char* name, std::size_t d) {
-  const char* v = std::getenv(name);
-  return v ? std::atoi(v) : d;
-}
-const std::size_t kScrambles = knob("QR", 8);
-const std::size_t kFirstTrials = knob("QT", 128);  // of each scramble
-const std::size_t kFirstHalf = knob("QH", 128);    // of an arm
+constexpr std::size_t kScrambles = 8;
+constexpr std::size_t kFirstHalf = 128;  // of an arm
 constexpr std::size_t kLargestHalf = std::size_t{1} << 19U;
 // One thread integrates this many trials at a time, and so many such batches are held at once.
 constexpr std::size_t kTrialsAtOnce = 128;
@@ -45,15 +38,14 @@ class Sweep {
   std::span<const quasi::ScrambleSums> sums() const { return sums_; }
 
   void extend_to(std::size_t trials) {
-    const std::size_t step = std::min(kTrialsAtOnce, kFirstTrials);
     while (trials_ < trials) {
-      const std::size_t more = std::min(trials - trials_, step * (kBatchesAtOnce / kScrambles));
-      std::vector<quasi::ScrambleSums> batches(more / step * kScrambles);
+      const std::size_t more = std::min(trials - trials_, kTrialsAtOnce * (kBatchesAtOnce / kScrambles));
+      std::vector<quasi::ScrambleSums> batches(more / kTrialsAtOnce * kScrambles);
       parallel_for(batches.size(), [&](std::size_t batch) {
         const random::Key scramble = key_.child(batch % kScrambles);
-        const std::size_t first = trials_ + batch / kScrambles * step;
+        const std::size_t first = trials_ + batch / kScrambles * kTrialsAtOnce;
         quasi::TrialIntegrator integrator(integrand_, scramble.child("trials"), scramble.child(first), half_);
-        batches[batch] = quasi::ScrambleSums::over(integrator, first, step, coordinates_);
+        batches[batch] = quasi::ScrambleSums::over(integrator, first, kTrialsAtOnce, coordinates_);
       });
       for (std::size_t batch = 0; batch < batches.size(); ++batch)
         sums_[batch % kScrambles].add(batches[batch]);
@@ -84,15 +76,12 @@ bool needs_larger_trials(const quasi::Assessment& found, double mcse) {
 
 Truth quasi_monte_carlo_truth(const TruthRequest& request, double mcse, double most_rows) {
   const Integrand integrand(request);
-  std::size_t half = kFirstHalf, trials = kFirstTrials;
+  std::size_t half = kFirstHalf, trials = kTrialsAtOnce;
   std::optional<Sweep> sweep(std::in_place, integrand, half);
   for (double rows_left = most_rows;;) {
     rows_left -= rows_in(trials - sweep->trials(), half);
     sweep->extend_to(trials);
     const quasi::Assessment found = assess(sweep->sums(), request.contrasts);
-    if (knob("QV", 0))
-      std::fprintf(stderr, "T %zu half %zu rho %.6f err %.2e inner %.2e bias %.1e\n", trials, half,
-                   found.truth.rho, found.truth.error, found.participants_error, found.bias);
     if (!(found.truth.error > mcse)) return found.truth;
     if (needs_larger_trials(found, mcse) && half < kLargestHalf && rows_in(trials, 4 * half) <= rows_left) {
       half *= 4;
