@@ -68,10 +68,11 @@ std::vector<std::string> python_candidates() {
     modules.emplace_back("h5py (3.5 or later)");
     packages.emplace_back("python3-h5py");
   }
-  throw std::runtime_error(
-      fmt::format("a report needs Python with {}; tried {}. On Debian run 'apt-get install {}', or set "
-                  "SIMRUN_PYTHON to another interpreter",
-                  join(modules, " and "), join(candidates, " and "), join(packages, " ")));
+  throw std::runtime_error(fmt::format(
+      "a report needs Python with {}; tried {}. On Debian run 'apt-get install {}'. Without root, "
+      "load a recent Python and run 'python3 -m pip install --user matplotlib h5py', or set "
+      "SIMRUN_PYTHON to another interpreter",
+      join(modules, " and "), join(candidates, " and "), join(packages, " ")));
 }
 
 }  // namespace

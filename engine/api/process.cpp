@@ -8,7 +8,10 @@
 
 #include <array>
 #include <cerrno>
+#include <cstdlib>
 #include <system_error>
+
+#include "api/launcher_variables.hpp"
 
 namespace simrun::api {
 namespace {
@@ -26,6 +29,14 @@ std::vector<char*> null_terminated(const std::vector<std::string>& words) {
 std::vector<std::string> own_environment() {
   std::vector<std::string> variables;
   for (char** variable = environ; *variable != nullptr; ++variable) variables.emplace_back(*variable);
+  for (const std::string& kept : std::vector(variables)) {
+    if (!kept.starts_with(kCallersPrefix)) continue;
+    const std::size_t value = kept.find('=') + 1;
+    const std::string start = kept.substr(kCallersPrefix.size(), value - kCallersPrefix.size());
+    std::erase_if(variables,
+                  [&](const std::string& other) { return other == kept || other.starts_with(start); });
+    if (value < kept.size()) variables.push_back(kept.substr(value));
+  }
   return variables;
 }
 
@@ -59,6 +70,7 @@ ProcessResult run_process(const std::vector<std::string>& words,
 }
 
 std::filesystem::path own_executable() {
+  if (const char* launcher = std::getenv(kLauncherVariable)) return launcher;
   std::error_code no_proc;
   const std::filesystem::path path = std::filesystem::read_symlink("/proc/self/exe", no_proc);
   // NOLINTNEXTLINE(performance-no-int-to-ptr): the kernel hands over the name's address as an integer

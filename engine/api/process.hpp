@@ -12,14 +12,14 @@ struct ProcessResult {
   std::string output;
 };
 
-// This process's variables, as "NAME=VALUE".
+// This process's variables, as "NAME=VALUE", with what the bundle's launcher changed put back.
 std::vector<std::string> own_environment();
 
 // Runs a program from the PATH, without a shell, and keeps its standard output. It shares standard error.
 ProcessResult run_process(const std::vector<std::string>& words,
                           const std::vector<std::string>& environment = own_environment());
 
-// The running program's own file.
+// The file that starts this program: its own, or the bundle's launcher.
 std::filesystem::path own_executable();
 
 }  // namespace simrun::api

@@ -33,7 +33,11 @@ std::string status_table(const StudyStatus& status) {
   return text;
 }
 
-Json status_json(const StudyStatus& status) {
+Json status_json(const StudyStatus& status, const std::string& file) {
+  const study::Study& study = status.config->study;
+  Json factors = Json::array();
+  for (const study::Factor& factor : study.factors)
+    factors.push(Json::object({{"name", factor.name}, {"numeric", factor.numeric}}));
   Json cells = Json::array();
   for (std::size_t cell = 0; cell < status.progress.size(); ++cell) {
     Json entry = Json::object({{"cell", cell},
@@ -45,7 +49,12 @@ Json status_json(const StudyStatus& status) {
   }
   const study::CellProgress sum = study::total(status.progress);
   const std::vector missing(status.missing_shards.begin(), status.missing_shards.end());
-  return Json::object({{"name", status.config->study.name},
+  return Json::object({{"name", study.name},
+                       {"file", file},
+                       {"level", study.pipeline.inference.level},
+                       {"factors", factors},
+                       {"indices", names_of(study.pipeline.indices)},
+                       {"methods", study.pipeline.inference.methods},
                        {"complete", sum.done == sum.planned},
                        {"running", status.running},
                        {"done", sum.done},

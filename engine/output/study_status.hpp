@@ -24,6 +24,6 @@ struct StudyStatus {
 };
 
 std::string status_table(const StudyStatus& status);
-Json status_json(const StudyStatus& status);
+Json status_json(const StudyStatus& status, const std::string& file);
 
 }  // namespace simrun::output

@@ -229,16 +229,17 @@ void Journal::scan() {
 std::string Journal::damage_report() const {
   if (!is_damaged()) return {};
   std::size_t lost = lost_;
-  if (const std::size_t others = jobs_.size() + lost_; uncounted_bytes_ > 0 && others > 0) {
-    std::uint64_t sound = 0;
-    for (const Extent& extent : extents_) sound += kFrameBytes + 1 + extent.with_trials;
-    const std::uint64_t usual = extents_.empty() ? end_ / others : sound / extents_.size();
-    lost += (uncounted_bytes_ + usual / 2) / std::max<std::uint64_t>(usual, 1);
+  if (uncounted_bytes_ > 0 && !extents_.empty()) {
+    std::uint64_t sound_bytes = 0;
+    for (const Extent& extent : extents_) sound_bytes += RecordStart::kBytes + extent.with_trials;
+    const std::uint64_t mean = sound_bytes / extents_.size();
+    lost += (uncounted_bytes_ + mean / 2) / mean;
   }
+  const char* const hedge = extents_.empty() ? "at least " : "about ";
   return fmt::format(
       "{} is damaged: a checksum fails over {}, which loses {}{} and leaves {}; running the "
       "study again computes what is lost",
-      path_.string(), counted(damaged_bytes_, "byte"), uncounted_bytes_ > 0 ? "about " : "",
+      path_.string(), counted(damaged_bytes_, "byte"), uncounted_bytes_ > 0 ? hedge : "",
       counted(lost, "replicate"), jobs_.size());
 }
 

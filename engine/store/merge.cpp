@@ -1,8 +1,7 @@
 #include "store/merge.hpp"
 
-#include <fcntl.h>
 #include <fmt/core.h>
-#include <sys/stat.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <random>
@@ -59,6 +58,15 @@ const ShardGroup& leading_group(const std::vector<ShardGroup>& groups) {
   });
 }
 
+// TMPDIR may be inherited from a job that has ended, and a container may have no /tmp.
+fs::path scratch_folder(const std::vector<fs::path>& shards) {
+  std::error_code missing;
+  for (fs::path folder : {fs::temp_directory_path(missing), fs::path("/tmp")}) {
+    if (::access(folder.c_str(), W_OK) == 0) return folder;
+  }
+  return shards.empty() ? fs::path() : shards.front().parent_path();
+}
+
 std::size_t commonest_split(const std::vector<ShardGroup>& groups) {
   const auto rank = [](const ShardGroup& group) { return std::pair(group.split > 1, group.files); };
   return std::ranges::max_element(groups, {}, rank)->split;
@@ -111,7 +119,7 @@ ShardSurvey survey_shards(std::vector<fs::path> shards, const std::optional<fs::
     groups.push_back(
         {std::make_shared<const config::StudyConfig>(config::load_study(*submitted)), 1, *submitted});
   const ShardGroup& leader = leading_group(groups);
-  Spool spool(fs::temp_directory_path() / fmt::format("simrun-{:08x}.spool", std::random_device()()),
+  Spool spool(scratch_folder(shards) / fmt::format("simrun-{:08x}.spool", std::random_device()()),
               leader.example, {leader.config},
               leader.config->study.precision ? std::optional(Detail::without_trials) : std::nullopt);
   Collection collected = collect_shards(spool, shards, leader.example.string());

@@ -43,7 +43,10 @@ ConfigNode::ConfigNode(std::shared_ptr<const Document> document)
     : document_(std::move(document)), value_(&document_->root) {}
 
 ConfigNode ConfigNode::load(const std::filesystem::path& file, std::size_t max_bytes) {
-  return parse(read_text_file(file, max_bytes), file.string(), file.parent_path());
+  // A config that is piped in has no folder of its own.
+  const std::filesystem::path folder = file.parent_path();
+  const bool is_stream = folder == "/dev" || folder == "/dev/fd" || folder == "/proc/self/fd";
+  return parse(read_text_file(file, max_bytes), file.string(), is_stream ? "" : folder);
 }
 
 ConfigNode ConfigNode::parse(std::string_view utf8, const std::string& origin,

@@ -10,6 +10,13 @@ find_package(spdlog REQUIRED)
 find_package(TBB 2021 REQUIRED)
 find_package(ZLIB REQUIRED)
 
+# Debian's shared HDF5 brings curl and thirty more libraries. A program with the property STATIC_HDF5 takes
+# what it needs from the archive instead.
+list(TRANSFORM HDF5_C_LIBRARIES REPLACE "(libhdf5[^/]*)\\.so$" "\\1.a" OUTPUT_VARIABLE hdf5_archive)
+add_library(simrun_hdf5 INTERFACE)
+target_link_libraries(simrun_hdf5 INTERFACE
+  "$<IF:$<BOOL:$<TARGET_PROPERTY:STATIC_HDF5>>,${hdf5_archive},HDF5::HDF5>")
+
 find_path(PCG_INCLUDE_DIR pcg_random.hpp REQUIRED)
 include_directories(SYSTEM ${PCG_INCLUDE_DIR})
 

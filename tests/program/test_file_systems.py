@@ -93,7 +93,7 @@ class FileSystemTest(StoredStudyTest):
                                  (starts[5], starts[13], 8), (starts[-21], starts[-1], 20), (20, 40, done)]:
             journal.write_bytes(whole[:first] + b"\xff" * (end - first) + whole[end:])
             said = self.simrun("status", "out.h5", status=3).stderr
-            found = re.search(r"checksum fails .* loses (about )?(\d+) replicates? and leaves (\d+)", said)
+            found = re.search(r"fails .* loses (about |at least )?(\d+) replicates? and leaves (\d+)", said)
             assert found, said
             self.assertAlmostEqual(int(found[2]), lost, delta=lost / 3 if found[1] else 0)
             self.assertEqual((int(found[3]), self.status("out.h5")["done"]), (done - lost, done - lost))

@@ -9,6 +9,7 @@
 
 #include "api/file_names.hpp"
 #include "api/run_study.hpp"
+#include "api/status.hpp"
 #include "api/summarize.hpp"
 #include "cli/commands/commands.hpp"
 #include "cli/commands/study_options.hpp"
@@ -85,6 +86,10 @@ Exit run_study(const Arguments& arguments, Context& context) {
   }
   const api::RunResult result = api::run_study(config, options, context);
   if (arguments.has("--profile")) print_profile(context, result.seconds, options.threads);
+  if (arguments.text("--format") == "json") {
+    std::cout << output::status_json(api::status({result.file}, {}, context), result.file).dump() << '\n';
+    return exit_for(result.finished);
+  }
   // A summary of one shard would invite averaging over shards.
   if (result.finished && options.shard.value_or(study::Shard()).count == 1) {
     print_summary(api::summarize(result.file, {}, context));
@@ -95,30 +100,35 @@ Exit run_study(const Arguments& arguments, Context& context) {
 }  // namespace
 
 Command run_command() {
-  return {.name = "run",
-          .summary = "Run a study, or resume or extend it",
-          .details =
-              "Finished replicates are committed every few seconds, and the same command resumes after any "
-              "stop. More replicates or a new design level computes only what is new. The word 'run' may be "
-              "left out.",
-          .operands = {study_operand()},
-          .options = {out_option(),
-                      replicates_option(),
-                      seed_option(),
-                      threads_option(),
-                      {"--shard", "I/K",
-                       "Run part I of K, from 0 (default --out: results/NAME.h5.shards/I-of-K.h5)"},
-                      {"--reuse", "FILE", "Copy replicates from this results file instead of computing them"},
-                      {"--time-limit", "TIME",
-                       "Commit and exit 3 after this long: 90 (seconds), 45m, 2h or 1:30:00"},
-                      {"--commit-interval", "SECONDS", "Time between commits, at most 10 (default: 5)"},
-                      {"--overwrite", "", "Discard what the results file holds"},
-                      {"--dry-run", "", "Show the cells and the estimated time and memory, and run nothing"},
-                      {"--profile", "", "Show the time of each stage, on standard error"}},
-          .examples = {"simrun configs/vaccine.json",
-                       "simrun run configs/vaccine.json --replicates 2000 --dry-run",
-                       "simrun run configs/vaccine.json --shard 3/8 --time-limit 55m"},
-          .run = run_study};
+  return {
+      .name = "run",
+      .summary = "Run a study, or resume or extend it",
+      .details =
+          "Finished replicates are committed every few seconds, and the same command resumes after any "
+          "stop. More replicates or a new design level computes only what is new. The word 'run' may be "
+          "left out.",
+      .operands = {study_operand()},
+      .options = {out_option(),
+                  replicates_option(),
+                  seed_option(),
+                  threads_option(),
+                  {"--shard", "I/K",
+                   "Run part I of K, from 0 (default --out: results/NAME.h5.shards/I-of-K.h5)"},
+                  {"--reuse", "FILE", "Copy replicates from this results file instead of computing them"},
+                  {"--time-limit", "TIME",
+                   "Commit and exit 3 after this long: 90 (seconds), 45m, 2h or 1:30:00"},
+                  {"--commit-interval", "SECONDS", "Time between commits, at most 10 (default: 5)"},
+                  {"--overwrite", "", "Discard what the results file holds"},
+                  {"--dry-run", "", "Show the cells and the estimated time and memory, and store nothing"},
+                  {"--format",
+                   "FORMAT",
+                   "Print a short summary (table, the default) or the study's status",
+                   {"table", "json"}},
+                  {"--profile", "", "Show the time of each stage, on standard error"}},
+      .examples = {"simrun configs/vaccine.json",
+                   "simrun run configs/vaccine.json --replicates 2000 --dry-run",
+                   "simrun run configs/vaccine.json --shard 3/8 --time-limit 55m"},
+      .run = run_study};
 }
 
 }  // namespace simrun::cli

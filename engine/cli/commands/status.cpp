@@ -10,8 +10,9 @@ namespace {
 Exit show_status(const Arguments& arguments, Context& context) {
   const output::StudyStatus status =
       api::status(arguments.all("FILE.h5"), {chosen_split(arguments)}, context);
-  std::cout << (arguments.text("--format") == "json" ? output::status_json(status).dump() + '\n'
-                                                     : output::status_table(status));
+  std::cout << (arguments.text("--format") == "json"
+                    ? output::status_json(status, arguments.all("FILE.h5").front()).dump() + '\n'
+                    : output::status_table(status));
   return exit_for(status.done);
 }
 

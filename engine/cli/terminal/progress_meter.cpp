@@ -22,6 +22,12 @@ bool errors_go_to_terminal() {
   return isatty(STDERR_FILENO) != 0 && (kind == nullptr || std::string_view(kind) != "dumb");
 }
 
+// For a program that draws the progress itself, as the R and Python packages do.
+bool progress_lines_are_wanted() {
+  const char* wish = std::getenv("SIMRUN_PROGRESS");
+  return wish != nullptr && std::string_view(wish) == "lines";
+}
+
 // A line that wraps cannot be redrawn.
 std::size_t usable_columns() {
   winsize size{};
@@ -72,6 +78,8 @@ void ProgressMeter::show() {
   if (on_terminal_) {
     std::fputs((kClearLine + progress_line(*work_, elapsed).substr(0, usable_columns())).c_str(), stderr);
     drawn_ = true;
+  } else if (progress_lines_are_wanted()) {
+    log_info("progress: " + progress_line(*work_, elapsed));
   } else if (elapsed >= next_log_) {
     log_info(progress_line(*work_, elapsed));
     next_log_ += std::clamp(elapsed / 4, kFirstLogSeconds, 600.0);

@@ -8,6 +8,7 @@
 
 #include "core/text.hpp"
 #include "data/tables/delimited.hpp"
+#include "data/tables/frame_file.hpp"
 #include "data/tables/stat_file.hpp"
 #include "data/workbook/workbook.hpp"
 #include "text/text_file.hpp"
@@ -15,6 +16,7 @@
 namespace simrun::data {
 namespace {
 
+constexpr std::size_t kMaxFrameBytes = std::size_t{1} << 36U;
 constexpr std::size_t kTablePiece = std::size_t{1} << 16U;
 
 // Files that people take for tables, and that would otherwise fail as gibberish.
@@ -103,6 +105,10 @@ FileTable read_table(const std::filesystem::path& path, std::span<const ColumnRe
   file.append_to(start, kTablePiece);
   refuse_other_formats(start, file.name());
   FileTable out = empty_table(file.name(), format);
+  if (start.starts_with(kFrameMagic)) {
+    file.append_rest(start, kMaxFrameBytes);
+    return parse_table(start, file.name(), columns, format);
+  }
   if (is_text(start)) {
     read_delimited(
         std::move(start), [&](std::string& piece) { return file.append_to(piece, kTablePiece); }, columns,
@@ -121,6 +127,10 @@ FileTable parse_table(std::string_view bytes, const std::string& file, std::span
                       const TableFormat& format) {
   refuse_other_formats(bytes, file);
   FileTable out = empty_table(file, format);
+  if (bytes.starts_with(kFrameMagic)) {
+    read_frame(bytes, columns, out);
+    return out;
+  }
   if (!is_text(bytes)) {
     FileBytes memory(bytes);
     read_binary(memory, {}, columns, out);

@@ -6,6 +6,7 @@ from .style import Pen, pen
 _METHODS = {
     "wald": "Wald", "bca": "BCa", "bayes": "Bayes", "reml": "REML", "small_sample": "Small-sample",
     "percentile": "Percentile", "bc": "BC", "bayes_origin": "Bayes through the origin",
+    "verdict": "Verdict", "weighted_regression": "Weighted regression",
 }
 
 _MEASURES = {
@@ -14,6 +15,9 @@ _MEASURES = {
     "undefined": "Share undefined", "z_mean": "Mean of z", "z_sd": "SD of z",
     "truth_noise_share": "Noise share of true ρ",
 }
+
+FORMS = {"predictive": "Predictive", "identity": "Identity line", "shrunken": "Shrunken",
+         "regression": "Regression"}
 
 TRIALS = "Number of trials, N"
 

@@ -10,6 +10,7 @@ from .engine import BAD_INPUT, FAILURE, INCOMPLETE, Stop
 from .study.replicates import Replicates
 from .study.report import report_page as study_page
 from .study.summary import Summary
+from .style import house_style
 from .values import Json
 
 
@@ -22,6 +23,7 @@ def _report_analysis(analysis: Json, source: str, folder: Path, processes: int) 
                    "run the analysis again") from error
 
 
+@house_style()
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("kind", choices=["study", "analysis"])

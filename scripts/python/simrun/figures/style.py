@@ -3,8 +3,9 @@ import math
 import textwrap
 import unicodedata
 import warnings
+from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any, Sequence
+from typing import Any, Iterator, Sequence
 
 import matplotlib
 from matplotlib.axes import Axes
@@ -26,8 +27,7 @@ DASHES = ("-", (0, (4, 1.5)), (0, (1, 1.2)), (0, (5, 1.5, 1, 1.5)), (0, (8, 2)),
 # A letter that the font lacks shows as a box, and the tables have the label in full.
 warnings.filterwarnings("ignore", message="Glyph .* missing from")
 
-matplotlib.rcdefaults()
-matplotlib.rcParams.update({
+_SETTINGS = {
     "font.size": 8, "axes.titlesize": 8, "axes.labelsize": 8, "legend.fontsize": 8,
     "xtick.labelsize": 7, "ytick.labelsize": 7, "figure.titlesize": 9, "figure.labelsize": 8,
     "axes.spines.top": False, "axes.spines.right": False, "axes.linewidth": 0.6, "axes.axisbelow": True,
@@ -37,7 +37,16 @@ matplotlib.rcParams.update({
     "legend.frameon": False, "legend.handlelength": 3.2,
     "axes.titley": 1.0,  # spares a slow search for each title's place
     "pdf.fonttype": 42,  # journals refuse Type 3 fonts
-})
+}
+
+
+@contextmanager
+def house_style() -> Iterator[None]:
+    """For the figures made within. The caller's own settings come back afterwards."""
+    with matplotlib.rc_context():
+        matplotlib.rcdefaults()
+        matplotlib.rcParams.update(_SETTINGS)
+        yield
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,8 @@ from ..values import Json, decimals
 from .trials import span
 
 _KINDS = {"column": "Marker itself", "time": "Time to event",
-          "glm": "GLM", "gam": "GAM", "cox": "Cox", "superlearner": "SuperLearner"}
+          "glm": "GLM", "gam": "GAM", "cox": "Cox", "superlearner": "SuperLearner",
+          "elastic_net": "Elastic net", "forest": "Forest", "boosting": "Boosting"}
 _EDGE = 1.3
 _RHO = "Trial-level correlation, ρ"
 

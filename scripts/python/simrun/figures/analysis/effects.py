@@ -3,12 +3,13 @@ import math
 from typing import Sequence
 
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from ..page import Page
 from ..panels import dodge, label_edges, named_rows, say_empty, view_of, wrapped_panels
 from ..style import GREY, INK, key, legend_below, pen
 from ..values import Json, number, shown_note, spread_out
-from .trials import (FORMS, Span, TrialPens, all_trials, effect, estimated, outcome_scale, predicted, span)
+from .trials import Span, TrialPens, all_trials, effect, estimated, outcome_scale, predicted, span
 
 Cross = tuple[str, Span, Span]  # a trial, x and y
 
@@ -41,7 +42,7 @@ def _draw_crosses(axes: Axes, crosses: Sequence[Cross], pens: TrialPens, same_sc
         axes.plot(axes.get_xlim(), axes.get_xlim(), zorder=1, **_IDENTITY)
 
 
-def add_effects(page: Page, indices: Json, pens: TrialPens, level: str) -> None:
+def effects_figure(indices: Json, pens: TrialPens) -> Figure:
     figure, panels = wrapped_panels(list(indices), height=2.25)
     lines: dict[str, object] = {}
     for axes, index in zip(panels, indices.values()):
@@ -60,7 +61,11 @@ def add_effects(page: Page, indices: Json, pens: TrialPens, level: str) -> None:
             axes.set_ylabel(f"Effect on the outcome\n({_CONTRASTS[index['contrast']['beta']]})")
     pens.legend(figure, (trial["trial"] for index in indices.values() for trial in all_trials(index)
                          if trial.get("beta") is not None), more=list(lines.items()))
-    page.figure(figure, "effects",
+    return figure
+
+
+def add_effects(page: Page, indices: Json, pens: TrialPens, level: str) -> None:
+    page.figure(effects_figure(indices, pens), "effects",
                 f"Treatment effects on each index and on the outcome, by trial, with {level} intervals. "
                 "For a good surrogate the trials lie along a sloping line, as nearly as their bars allow. "
                 "The identity line is drawn where both effects are on one scale." + _RUN_OFF)
@@ -87,21 +92,20 @@ def add_efficacy(page: Page, indices: Json, pens: TrialPens, level: str) -> None
                        "Efficacy predicted by each index against efficacy estimated from the outcome. Bars "
                        f"are {level} intervals for sampling error within the trial. On the line, the "
                        "index gets a trial right; above it, the index understates the efficacy. "
-                       "A fitted index has seen every trial but the held-out ones, which flatters its "
-                       "agreement.")
+                       "Unless it is cross-fitted, a fitted index has seen every trial but the held-out "
+                       "ones, which flatters its agreement.")
 
 
 def add_leave_one_out(page: Page, indices: Json, pens: TrialPens, level: str) -> None:
     crosses = {}
     for name, index in indices.items():
-        form = "identity" if index["same_scale"] else "shrunken"
-        points = [(trial["trial"], predicted(index, trial, form), estimated(index, trial))
+        points = [(trial["trial"], predicted(index, trial), estimated(index, trial))
                   for trial in index.get("leave_one_out", [])]
-        if points:
-            crosses[f"{name}\n{FORMS[form].lower()} form"] = points
+        if any(math.isfinite(point[1].estimate) for point in points):
+            crosses[name] = points
     if crosses:
         _add_agreement(page, crosses, pens, outcome_scale(next(iter(indices.values()))), "leave-one-out",
-                       "Each trial predicted from all the others, with any index refitted without it. "
+                       "Each trial predicted from all the others, with any index fitted without it. "
                        f"Horizontal bars are {level} prediction intervals, and vertical ones {level} "
                        "confidence intervals. This is the nearest that these data come to predicting a new "
                        "trial: the closer to the line, the better.")
@@ -113,13 +117,13 @@ def add_held_out(page: Page, indices: Json, level: str) -> None:
         return
     every = list(dict.fromkeys(trial["trial"] for index in indices.values() for trial in index["holdout"]))
     labels = spread_out(every, 12)
-    looks = dict(zip(["Estimated", *FORMS.values()], (pen(2), pen(0), pen(1), pen(3))))
+    looks = {"Estimated": pen(2), "Predicted": pen(0)}
     figure, panels = wrapped_panels(list(indices), height=0.6 + 0.5 * len(labels), share_y=True)
     used: set[str] = set()
     for axes, index in zip(panels, indices.values()):
         drawn = []
         for trial in (trial for trial in index["holdout"] if trial["trial"] in labels):
-            spans = [estimated(index, trial), *(predicted(index, trial, form) for form in FORMS)]
+            spans = [estimated(index, trial), predicted(index, trial)]
             for position, (each, look) in enumerate(zip(spans, looks.values())):
                 y = labels.index(trial["trial"]) + dodge(position, len(spans), 0.7)
                 axes.plot([each.lower, each.upper], [y, y], color=look.colour)
@@ -138,5 +142,5 @@ def add_held_out(page: Page, indices: Json, level: str) -> None:
     page.figure(figure, "held-out",
                 f"Predictions for the held-out trials, with {level} intervals. These trials played no part "
                 "in any fit, so agreement with a trial's own estimate is a fair test. That estimate is "
-                "shown if it has outcomes, and the identity line where both effects are on one scale. Each "
-                "panel has its own axis." + _RUN_OFF + shown_note(len(labels), len(every), "held-out trials"))
+                "shown if it has outcomes. Each panel has its own axis."
+                + _RUN_OFF + shown_note(len(labels), len(every), "held-out trials"))

@@ -4,8 +4,10 @@ from pathlib import Path
 
 from ..page import Page
 from ..values import UNDEFINED, Json, digits, level_text
-from . import correlations, effects, participants
+from . import correlations, effects, markers, participants
+from .bubbles import add_bubbles
 from .details import add_index
+from .opening import add_opening
 from .trials import TrialPens
 
 
@@ -83,9 +85,7 @@ def report_page(analysis: Json, folder: Path) -> Page:
     pens = TrialPens(indices)
     page = Page(analysis.get("title") or "Trial-level surrogacy analysis", folder,
                 stamp=analysis.get("title") or "")
-    for warning in analysis.get("warnings", []):
-        page.warning(f"Warning{' for ' + warning['index'] if warning.get('index') else ''}: "
-                     f"{warning['message']}")
+    add_opening(page, analysis)
 
     page.section("Correlations")
     page.paragraph("ρ is the correlation, across trials, between the true treatment effect on an index and "
@@ -97,10 +97,13 @@ def report_page(analysis: Json, folder: Path) -> Page:
     _add_explanations(page, indices)
 
     page.section("Effects and predictions")
+    page.later(add_bubbles, indices, level)
     page.later(effects.add_effects, indices, pens, level)
     page.later(effects.add_efficacy, indices, pens, level)
     page.later(effects.add_held_out, indices, level)
     page.later(effects.add_leave_one_out, indices, pens, level)
+    page.later(markers.add_outcome_curves, indices, pens)
+    page.later(markers.add_importance, indices)
 
     page.section("Tables for each index")
     for name, index in indices.items():

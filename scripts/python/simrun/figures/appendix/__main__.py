@@ -11,6 +11,7 @@ from ..files import save
 from ..small_sample.studies import make_evidence
 from ..study.replicates import Replicates
 from ..study.summary import load_summary
+from ..style import house_style
 from .asymptotics import growth_figure, z_figure
 from .estimands import estimands_figure, write_noise_table
 from .participants import proof_of_concept_figure, vaccine_figure
@@ -71,6 +72,7 @@ def _draw(options: argparse.Namespace) -> None:
     _save(growth_figure(asymptotics), out / "figure-7-asymptotic-coverage")
 
 
+@house_style()
 def main() -> int:
     parser = argparse.ArgumentParser(prog="scripts/figures", description=__doc__)
     parser.add_argument("--simrun", type=Path, required=True, help=argparse.SUPPRESS)

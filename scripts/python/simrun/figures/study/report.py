@@ -3,9 +3,11 @@ import json
 from pathlib import Path
 from typing import Sequence
 
-from ..labels import measure_label, method_label, method_pen
+from matplotlib.figure import Figure
+
+from ..labels import FORMS, measure_label, method_label, method_pen
 from ..page import Page
-from ..style import pen
+from ..style import Pen, pen
 from ..values import level_text
 from . import tables
 from .curves import Scale, Series, across_design
@@ -24,13 +26,36 @@ def _add_curves(page: Page, summary: Summary, indices: Sequence[str], series: Se
     page.figure(figure, name, caption + note)
 
 
-def _add_measure(page: Page, summary: Summary, measure: str, scale: Scale, caption: str) -> None:
-    def series(method: str) -> Series:
-        return Series(method_label(method), method_pen(method, summary.methods),
-                      lambda cell, index: cell.measure(index, method, measure))
+def _series_of(summary: Summary, measure: str) -> list[Series]:
+    def series(method: str, label: str, look: Pen) -> Series:
+        return Series(label, look, lambda cell, index: cell.measure(index, method, measure))
 
-    page.later(_add_curves, summary, summary.indices, list(map(series, summary.methods)), scale,
+    if measure in tables.PREDICTIONS:
+        return [series(form, FORMS[form], pen(position)) for position, form in enumerate(summary.forms)]
+    return [series(method, method_label(method), method_pen(method, summary.methods))
+            for method in summary.methods]
+
+
+def measure_figure(summary: Summary, measure: str) -> Figure:
+    coverage = "coverage" in measure
+    reference = summary.level if coverage else 0 if measure.endswith("bias") else None
+    scale = Scale(measure_label(measure), reference, share=coverage)
+    return across_design(summary, summary.indices, _series_of(summary, measure), scale)[0]
+
+
+def _add_measure(page: Page, summary: Summary, measure: str, scale: Scale, caption: str) -> None:
+    page.later(_add_curves, summary, summary.indices, _series_of(summary, measure), scale,
                measure.replace("_", "-"), caption)
+
+
+def _add_predictions(page: Page, summary: Summary) -> None:
+    page.section("Predictions")
+    _add_measure(page, summary, "prediction_coverage", Scale("Coverage", summary.level, share=True),
+                 "How often the prediction interval covers a fresh trial's true effect on the outcome. Only "
+                 "the predictive form allows for the uncertainty of the meta-analysis.")
+    _add_measure(page, summary, "prediction_width", Scale("Mean width", logarithmic=True),
+                 "The mean width of those intervals, in the units of the effect on the outcome.")
+    tables.add_measures(page, summary, "Predictions", tables.PREDICTIONS)
 
 
 def _drawn_indices(page: Page, indices: Sequence[str], summary: Summary) -> list[tuple[str, int]]:
@@ -106,6 +131,8 @@ def _add_results(page: Page, summary: Summary, replicates: Replicates) -> None:
     _add_intervals(page, summary, replicates)
     if summary.thresholds:
         _add_planning(page, summary)
+    if summary.forms:
+        _add_predictions(page, summary)
     _add_estimates(page, summary, replicates)
     if summary.started[0].comparisons:
         page.section("Paired comparisons")

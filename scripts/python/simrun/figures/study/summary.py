@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..engine import call
-from ..labels import TRIALS
+from ..labels import FORMS, TRIALS
 from ..values import Json, number
 
 _SYMBOLS = {"trials": "N", "trial_size": "n"}
@@ -74,6 +74,9 @@ class Summary:
                                              for row in content["thresholds"]}
         self.cells = [Cell(entry) for entry in content["cells"]]
         self.started = [cell for cell in self.cells if cell.done > 0]
+        scored = {row["method"] for entry in content["cells"] for row in entry["measures"]
+                  if row["measure"].startswith("prediction_") and row["count"] > 0}
+        self.forms = [form for form in FORMS if form in scored]
 
     def factor(self, name: str) -> Factor:
         return next(factor for factor in self.factors if factor.name == name)

@@ -9,6 +9,7 @@ from .summary import Cell, Measure, Summary, read_measure
 
 ESTIMATION = ("bias", "median_bias", "mse", "empirical_se", "model_se", "undefined")
 INTERVALS = ("coverage", "coverage_all", "median_width", "undefined_interval")
+PREDICTIONS = ("prediction_coverage", "prediction_width")
 _TRUTH = ("mean_truth", "sd_truth", "truth_noise_share")
 
 
@@ -53,12 +54,13 @@ def add_measures(page: Page, summary: Summary, title: str, measures: Sequence[st
     """The last column is the count that the first measure rests on."""
     header = [f"Lower limit above {summary.thresholds[name]:g}" if name in summary.thresholds
               else measure_label(name) for name in measures]
+    methods = summary.forms if measures[0] in PREDICTIONS else summary.methods
     for index in summary.indices:
         _add_cell_table(page, summary, f"{title}: {index}", ["Method"], [*header, "Count"],
                         [(cell, [method_label(method),
                                  *(_text(cell.measure(index, method, name)) for name in measures),
                                  cell.measure(index, method, measures[0]).replicates])
-                         for cell in summary.started for method in summary.methods])
+                         for cell in summary.started for method in methods])
 
 
 def add_truths(page: Page, summary: Summary) -> None:

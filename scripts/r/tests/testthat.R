@@ -1,0 +1,4 @@
+library(testthat)
+library(simrun)
+
+if (has_simrun()) test_check("simrun")
