@@ -1,6 +1,6 @@
 #include "api/analyze.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/error.hpp"
 #include "core/parallel.hpp"

@@ -1,6 +1,6 @@
 #include "api/export_study.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/error.hpp"
 #include "output/export_csv.hpp"

@@ -1,6 +1,6 @@
 #include "api/figure_scripts.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cstdlib>
 #include <stdexcept>

@@ -1,6 +1,6 @@
 #include "api/file_names.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace simrun::api {
 

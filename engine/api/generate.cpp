@@ -1,6 +1,6 @@
 #include "api/generate.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "analysis/cohort.hpp"
 #include "analysis/index.hpp"

@@ -1,6 +1,6 @@
 #include "api/merge.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "api/stored_truth.hpp"
 #include "core/text.hpp"

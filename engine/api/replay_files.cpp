@@ -1,6 +1,6 @@
 #include "api/replay_files.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "config/pipeline_config.hpp"
 #include "output/participants_csv.hpp"

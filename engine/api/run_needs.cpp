@@ -1,6 +1,6 @@
 #include "api/run_needs.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <numeric>

@@ -1,6 +1,6 @@
 #include "api/status.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

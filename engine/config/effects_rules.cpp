@@ -1,6 +1,6 @@
 #include "config/effects_rules.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace simrun::config {
 namespace {

@@ -1,6 +1,6 @@
 #include "config/estimates_config.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "config/data_config.hpp"
 

@@ -1,6 +1,6 @@
 #include "config/scenario_config.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "config/effects_rules.hpp"
 #include "core/text.hpp"

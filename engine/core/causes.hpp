@@ -55,8 +55,7 @@ inline constexpr auto kCauses = std::to_array<CauseRow>({
     {"no_baseline_events", "the Cox model's baseline trial has no events by the horizon"},
     {"no_skill", "the index predicts held-out trials no better than their mean does",
      "In some replicates a cross-fitted index predicted held-out trials no better than their mean. That "
-     "pulls "
-     "its rho negative; try fewer markers, or larger trials."},
+     "pulls its rho negative; try fewer markers, or larger trials."},
     {"not_cross_fitted", "a flexible index was evaluated on the rows that it was fitted on",
      "A flexible index was evaluated on its own training rows, so it carries the outcome's noise and its rho "
      "is too high. Remove \"cross_fit\": false."},
@@ -65,7 +64,6 @@ inline constexpr auto kCauses = std::to_array<CauseRow>({
     {"variance_alpha_not_positive", "the estimated between-trial variance of alpha is not positive"},
     {"variance_beta_not_positive", "the estimated between-trial variance of beta is not positive"},
     {"variances_not_positive", "neither estimated between-trial variance is positive"},
-    {"less_than_sampling_error", "the effects vary less than their sampling errors alone would make them"},
     {"rho_out_of_range", "the estimate of rho lies outside [-1, 1]"},
     {"rho_undefined", "the moment estimate of rho is undefined with this trial or without it"},
     {"no_positive_eigenvalue", "the estimated between-trial covariance has no positive eigenvalue"},

@@ -1,6 +1,6 @@
 #include "data/analysis_input.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

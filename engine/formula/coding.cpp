@@ -1,6 +1,6 @@
 #include "formula/coding.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

@@ -1,6 +1,6 @@
 #include "learners/fit.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

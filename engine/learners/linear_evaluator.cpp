@@ -1,6 +1,6 @@
 #include "learners/linear_evaluator.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

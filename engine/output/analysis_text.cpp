@@ -1,6 +1,6 @@
 #include "output/analysis_text.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,6 @@
 #include "output/export_csv.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/text.hpp"
 #include "store/results_file.hpp"

@@ -1,6 +1,6 @@
 #include "output/replay_text.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/text.hpp"
 #include "output/analysis_text.hpp"

@@ -1,6 +1,6 @@
 #include "output/shard_list.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace simrun::output {
 

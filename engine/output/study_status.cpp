@@ -1,6 +1,6 @@
 #include "output/study_status.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "output/cell_table.hpp"
 #include "output/shard_list.hpp"

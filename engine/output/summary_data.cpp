@@ -1,5 +1,5 @@
 // The summary for programs to read.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <map>

@@ -1,5 +1,5 @@
 // The summary for people to read.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

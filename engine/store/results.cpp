@@ -1,6 +1,6 @@
 #include "store/results.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <utility>
 

@@ -1,6 +1,6 @@
 #include "store/saved_index.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

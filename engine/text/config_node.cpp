@@ -1,6 +1,6 @@
 #include "text/config_node.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <set>

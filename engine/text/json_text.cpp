@@ -1,5 +1,5 @@
 // JSON as text, in both directions.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <iterator>

@@ -16,6 +16,7 @@ import unittest
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "program"))
+from harness import ROOT  # noqa: E402
 from stored_study import CELLS, STUDY, StoredStudyTest, computed  # noqa: E402
 
 BUNDLE = Path(os.environ["SIMRUN_BUNDLE"])
@@ -180,6 +181,21 @@ class BundleTest(StoredStudyTest):
         subprocess.run([self.root / PROGRAM[1:], "report", "out.h5", "--out", "report"], cwd=self.folder,
                        check=True, capture_output=True)
         self.assertTrue(self.files("report/*.html"))
+
+    def test_r_installs_it_and_a_wheel_carries_it(self) -> None:
+        wheel = subprocess.run(
+            [ROOT / "scripts/wheel", BUNDLE], stdout=subprocess.PIPE, text=True, check=True
+        )
+        self.run_study("normal.h5")
+        self.shell(f"""unset SIMRUN; export PATH=/usr/bin:/bin R_USER_DATA_DIR=$PWD/data R_LIBS=$PWD
+            R CMD INSTALL '{ROOT}/scripts/r'
+            Rscript -e 'simrun::install_simrun("{BUNDLE}"); simrun::run_study("study.json", "r.h5")'
+            python3 -m venv --system-site-packages env
+            env/bin/pip install --quiet --no-index '{wheel.stdout.strip()}'
+            env/bin/python -c 'import simrun; simrun.run_study("study.json", "python.h5").report("report")'
+            env/bin/simrun study.json --out command.h5""")
+        for name in ("r.h5", "python.h5", "command.h5"):
+            self.assertEqual(self.export(name), self.export("normal.h5"))
 
 
 if __name__ == "__main__":

@@ -74,7 +74,7 @@ class EstimatesTest(ProgramTest):
         self.assertEqual(index["rho"]["wald"]["cause"], "variance_beta_not_positive")
         share = 100 * (0.95 / 6) / statistics.variance(BETA)
         for words in ("variance of beta", f"({share:.0f}% of it)", "least precise, trial 'T5'",
-                      "Use bayes or reml"):
+                      "could be anything from -1 to 1"):
             self.assertIn(words, self.printed)
 
     def test_warns_of_a_prior_on_another_scale(self):
@@ -85,9 +85,8 @@ class EstimatesTest(ProgramTest):
         self.run_on(rows, inference={"prior_sd": {"beta": 200}})
         self.assertEqual(self.result["warnings"], [])
 
-    def test_a_missing_correlation_asks_for_values(self):
+    def test_a_correlation_can_be_listed_or_assumed_for_some(self):
         header, rows = "trial,alpha,beta,se_alpha,se_beta", [row[:3] + [0.1, 0.1] for row in estimates()]
-        self.assertIn("sensitivity analysis", self.run_on(rows, header, status=2))
         index = self.run_on(rows, header, {"correlation": [0.4, 0]})
         self.assertEqual(index["rho"], index["sensitivity"][0]["rho"])
         self.assertAlmostEqual(index["sensitivity"][1]["rho"]["wald"]["estimate"],
@@ -95,7 +94,8 @@ class EstimatesTest(ProgramTest):
 
         rows = estimates()
         rows[2][5] = ""
-        self.assertIn("trial 'T2' has no value", self.run_on(rows, status=2))
+        self.run_on(rows)
+        self.assertIn("correlation of 1 of the 6 trials is not given", self.printed)
         index = self.run_on(rows, keys={"assumed_correlation": 0.4})
         self.assertAlmostEqual(index["rho"]["wald"]["estimate"], moment_rho(ALPHA, BETA))
         self.assertIn("assumed for 1 of the 6 trials", self.printed)

@@ -150,7 +150,7 @@ class SurvivalTest(ProgramTest):
         self.analyze("--save-index", saved)
         self.config["data"]["outcome"]["horizon"] = 50
         self.assertIn("horizon 60", self.refusal("--apply-index", saved))
-        self.write("index.json", {**json.loads(saved.read_text()), "format_version": 2})
+        self.write("index.json", {**json.loads(saved.read_text()), "format_version": 99})
         self.assertIn("use a newer one", self.refusal("--apply-index", saved))
 
     def test_cox_drops_aliased_terms_and_reports_separation(self):

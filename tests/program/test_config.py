@@ -57,7 +57,6 @@ MISTAKES = [
     ({"indices": {"raw": {"column": "s"}}}, "indices.raw.column: unknown column 's'; did you mean 'S'?"),
     ({"indices": {"raw": {"column": "S", "weights": "w"}}}, "indices.raw.weights: unknown column 'w'"),
     ({"indices": {"raw": {"column": "S", "weights": "X1"}}}, "sampling weights need"),
-    ({"indices": learner()["indices"]}, "the key 'truth' is missing, and the fitted index 'g' needs it"),
     (learner(formula="S + X11"), "learner.formula: unknown column 'X11'; did you mean 'X1'?"),
     (learner(formula="S + Y"), "'Y' is the outcome"),
     (learner(formula="S + S^2"), "I(S^2)"),

@@ -125,7 +125,8 @@ class CustomScenarios(ProgramTest):
 
     def test_a_rare_bad_probability_stops_the_run_and_names_the_statement(self):
         config = example("planning", trials=6, sd_direct=0.1)
-        config["scenario"]["participant"][1] = "Y ~ bernoulli(0.5 + 0.08 * S + 0 * direct)"
+        config["scenario"]["participant"][1] = "Y ~ bernoulli(0.5 + 0.085 * S + 0 * direct)"
+        config["replicates"] = 100_000
         done = self.simrun("run", self.write("study.json", config), "--out", "study.h5", status=2)
         self.assertIn("scenario.participant[1]", done.stderr)
         self.assertIn("at character 15: bernoulli's p came out as", done.stderr)

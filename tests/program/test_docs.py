@@ -1,11 +1,8 @@
 """The manual: its links resolve, and the tutorial's commands do what it says."""
-import os
 import re
-import subprocess
 import unittest
-from pathlib import Path
 
-from harness import ROOT, SIMRUN, ProgramTest, code_blocks
+from harness import ROOT, ProgramTest, code_blocks
 
 MANUAL = sorted((ROOT / "docs").rglob("*.md"))
 
@@ -42,14 +39,11 @@ class DocsTest(ProgramTest):
 
     def test_the_tutorial_runs_and_prints_what_it_shows(self):
         page = ROOT / "docs/guide/tutorial.md"
-        path = f"{Path(SIMRUN).parent}{os.pathsep}{os.environ['PATH']}"
-        done = subprocess.run(["bash", "-e", "-c", "".join(code_blocks(page, "sh"))], cwd=self.folder,
-                              env={**os.environ, "PATH": path}, capture_output=True, text=True)
-        self.assertEqual(done.returncode, 0, done.stderr)
+        printed = self.shell("".join(code_blocks(page, "sh")))
         shown = code_blocks(page, "text")
         self.assertTrue(shown)
         for block in shown:
-            self.assertIn(" ".join(block.split()), " ".join(done.stdout.split()))
+            self.assertIn(" ".join(block.split()), " ".join(printed.split()))
         self.assertEqual(len(list(self.folder.glob("*-report/index.html"))), 2)
 
 

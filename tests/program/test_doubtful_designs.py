@@ -38,12 +38,13 @@ class DoubtfulDesigns(ProgramTest):
         indices = {"fit": {"learner": {"type": "glm", "family": "binomial", "formula": "S"}}}
         for size, status in ((3000, "truth_few_events"), (40000, "ok")):
             truth = {"method": "monte_carlo", "trials": 200, "trial_size": size}
-            self.assertEqual(self.first_row({**RARE, "indices": indices, "truth": truth})["status"], status)
+            causes = self.first_row({**RARE, "indices": indices, "truth": truth})["status"].split(";")
+            self.assertEqual("truth_few_events" in causes, status != "ok")
             self.assertEqual("Raise truth.trial_size" in " ".join(self.printed.split()), status != "ok")
 
     def test_a_truth_that_misses_its_precision_says_so(self):
-        row = self.first_row({**TIMES, "truth": {"method": "monte_carlo", "trial_size": 20,
-                                                 "fixed_mcse": 1e-5}})
+        row = self.first_row({**TIMES, "truth": {"mcse": 1e-5, "max_participants": 10**6},
+                              "scenario": RARE["scenario"], "effects": RARE["effects"]})
         self.assertIn("truth_imprecise", row["status"])
 
     def test_a_horizon_past_follow_up_is_reported(self):

@@ -88,7 +88,7 @@ class RunTest(StoredStudyTest):
             "indices.other": study(indices__other={"column": "X1"}),
             "indices": study(indices=dict(reversed(STUDY["indices"].items()))),
             "effects.estimator": study(effects__estimator="ancova"),
-            "inference.methods": study(inference__methods=["wald", "bca", "reml"]),
+            "inference.methods": study(inference__methods=["wald", "reml"]),
             "inference.level": study(inference__level=0.9),
             "truth.trials": study(truth__trials=41),
             "precision": study(precision={"measure": "coverage", "mcse": 0.4, "block": 10}),

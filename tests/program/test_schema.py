@@ -28,16 +28,17 @@ STUDY = {
     "inference": {"methods": ["wald", "reml"], "level": 0.9, "bootstrap": 50, "prior_sd": {"alpha": 1}},
     "truth": {"method": "monte_carlo", "trials": 10, "trial_size": 10, "fixed_mcse": 0.1},
     "precision": {"measure": "bias", "mcse": 0.1, "block": 2},
-    "planning": {"thresholds": [0.5]}, "comparisons": [["wald", "reml"]]}
+    "prediction": {"trials": 2}, "planning": {"thresholds": [0.5]}, "comparisons": [["wald", "reml"]]}
 DATA = {
     "data": {"file": "rows.csv", "trial": "trial", "treatment": "Z", "min_arm_size": 2, "decimal": ".",
              "outcome": {"time": "time", "event": "event", "horizon": 2},
              "prepare": [{"filter": "S > 0"}, {"derive": "T", "as": "2 * S"},
+                         {"widen": "S", "by": "code", "participant": "id"},
                          {"floor": "S", "limit": 1, "scale": "linear"},
                          {"adjust_titer": "S", "into": "A", "scale": "linear", "ratios": "ratios.csv",
                           "shares": {"wild": "share"}}]},
     "indices": {"old": {"saved": {"file": "index.json"}}}, "pseudo_real": {"clone": 2}}
-ESTIMATES = {"estimates": {"file": "rows.csv"}}
+ESTIMATES = {"estimates": {"file": "rows.csv", "alpha": {"ratio": "pfs", "contrast": "log_ratio"}}}
 
 
 def alternatives(schema):
@@ -95,8 +96,8 @@ class SchemaTest(ProgramTest):
             with self.subTest(path.name):
                 config = json.loads(re.sub(r"(?m)^\s*//.*", "", path.read_text()))
                 VALIDATOR.validate(config)
-                if "scenario" in config:
-                    self.simrun("run", path, "--dry-run")
+                if "scenario" in config:  # the config is read in full before the shard is refused
+                    self.assertIn("--shard", self.simrun("run", path, "--shard", "1/1", status=2).stderr)
 
     def test_keys_are_those_of_the_readers(self):
         self.simrun("run", self.write("study.json", STUDY), "--dry-run")

@@ -1,7 +1,7 @@
 #include "api/slurm/job_list.hpp"
 
 #include <fcntl.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <map>

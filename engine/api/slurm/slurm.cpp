@@ -1,6 +1,6 @@
 #include "api/slurm/slurm.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <unistd.h>
 
 #include <algorithm>

@@ -1,6 +1,6 @@
 #include "api/slurm/submission.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "api/slurm/slurm.hpp"
 

@@ -1,5 +1,5 @@
 // Completion scripts, made from the list of commands.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "cli/command_line.hpp"
 #include "cli/commands/commands.hpp"

@@ -1,6 +1,6 @@
 // Whether '.' or ',' is a file's decimal mark. Numbers are parsed as if either were, so all that is
 // left is to refuse the files in which that could be wrong.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "data/tables/delimited.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <optional>
 #include <utility>

@@ -1,6 +1,6 @@
 #include "data/tables/readstat_parser.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <readstat.h>
 
 #include <algorithm>

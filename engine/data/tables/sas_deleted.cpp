@@ -1,6 +1,6 @@
 #include "data/tables/sas_deleted.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <optional>
 

@@ -1,6 +1,6 @@
 #include "data/tables/table_file.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

@@ -1,6 +1,6 @@
 #include "data/workbook/zip_archive.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <minizip/unzip.h>
 
 #include <cstdio>

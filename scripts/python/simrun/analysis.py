@@ -22,7 +22,7 @@ _EFFECTS = ["alpha", "beta", "var_alpha", "var_beta", "cov", "alpha_lower", "alp
 
 
 class Analysis:
-    """`content` is all that `simrun analyze --format json` prints; `indices` and `warnings` are parts of it."""
+    """`content` is what `simrun analyze --format json` prints; `indices` and `warnings` are parts of it."""
 
     def __init__(self, text: str) -> None:
         self.content: dict[str, Any] = json.loads(text)
@@ -48,8 +48,13 @@ class Analysis:
     def trial_effects(self) -> pandas.DataFrame:
         """Each trial's estimated effects on each index and on the outcome."""
         import pandas
-        rows = [{**trial, "index": name, "held_out": part == "holdout"} for name, index in self.indices.items()
-                for part in ("trials", "holdout") for trial in index.get(part, [])]
+
+        rows = [
+            {**trial, "index": name, "held_out": part == "holdout"}
+            for name, index in self.indices.items()
+            for part in ("trials", "holdout")
+            for trial in index.get(part, [])
+        ]
         table = pandas.DataFrame(rows, columns=["index", "trial", "held_out", *_EFFECTS])
         return table.astype(dict.fromkeys(_EFFECTS, float))
 

@@ -40,7 +40,9 @@ def _frame_column(column: pd.Series) -> _Column:
 def write_frame(frame: pd.DataFrame, file: IO[bytes]) -> None:
     """A named index counts as a column."""
     def write_texts(*texts: object) -> None:
-        file.write("".join(str(text).replace("\0", "\ufffd") + "\0" for text in texts).encode(errors="replace"))
+        file.write(
+            "".join(str(text).replace("\0", "\ufffd") + "\0" for text in texts).encode(errors="replace")
+        )
 
     named = [name for name in frame.index.names if name is not None and name not in frame.columns]
     frame = frame.reset_index(named) if named else frame

@@ -57,7 +57,9 @@ def _draw(axes: Axes, index: Json) -> dict[str, object]:
         if threshold is not None and ends[0] < threshold < ends[1]:
             axes.axvline(threshold, **_THRESHOLD)
             entries["Threshold effect"] = key(**_THRESHOLD)
-    _name_axis(axes.xaxis, index["contrast"]["alpha"], "surrogate" if index["kind"] == "estimates" else "index")
+    _name_axis(
+        axes.xaxis, index["contrast"]["alpha"], "surrogate" if index["kind"] == "estimates" else "index"
+    )
     _name_axis(axes.yaxis, index["contrast"]["beta"], "outcome")
     return entries
 

@@ -87,9 +87,14 @@ def _add_trials(page: Page, index: Json) -> None:
 
 def _add_predictions(page: Page, index: Json) -> None:
     for part, title in (("holdout", "Held-out trials"), ("leave_one_out", "Each trial from the others")):
-        page.table(f"{title}: {outcome_scale(index)}", ["Trial", "Estimated", "Predicted"],
-                   [[trial["trial"], *(_outcome_text(index, of(index, trial)) for of in (estimated, predicted))]
-                    for trial in index.get(part, [])])
+        page.table(
+            f"{title}: {outcome_scale(index)}",
+            ["Trial", "Estimated", "Predicted"],
+            [
+                [trial["trial"], *(_outcome_text(index, of(index, trial)) for of in (estimated, predicted))]
+                for trial in index.get(part, [])
+            ],
+        )
     errors = index.get("leave_one_out_error")
     if errors:
         page.table("Root mean squared error of the effects predicted from the other trials",
@@ -102,9 +107,15 @@ def _add_fit(page: Page, fit: Json) -> None:
                [[name, decimals(weight), decimals(fit.get("cv_risk", {}).get(name), 6)]
                 for name, weight in fit.get("weights", {}).items()])
     settings = fit.get("settings", {})
-    page.table("Coefficients that are not zero" if "penalty" in settings else "Coefficients", ["Term", "Estimate"],
-               [[term, digits(value)] for term, value in fit.get("coefficients", {}).items()
-                if value != 0 or "penalty" not in settings])
+    page.table(
+        "Coefficients that are not zero" if "penalty" in settings else "Coefficients",
+        ["Term", "Estimate"],
+        [
+            [term, digits(value)]
+            for term, value in fit.get("coefficients", {}).items()
+            if value != 0 or "penalty" not in settings
+        ],
+    )
     page.table("Settings", ["Setting", "Value"], [[name, f"{value:.4g}"] for name, value in settings.items()])
     page.table("Smooth terms", ["Term", "Effective degrees of freedom"],
                [[term, decimals(value, 1)] for term, value in fit.get("smooth_df", {}).items()])

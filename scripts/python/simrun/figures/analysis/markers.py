@@ -9,8 +9,11 @@ _MOST_INPUTS = 12
 
 
 def add_importance(page: Page, indices: Json) -> None:
-    ranked = {name: list(index["cross_fit"]["importance"].items())[:_MOST_INPUTS]
-              for name, index in indices.items() if len((index.get("cross_fit") or {}).get("importance", {})) > 1}
+    ranked = {
+        name: list(index["cross_fit"]["importance"].items())[:_MOST_INPUTS]
+        for name, index in indices.items()
+        if len((index.get("cross_fit") or {}).get("importance", {})) > 1
+    }
     if not ranked:
         return
     figure, panels = wrapped_panels(list(ranked), height=0.6 + 0.14 * max(map(len, ranked.values())))
@@ -19,10 +22,13 @@ def add_importance(page: Page, indices: Json) -> None:
         named_rows(axes, [name for name, _ in inputs])
         axes.locator_params(axis="x", nbins=4)
     label_edges(panels, "Rise in held-out loss", "")
-    page.figure(figure, "importance",
-                "The inputs that matter most. A bar is how much worse the index predicts held-out trials when "
-                "that input is shuffled within each trial. Inputs that are closely correlated share their "
-                "importance, and one that is constant within trials shows none.")
+    page.figure(
+        figure,
+        "importance",
+        "The inputs that matter most. A bar is how much worse the index predicts held-out trials when "
+        "that input is shuffled within each trial. Inputs that are closely correlated share their "
+        "importance, and one that is constant within trials shows none.",
+    )
 
 
 def add_outcome_curves(page: Page, indices: Json, pens: TrialPens) -> None:

@@ -15,9 +15,15 @@ def add_opening(page: Page, analysis: Json) -> None:
     if verdicts:
         page.section("Verdict")
     if len(verdicts) > 1:
-        page.table("Ratings", ["Index", "Rating", "Trials", "ρ (95% interval)"],
-                   [[name, verdict["rating"], analysis["indices"][name]["trial_count"], interval_text(verdict)]
-                    for name, verdict in verdicts.items()], labels=2)
+        page.table(
+            "Ratings",
+            ["Index", "Rating", "Trials", "ρ (95% interval)"],
+            [
+                [name, verdict["rating"], analysis["indices"][name]["trial_count"], interval_text(verdict)]
+                for name, verdict in verdicts.items()
+            ],
+            labels=2,
+        )
     for name, verdict in verdicts.items():
         if len(verdicts) == 1:
             page.paragraph(_without_warnings(verdict))
