@@ -49,7 +49,6 @@ inline constexpr auto kCauses = std::to_array<CauseRow>({
     {"no_rows", "no rows are left to fit a model on"},
     {"no_training_rows", "no rows are left to fit the index on"},
     {"covariate_not_finite", "a term of the formula is not a finite number in some rows"},
-    {"no_columns", "the formula gives no columns on these data"},
     {"knots_outside_data", "a spline's knots do not lie within the data"},
     {"no_baseline_trial", "the Cox model's baseline trial has no usable rows"},
     {"no_baseline_events", "the Cox model's baseline trial has no events by the horizon"},

@@ -44,8 +44,8 @@ class RequestPlan {
 
   // Hints come last, so that they yield to a column that the config spells in another way.
   std::vector<ColumnRequest> finish() {
-    std::ranges::stable_partition(requests_,
-                                  [](const ColumnRequest& request) { return request.kind != Kind::hint; });
+    std::stable_partition(requests_.begin(), requests_.end(),
+                          [](const ColumnRequest& request) { return request.kind != Kind::hint; });
     return std::move(requests_);
   }
 

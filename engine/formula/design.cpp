@@ -143,7 +143,7 @@ Design::Design(const Formula& formula, const Rows& rows, Columns columns) {
     CodedTerm& term = parts->terms[t];
     term.first = parts->size;
     Term positions = formula.terms[t];
-    std::ranges::stable_partition(positions, [&](std::size_t position) {
+    std::stable_partition(positions.begin(), positions.end(), [&](std::size_t position) {
       return formula.variables[position].kind == Variable::Kind::smooth;
     });
     for (const std::size_t position : positions) {

@@ -170,6 +170,8 @@ CoxSolution maximise_partial_likelihood(const std::vector<Stratum>& strata, Inde
   }
   CoxSolution solution{VectorXd::Zero(size), {}, "not_converged"};
   PartialLikelihood at = evaluate_strata(strata, solution.coefficients);
+  if (!at.information.allFinite())
+    throw NumericalError("fit_overflow", "the data are too large for a model fit; rescale them");
   const VectorXd spread = (at.information.diagonal() / events).cwiseAbs().cwiseSqrt();
   for (Index j = 0; j < size; ++j) solution.aliased.push_back(at.information(j, j) <= floors[j]);
   Cholesky factor(at.information, solution.aliased);

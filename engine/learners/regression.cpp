@@ -18,7 +18,7 @@ Regression::Regression(const formula::Design& design, Family family, std::span<c
       penalties(design.penalties()),
       matrix(design, {{outcome}, {weights}}, outcome.size()),
       groups(starts.size() - 1) {
-  if (size == 0) throw NumericalError("no_columns", "the formula gives no columns on these data");
+  if (size == 0) throw NumericalError("fit_failed", "the formula gives no columns on these data");
   parallel_for(groups.size(), [&](std::size_t group) {
     const TileBuffer<double> buffer(matrix.columns());
     for (std::size_t first = starts[group]; first < starts[group + 1]; first += simd::kBlock) {

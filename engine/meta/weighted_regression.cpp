@@ -13,7 +13,10 @@ void choose_weights(std::span<const effects::TrialEffect> trials, std::span<cons
   if (sizes.size() == trials.size() && std::ranges::all_of(sizes, usable)) return;
   fit.weighting = WeightedRegression::Weighting::precision;
   fit.weights.clear();
-  for (const effects::TrialEffect& trial : trials) fit.weights.push_back(1 / trial.var_beta);
+  // The floor lets a trial without error weigh as it does in the limit: the line passes through it.
+  double floor = 0;
+  for (const effects::TrialEffect& trial : trials) floor = std::max(floor, 1e-16 * trial.var_beta);
+  for (const effects::TrialEffect& trial : trials) fit.weights.push_back(1 / std::max(trial.var_beta, floor));
   if (std::ranges::all_of(fit.weights, usable)) return;
   fit.weighting = WeightedRegression::Weighting::equal;
   fit.weights.assign(trials.size(), 1);

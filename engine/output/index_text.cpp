@@ -195,7 +195,7 @@ std::string predictions_text(const std::string& title, std::span<const Predicted
 }
 
 std::string leave_one_out_text(const IndexAnalysis& index, double level) {
-  const std::string text =
+  std::string text =
       predictions_text(fmt::format("Each trial's {} predicted from the others{}",
                                    has_efficacy(index) ? "efficacy (%)" : beta_name(index),
                                    index.result.fit && index.kind != "saved" && !index.result.cross_fit
@@ -228,7 +228,7 @@ std::string fit_text(const learners::FittedIndex& fit) {
   }
   std::vector<std::string> settings;
   for (const auto& [name, value] : first.settings) settings.push_back(fmt::format("{} {:.4g}", name, value));
-  const std::string text = table.rows.empty() ? "" : '\n' + render(table);
+  std::string text = table.rows.empty() ? "" : '\n' + render(table);
   if (settings.empty() || !first.name.empty()) return text;
   return text + paragraph("Fitted with " + join(settings, ", ") +
                           (first.own ? "." : ". Terms that are not listed have a coefficient of zero."));

@@ -39,7 +39,8 @@ run_program <- function(learner, train, test) {
 }
 
 ours <- function(type, family, train, test, ...) {
-  run_program(list(type = type, family = family, formula = sprintf("columns(X1, X%d)", ncol(train$x)), ...), train, test)
+  formula <- sprintf("columns(X1, X%d)", ncol(train$x))
+  run_program(list(type = type, family = family, formula = formula, ...), train, test)
 }
 
 timed <- function(fit, predict_from) {

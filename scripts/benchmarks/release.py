@@ -14,7 +14,8 @@ PAIRS = 3
 
 def compare(name: str, earlier: Path, seconds: Callable[[Path], float], pairs: int = PAIRS) -> None:
     """The two builds take turns, so that a busy spell of the machine slows both."""
-    before, now = map(statistics.median, zip(*((seconds(earlier), seconds(SIMRUN)) for _ in range(pairs))))
+    runs = [(seconds(earlier), seconds(SIMRUN)) for _ in range(pairs)]
+    before, now = (statistics.median(pair[side] for pair in runs) for side in (0, 1))
     row(name, f"{before:.3g}", f"{now:.3g}", f"{before / now:.2f}")
 
 

@@ -1,6 +1,9 @@
 # The time-to-event analysis of test_analyze_survival.py by R's own survival, glm and lm.
 # Usage: Rscript analysis_reference.R FILE.csv; prints one "name value" pair a line.
-suppressMessages({library(survival); library(splines)})
+suppressMessages({
+  library(survival)
+  library(splines)
+})
 d <- read.csv(commandArgs(TRUE)[1], stringsAsFactors = TRUE)
 horizon <- 60
 show <- function(name, value) cat(sprintf("%s %.15g\n", name, value), sep = "")
@@ -21,7 +24,8 @@ for (trial in levels(d$trial)) {
 }
 training <- droplevels(d[d$trial != "E" & !is.na(d$titer), ])
 
-cox <- coxph(Surv(pmin(days, 90), event * (days <= 90)) ~ sex + age + ns(titer, df = 2) + second + sex:second + strata(trial),
+cox <- coxph(Surv(pmin(days, 90), event * (days <= 90)) ~
+               sex + age + ns(titer, df = 2) + second + sex:second + strata(trial),
              training, weights = weight, ties = "efron", control = coxph.control(eps = 1e-11))
 show(paste0("cox/coefficient/", gsub(" ", "", names(coef(cox)))), coef(cox))
 known <- !is.na(d$titer)

@@ -29,7 +29,7 @@ show("bc", c(rho_of(raw), quantile(draws, pnorm(2 * bias + qnorm(c(0.025, 0.975)
 # All four parameters on a grid: the mean is not integrated out in closed form, as simrun does it.
 angles <- seq(pi, 0, length.out = 61)
 grid <- expand.grid(mu = seq(-1.4, 2.6, by = 0.1), a = exp(seq(-2.6, 1.4, by = 0.2)), b = exp(seq(-3.4, 1.4, by = 0.2)))
-mass <- sapply((angles[-1] + angles[-61]) / 2, function(angle) with(grid, {
+mass_at <- function(angle, mu, a, b) {
   density <- dnorm(mu, 0, 2) * dnorm(a, 0, 2) * dnorm(b, 0, 2) * a * b * sin(angle)
   for (j in seq_len(n)) {
     s11 <- a^2 + v[j, 1]
@@ -39,6 +39,7 @@ mass <- sapply((angles[-1] + angles[-61]) / 2, function(angle) with(grid, {
       dnorm(y[j, 2], cos(angle) * b * mu / a + s12 / s11 * (y[j, 1] - mu), sqrt(s22 - s12^2 / s11))
   }
   sum(density)
-}))
+}
+mass <- sapply((angles[-1] + angles[-61]) / 2, mass_at, grid$mu, grid$a, grid$b)
 below <- splinefun(c(0, cumsum(mass)) / sum(mass), angles, method = "monoH.FC")
 show("bayes_origin", cos(below(c(0.5, 0.025, 0.975))))

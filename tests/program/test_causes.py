@@ -98,14 +98,15 @@ INPUTS = {
         lambda row: {"event": int(row["S"] > 0)}, model("S", family="binomial"), "event"
     ),
     "not_converged": participants(
+        lambda row: {"S": math.exp(-20 * row["time"])}, model("S", "cox"), SURVIVAL, effects=STANDARDIZED
+    ),
+    "fit_overflow": participants(
         lambda row: {"S": row["S"] * 1e200}, model("S", "cox"), SURVIVAL, effects=STANDARDIZED
     ),
-    "fit_overflow": participants(lambda row: {"S": row["S"] * 1e200}, model("S")),
     "no_training_rows": participants(
         lambda row: {"w": 0}, model("S") | {"weights": "w"}, effects=STANDARDIZED
     ),
     "covariate_not_finite": participants(effects={"estimator": "ancova", "adjust": "log(S)"}),
-    "no_columns": study(NORMAL, indices={"g": model("0")}),
     "knots_outside_data": study(NORMAL, indices={"g": model("ns(S, knots = 100)")}),
     "no_baseline_trial": participants(
         in_a({"Z": 0}), model("S", "cox", baseline="A"), SURVIVAL, effects=STANDARDIZED
@@ -134,7 +135,9 @@ INPUTS = {
     "truth_few_events": study(
         ["S ~ normal(b * Z, 1)", "Y ~ bernoulli(0.3 * expit(S))"], indices=FITTED, effects=RATIO
     ),
-    "truth_imprecise": study(["S ~ normal(Z + b * Z / 1000, 1)", "Y ~ normal(b * Z, 1)"]),
+    "truth_imprecise": study(
+        [NORMAL[0], "u ~ uniform()", "Y = u < expit(S)"], truth={"mcse": 1e-5, "max_participants": 10**6}
+    ),
     "short_follow_up": study(
         [
             "S ~ normal(b * Z, 1)",

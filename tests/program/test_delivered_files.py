@@ -153,7 +153,7 @@ class MeaningTest(ProgramTest):
         asked = {"estimates": {"file": "d.csv", "correlation": 0.3, "contrast": "log_ratio"}}
         self.assertEqual(warning_codes(self.analyse(asked, rows)), [])
         pooled = {"trial": "Overall", "alpha": -0.26, "beta": -0.18, "se_alpha": 0.045, "se_beta": 0.045}
-        self.assertEqual(warning_codes(self.analyse(asked, [*rows, pooled])), ["pooled_row"])
+        self.assertEqual(warning_codes(self.analyse(asked, [pooled, *rows])), ["pooled_row"])
         self.assertIn(
             "ratios_for_logs",
             warning_codes(self.analyse(asked, [row | {"beta": 2.718 ** row["beta"]} for row in rows])),

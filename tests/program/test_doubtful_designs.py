@@ -42,11 +42,6 @@ class DoubtfulDesigns(ProgramTest):
             self.assertEqual("truth_few_events" in causes, status != "ok")
             self.assertEqual("Raise truth.trial_size" in " ".join(self.printed.split()), status != "ok")
 
-    def test_a_truth_that_misses_its_precision_says_so(self):
-        row = self.first_row({**TIMES, "truth": {"mcse": 1e-5, "max_participants": 10**6},
-                              "scenario": RARE["scenario"], "effects": RARE["effects"]})
-        self.assertIn("truth_imprecise", row["status"])
-
     def test_a_horizon_past_follow_up_is_reported(self):
         self.assertEqual(self.first_row(TIMES)["status"], "short_follow_up")
         self.simrun("report", "out.h5", "--out", "report")

@@ -36,9 +36,8 @@ class AnalysisTest(ProgramTest):
     def test_a_frame_gives_the_numbers_of_the_command_line(self):
         rows = participants().astype({"dose": str})
         rows.to_csv(self.folder / "d.csv", index=False)
-        printed = self.analyse(CONFIG | {"data": CONFIG["data"] | {"file": "d.csv", "na": []}})["indices"][
-            "g"
-        ]
+        from_file = CONFIG | {"data": CONFIG["data"] | {"file": "d.csv", "na": []}}
+        printed = self.analyse(from_file)["indices"]["g"]
         analysis = simrun.analyze(CONFIG, data=rows)
         for part in "fit", "trials", "rho", "verdict":
             self.assertEqual(analysis.indices["g"][part], printed[part])
@@ -84,7 +83,8 @@ class StudyTest(StoredStudyTest):
             study = study.add_method("mine", moments)
         kept = study.estimates().query("replicate != 1")
         np.testing.assert_allclose(kept[kept.method == "mine"].estimate, kept[kept.method == "wald"].estimate)
-        self.assertEqual(list(study.summary("bias", "linear", "mine")["count"][:2]), [2, 2])
+        self.assertEqual(study.summary("bias", "linear", "mine")["count"].sum(),
+                         kept.query("index == 'linear' and method == 'wald'").estimate.count())
         self.assertEqual(len(study.plot("mse").axes), 2)
 
     def test_an_interrupt_keeps_the_work(self):

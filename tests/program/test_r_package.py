@@ -14,8 +14,10 @@ os.environ["SIMRUN"] = SIMRUN
 class RPackageTest(StoredStudyTest):
     def test_the_built_archive_checks_cleanly_and_runs_the_readmes_lines(self):
         shutil.copytree(ROOT / "scripts/r", self.folder / "r")
-        # Without repositories it asks no server about the dependencies.
-        self.write("profile.R", "options(repos = c(none = 'file://none'))\n")
+        # With an empty repository it asks no server about the dependencies.
+        self.write("profile.R", f"options(repos = c(CRAN = 'file://{self.folder}'))\n")
+        (self.folder / "src/contrib").mkdir(parents=True)
+        self.write("src/contrib/PACKAGES", "")
         self.shell("""export R_PROFILE_USER=$PWD/profile.R _R_CHECK_SYSTEM_CLOCK_=0
             R CMD build r
             R CMD check --no-manual --no-build-vignettes simrun_*.tar.gz ||

@@ -132,4 +132,5 @@ def call(command: str, words: Sequence[str], *, json: Optional[str] = None,
             _await(process, log)
         _check_ending(process.returncode, log)
         output.seek(0)
-        return output.read().decode(errors="replace")
+        printed = output.read()
+    return printed.decode(errors="replace")

@@ -17,7 +17,7 @@ def find_program() -> Path:
         found = shutil.which(os.path.expanduser(named))
         problem = f"SIMRUN is {named!r}, which is not a program; correct or unset it"
     else:
-        found = shutil.which(_CARRIED) or shutil.which("simrun")
+        found = shutil.which(str(_CARRIED)) or shutil.which("simrun")
         problem = ("the simrun program was not found; install the wheel that carries it, put it on the PATH, "
                    "or name it in the variable SIMRUN")
     if found is None:

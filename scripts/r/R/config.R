@@ -78,7 +78,10 @@ value_json <- function(value, place, outcome) {
   if (is.call(value) || is.name(value)) return(json_string(code_text(value)))
   if (is.data.frame(value)) value <- frame_rows(value)
   if (is.matrix(value)) value <- unname(lapply(asplit(value, 1), as.list))
-  if (is.list(value)) return(collection_json(value, place, outcome))
+  if (is.list(value)) collection_json(value, place, outcome) else vector_json(value, place, outcome)
+}
+
+vector_json <- function(value, place, outcome) {
   if (!is.atomic(value) || is.null(value)) signal_error(place, ": a config cannot hold a ", class(value)[1])
   if (length(value) == 1 && is.null(names(value))) return(scalar_json(value, place))
   collection_json(value, place, outcome)

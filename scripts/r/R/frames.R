@@ -4,9 +4,17 @@ coded_column <- function(kind, codes, levels) {
   list(kind = kind, values = codes - 1, levels = levels)
 }
 
+numeric_kind <- function(column) {
+  if (inherits(column, "Date")) "days" else if (inherits(column, "POSIXct")) "seconds" else "number"
+}
+
+is_plain_column <- function(column, rows) {
+  is.atomic(column) && !is.complex(column) && length(column) == rows
+}
+
 frame_column <- function(column, rows) {
   if (inherits(column, "POSIXlt")) column <- as.POSIXct(column)
-  if (!is.atomic(column) || is.complex(column) || length(column) != rows) return(list(kind = "other"))
+  if (!is_plain_column(column, rows)) return(list(kind = "other"))
   if (is.factor(column)) {
     levels <- levels(column)[!is.na(levels(column))]
     return(coded_column("factor", match(levels(column), levels)[as.integer(column)], levels))
@@ -18,8 +26,7 @@ frame_column <- function(column, rows) {
     levels <- unique(column[!is.na(column)])
     return(coded_column("text", match(column, levels), levels))
   }
-  kind <- if (inherits(column, "Date")) "days" else if (inherits(column, "POSIXct")) "seconds" else "number"
-  list(kind = kind, values = unclass(column))
+  list(kind = numeric_kind(column), values = unclass(column))
 }
 
 write_frame <- function(frame, to) {

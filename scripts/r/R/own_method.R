@@ -2,15 +2,19 @@
 
 answer_fields <- c("estimate", "se", "lower", "upper")
 
+field_names <- function(answer) {
+  # c(lower = quantile(x, 0.025)) is called lower.2.5%
+  fields <- sub("\\..*", "", names(answer))
+  if (length(answer) == 1 && !any(fields %in% answer_fields)) "estimate" else fields
+}
+
 # The four numbers in what a method returned. A wrong form is a mistake in the function, not a failure on
 # these trials, so it stops the work.
 read_answer <- function(answer) {
   answer <- unlist(answer)
   numbers <- rep(NA_real_, length(answer_fields))
   if (all(is.na(answer))) return(numbers)
-  # c(lower = quantile(x, 0.025)) is called lower.2.5%
-  fields <- sub("\\..*", "", names(answer))
-  if (length(answer) == 1 && !any(fields %in% answer_fields)) fields <- "estimate"
+  fields <- field_names(answer)
   if (!is.numeric(answer) || length(fields) == 0 || !all(fields %in% answer_fields) || anyDuplicated(fields)) {
     signal_error("the method must return one number, or numbers named estimate, se, lower and upper; it ",
                  "returned ", strtrim(deparse1(answer), 100))
