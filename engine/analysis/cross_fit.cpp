@@ -12,6 +12,7 @@
 #include "core/text.hpp"
 #include "learners/evaluator.hpp"
 #include "learners/learner.hpp"
+#include "learners/new_levels.hpp"
 #include "random/stream.hpp"
 
 namespace simrun::analysis {
@@ -137,12 +138,13 @@ CrossFit cross_fit(const Trials& cohort, const IndexSpec& index, random::Key key
     const std::size_t trial = fitted[k];
     try {
       learners::FittedIndex fit = fit_index(cohort, index, key, trial);
+      const Table inputs = inputs_in(cohort, trial, index);
+      learners::average_for_new_levels(fit, inputs);
       const IndexValues g(cohort, trial, {&index, &fit});
       result.values[trial].assign(g.values().begin(), g.values().end());
       const ScoredRows& scored = trials[trial].scored.emplace(cohort, trial, index, g.values());
       if (index.ranks_inputs)
-        trials[trial].rises =
-            shuffled_losses(inputs_in(cohort, trial, index), scored, index, fit, key.child("shuffle"));
+        trials[trial].rises = shuffled_losses(inputs, scored, index, fit, key.child("shuffle"));
       trials[trial].causes = fit.causes;
       if (k == 0) result.first = std::move(fit);
     } catch (const NumericalError& error) {

@@ -89,8 +89,7 @@ std::string what_to_use(const IndexAnalysis& index, const meta::InferenceSpec& i
   } else {
     text +=
         " bayes and reml give imprecise trials less weight, at the price of assuming normal effects; where "
-        "the "
-        "intervals differ, trust the wider.";
+        "the intervals differ, trust the wider.";
     const meta::Inference* const reml = answer_of(index, inference, "reml");
     if (reml != nullptr && !std::isnan(reml->lower) && !(std::abs(reml->estimate) < 0.999)) {
       text += " Here the REML fit lies on a boundary, so read its interval and not its estimate.";
@@ -104,8 +103,7 @@ std::string what_to_use(const IndexAnalysis& index, const meta::InferenceSpec& i
   if (const meta::Inference& rho = index.verdict.rho; rho.upper - rho.lower > 1.4) {
     text += fmt::format(
         " The verdict's interval, {:.2f} to {:.2f}, covers most of the possible range: these trials say "
-        "little "
-        "about rho. That takes larger trials, or trials whose effects differ more.",
+        "little about rho. That takes larger trials, or trials whose effects differ more.",
         rho.lower, rho.upper);
   }
   return text;

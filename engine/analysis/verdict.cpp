@@ -12,8 +12,9 @@
 namespace simrun::analysis {
 namespace {
 
-constexpr auto kWarningsAgainstStrong = std::to_array<std::string_view>(
-    {"no_skill", "not_cross_fitted", "reads_outcome", "reads_trial", "shared_control", "pooled_row"});
+constexpr auto kWarningsAgainstStrong =
+    std::to_array<std::string_view>({"no_skill", "not_cross_fitted", "reads_outcome", "reads_trial",
+                                     "reads_treatment", "shared_control", "pooled_row"});
 
 std::vector<std::string> labels_in(std::span<const meta::WithoutTrial> left_out, const IndexResult& result) {
   std::vector<std::string> labels;
@@ -30,8 +31,7 @@ void note_overturning(const meta::Judgement& judgement, const IndexResult& resul
   verdict.deciding_trials = labels_in(judgement.overturning, result);
   verdict.notes.push_back(fmt::format(
       "One trial decides the rating. All trials together give {:.2f} to {:.2f}, which would be {}, but that "
-      "does "
-      "not hold without {}, so the interval is widened to allow for it.",
+      "does not hold without {}, so the interval is widened to allow for it.",
       before.lower, before.upper, meta::name_of(meta::rating_of(before)), any_of(verdict.deciding_trials)));
 }
 
@@ -51,8 +51,7 @@ void note_deciding(std::span<const effects::TrialEffect> trials, const IndexResu
   const meta::Inference& without = deciding.front().rho;
   verdict.notes.push_back(
       fmt::format("One trial decides the rating: without {} the interval is {:.2f} to {:.2f}, which is {}. "
-                  "That is no reason to "
-                  "drop it.",
+                  "That is no reason to drop it.",
                   any_of(verdict.deciding_trials), without.lower, without.upper,
                   meta::name_of(meta::rating_of(without))));
 }
@@ -101,6 +100,12 @@ Verdict verdict_on_union(std::span<const Verdict> each) {
   return all;
 }
 
+void withhold_strong(Verdict& verdict, std::string_view reason) {
+  verdict.rating = meta::Rating::undecided;
+  verdict.deciding_trials.clear();
+  verdict.notes = {fmt::format("The interval alone would be rated strong, but {}.", reason)};
+}
+
 }  // namespace
 
 Verdict reach_verdict(const IndexResult& result) {
@@ -111,17 +116,20 @@ Verdict reach_verdict(const IndexResult& result) {
   }
   std::vector<Verdict> each;
   for (const auto& trials : readings_of(result.trials)) each.push_back(verdict_on(trials, result));
-  return each.size() == 1 ? each.front() : verdict_on_union(each);
+  Verdict verdict = each.size() == 1 ? each.front() : verdict_on_union(each);
+  if (result.cross_fit && verdict.rating == meta::Rating::strong && verdict.rho.upper < 0) {
+    withhold_strong(
+        verdict,
+        "cross-fitting itself makes rho negative when the markers do not tell the trials' effects "
+        "apart: leaving out a trial with a large effect lowers the effect that the others predict");
+  }
+  return verdict;
 }
 
 void heed_warning(Verdict& verdict, const Warning& warning) {
   if (verdict.rating != meta::Rating::strong || std::ranges::count(kWarningsAgainstStrong, warning.code) == 0)
     return;
-  verdict.rating = meta::Rating::undecided;
-  verdict.deciding_trials.clear();
-  verdict.notes = {
-      fmt::format("The interval alone would be rated strong, but under the warning {} it cannot be trusted.",
-                  warning.code)};
+  withhold_strong(verdict, fmt::format("under the warning {} it cannot be trusted", warning.code));
 }
 
 }  // namespace simrun::analysis

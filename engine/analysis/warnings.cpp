@@ -61,13 +61,11 @@ void check_inputs(const IndexAnalysis& index, const Plan& plan, Warnings& warnin
 std::string fit_warning(Cause cause) {
   if (cause == "no_skill") {
     return "The index predicts held-out trials no better than their mean does. Its rho then says little "
-           "about the "
-           "markers, and is pulled negative. Try fewer markers or a simpler learner.";
+           "about the markers, and is pulled negative. Try fewer markers or a simpler learner.";
   }
   if (cause == "not_cross_fitted") {
     return "This flexible index is evaluated on the rows that it was fitted on, so it carries the outcome's "
-           "own "
-           "noise, and rho can be near 1 for a useless marker. Remove \"cross_fit\": false.";
+           "own noise, and rho can be near 1 for a useless marker. Remove \"cross_fit\": false.";
   }
   return fmt::format("In fitting the index, {}. Try a simpler formula.", cause.reason());
 }
@@ -91,11 +89,11 @@ void check_draws(const IndexAnalysis& index, std::size_t draws, Warnings& warnin
   look_through(index.result.trials);
   look_through(index.result.holdout);
   if (labels.empty()) return;
-  warnings.push_back({"draws_left_out", index.name,
-                      fmt::format("In {}, up to {} of {} bootstrap draws had no finite effect and were left "
-                                  "out. With so few events or "
-                                  "sampled rows, the sampling variance is only rough.",
-                                  name_trials(labels), most, draws)});
+  warnings.push_back(
+      {"draws_left_out", index.name,
+       fmt::format("In {}, up to {} of {} bootstrap draws had no finite effect and were left out. With so "
+                   "few events or sampled rows, the sampling variance is only rough.",
+                   name_trials(labels), most, draws)});
 }
 
 void check_variances(const IndexAnalysis& index, Warnings& warnings) {

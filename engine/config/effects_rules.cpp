@@ -41,8 +41,7 @@ void check_adjustment(const ConfigNode& adjust, const analysis::EffectsSpec& eff
   if (effects.estimator == Estimator::cox) {
     adjust.fail(
         "a log_hazard_ratio is not adjusted, since covariates would change what it estimates; remove this "
-        "key, "
-        "or compare risks by a horizon with the estimator standardized");
+        "key, or compare risks by a horizon with the estimator standardized");
   }
   if (effects.adjust.has_smooth()) adjust.fail("s() is for a gam learner; write ns() or bs() here");
   if (!effects.adjust.intercept) adjust.fail("the intercept is needed; remove the - 1 or + 0");
@@ -59,8 +58,7 @@ void check_timed_marker(const ConfigNode& node, const analysis::IndexSpec& index
   if (effects.estimator == Estimator::ancova || !effects.adjust.terms.empty()) {
     node.fail(
         "a time-to-event marker's hazard ratio is not adjusted, and neither is the outcome's effect beside "
-        "it; "
-        "remove effects.adjust and effects.estimator");
+        "it; remove effects.adjust and effects.estimator");
   }
 }
 

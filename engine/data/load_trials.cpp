@@ -68,9 +68,8 @@ std::string ways_to_two_arms(const Labels& arms, std::optional<std::size_t> cont
   const Json choose = Json::object({{"filter", test("==", reference) + " | " + test("==", active)}});
   return fmt::format(
       "Arms that share a control cannot count as separate trials. If {} is control, add to \"prepare\" "
-      "either {} "
-      "to pool the others, with \"treatment\": \"active\" and \"control\": 0, or a step such as {} to choose "
-      "one",
+      "either {} to pool the others, with \"treatment\": \"active\" and \"control\": 0, or a step such as {} "
+      "to choose one",
       quote(arms.names[reference]), pool.dump(), choose.dump());
 }
 
@@ -160,8 +159,7 @@ void check_outcome(const analysis::Outcome& outcome, FileTable& data) {
   check_values(
       data, outcome.value, [](double x) { return x == 0 || x == 1; },
       "an event is 1 and censoring 0; if 0 is the event, write \"censored\" in place of \"event\". Else "
-      "recode "
-      "the column with a \"derive\" step, or list a code for missing under \"missing\"");
+      "recode the column with a \"derive\" step, or list a code for missing under \"missing\"");
   check_values(
       data, *outcome.time, [](double x) { return x >= 0; },
       "a time cannot be negative; correct it, or list a code for missing under \"missing\"");

@@ -92,6 +92,26 @@ class GuardTest(ProgramTest):
         for result in fooled, guarded:
             self.assertNotEqual(result["indices"]["g"]["verdict"]["rating"], "strong")
 
+    def test_a_marker_that_only_tells_the_arms_apart_is_not_rated_strong(self):
+        rows = [row | {"M2": 50 * row["Z"] + row["M2"] / 100, "Y": row["Y"] + 3 * row["Z"]}
+                for row in participants(trials=12, size=400, markers=2)]
+        result = self.analyse(config("elastic_net", "M2"), rows)
+        verdict = result["indices"]["g"]["verdict"]
+        self.assertNotIn("no_skill", warning_codes(result))
+        self.assertLess(verdict["upper"], -0.85)
+        self.assertEqual(verdict["rating"], "undecided")
+
+    def test_a_site_of_the_trial_left_out_counts_as_the_average_site(self):
+        rows = [row | {"site": 2 * row["trial"] + i // 2 % 2} for i, row in enumerate(participants())]
+        crossed = self.analyse(config("glm", "M1 * factor(site)", {"cross_fit": True}), rows)
+        self.assert_close(alphas(crossed)[:1], self.in_r(
+            "d <- read.csv('d.csv'); t <- d[d$trial == 0, ]; o <- d[d$trial != 0, ]; "
+            "slope <- mean(sapply(split(o, o$site), function(s) coef(lm(Y ~ M1, s))[2])); "
+            "slope * diff(tapply(t$M1, t$Z, mean))"), 1e-8)
+        named = [row | {"site": f"s{row['site']}"} for row in rows]
+        for kind in FLEXIBLE:
+            self.assertEqual(len(alphas(self.analyse(config(kind, "M1 + site"), named))), 6)
+
     def test_a_studys_truth_is_that_of_the_fit_without_the_first_trial(self):
         # The index is c S + d X, and only S and X respond to treatment, so its rho has a closed form.
         study = {"replicates": 1, "design": {"trials": 4, "trial_size": 20}, "scenario": {

@@ -43,9 +43,8 @@ Command analyze_command() {
           .summary = "Analyse your own trials, from participants' rows or trial-level estimates",
           .details =
               "Fits the indices, estimates each trial's effects, and prints a verdict on the trial-level "
-              "correlation, with "
-              "predictions and diagnostics. An undefined estimate is a result, and comes with its reason. "
-              "simrun report draws the JSON output.",
+              "correlation, with predictions and diagnostics. An undefined estimate is a result, and comes "
+              "with its reason. simrun report draws the JSON output.",
           .operands = {{"ANALYSIS.json", "The analysis config"}},
           .options = {{"--data", "FILE", "Read this file in place of the config's; - is standard input"},
                       {"--format", "FORMAT", "How to print the results (default: table)", {"table", "json"}},

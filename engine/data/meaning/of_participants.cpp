@@ -146,8 +146,7 @@ Messages reversed_event(const ParticipantsRead& read) {
         as_censoring && codes == std::set{1.0, 2.0}) {
       messages.push_back(
           fmt::format("Column {0} holds only 1 and 2, which both mean censoring, so there is no event. If 2 "
-                      "is the event, "
-                      "derive {1} == 2 and give it as \"event\".",
+                      "is the event, derive {1} == 2 and give it as \"event\".",
                       quote(outcome.value), outcome.value));
     }
     const auto [says, evidence] = meaning_of_one(read.data.facts_of(outcome.value));
@@ -184,8 +183,7 @@ Messages reversed_arms(const ParticipantsRead& read) {
     return {};
   return {fmt::format(
       "The smaller code of column {}, {}, is taken as control, but {} {}. If that is the control arm, every "
-      "effect "
-      "is reversed. Set \"control\" to say which it is.",
+      "effect is reversed. Set \"control\" to say which it is.",
       quote(read.spec.treatment), arms.numbers[1 - larger], arms.numbers[larger],
       flags_control ? "is what the column's name describes" : "is labelled " + quote(names[larger]))};
 }
@@ -196,8 +194,7 @@ Messages coded_one_two(const ParticipantsRead& read) {
     if (distinct_numbers(read.data, name) != std::set{1.0, 2.0}) continue;
     messages.push_back(
         fmt::format("Column {0} holds only 1 and 2, so the ratio is one of mean codes, not of risks. If they "
-                    "stand for no "
-                    "and yes, or yes and no, derive it as {1} == 2, or as {1} == 1.",
+                    "stand for no and yes, or yes and no, derive it as {1} == 2, or as {1} == 1.",
                     quote(name), name));
   }
   return messages;
