@@ -170,7 +170,7 @@ class BundleTest(StoredStudyTest):
 
         for task in ("0", "1"):
             self.bundled("out.h5.shards/shard.sh", 0, program="/bin/sh", env={"SLURM_ARRAY_TASK_ID": task})
-        self.bundled("status", "out.h5.shards", status=3)
+        self.bundled("status", "out.h5.shards")
         self.bundled("out.h5.shards/merge.sh", program="/bin/sh")
         self.assert_same_as_normal_build("out.h5")
 
@@ -191,7 +191,7 @@ class BundleTest(StoredStudyTest):
             R CMD INSTALL '{ROOT}/scripts/r'
             Rscript -e 'simrun::install_simrun("{BUNDLE}"); simrun::run_study("study.json", "r.h5")'
             python3 -m venv --system-site-packages env
-            env/bin/pip install --quiet --no-index '{wheel.stdout.strip()}'
+            env/bin/pip install --quiet --no-index --no-deps '{wheel.stdout.strip()}'
             env/bin/python -c 'import simrun; simrun.run_study("study.json", "python.h5").report("report")'
             env/bin/simrun study.json --out command.h5""")
         for name in ("r.h5", "python.h5", "command.h5"):

@@ -41,10 +41,10 @@ say_means("logistic_gam", fitted(additive("Y", binomial)))
 linear <- lm(C ~ S * X + I(S^2) + group:X, d)
 say("linear", coef(linear))
 say_ancova("linear", fitted(linear))
-polynomial <- lm(C ~ poly(S, 4) * scale(X) + I(scale(S, scale = FALSE)^5), d)
+polynomial <- lm(C ~ poly(S, 4) * scale(X) + I(scale(S, scale = F)^5), d) # nolint: users write F.
 say("polynomial", coef(polynomial))
 say_ancova("polynomial", fitted(polynomial))
-far <- lm(C ~ poly(I(S + 30), 2, raw = TRUE) * group + I(X - 90):S, d)
+far <- lm(C ~ poly(I(S + 30), 2, raw = T) * group + I(X - 90):S, d) # nolint: and T.
 say("far", coef(far))
 say_ancova("far", fitted(far))
 say_ancova("by_group", fitted(gam(C ~ group + s(S, bs = "cr", by = group) + s(X, bs = "cr", by = S), data = d,

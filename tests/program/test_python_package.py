@@ -83,7 +83,7 @@ class StudyTest(StoredStudyTest):
             study = study.add_method("mine", moments)
         kept = study.estimates().query("replicate != 1")
         np.testing.assert_allclose(kept[kept.method == "mine"].estimate, kept[kept.method == "wald"].estimate)
-        self.assertEqual(study.summary("bias", "linear", "mine")["count"].sum(),
+        self.assertEqual(study.summary("bias", "linear", "mine").query("measure == 'bias'")["count"].sum(),
                          kept.query("index == 'linear' and method == 'wald'").estimate.count())
         self.assertEqual(len(study.plot("mse").axes), 2)
 
