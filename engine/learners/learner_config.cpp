@@ -28,7 +28,8 @@ const Learner& read_type(const ConfigNode& node, std::string_view kind, bool (*a
     if (accepts(*learner)) append_new(keys, keys_of(*learner));
   }
   node.allow_keys(keys);
-  const Learner& type = learner_named(node.at("type"), kind, accepts);
+  const ConfigNode type_name = node.at("type");
+  const Learner& type = learner_named(type_name, kind, accepts);
   for (const std::string& own : keys_of(type)) std::erase(keys, own);
   node.refuse_keys(keys, fmt::format("a {} learner", type.name));
   return type;
