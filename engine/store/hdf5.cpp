@@ -153,7 +153,8 @@ std::int64_t File::check(std::int64_t result) const {
   }
   const std::string all = join(reasons, "; ");
   if (all.find("incorrect metadata checksum") != std::string::npos) checksum_failed("its structure");
-  if (all.find("Fletcher32 checksum") != std::string::npos) checksum_failed("its data");
+  // HDF5 1.14 does not name the filter. The checksum is the first to read a chunk, and shields the others.
+  if (all.find("filter returned failure") != std::string::npos) checksum_failed("its data");
   if (all.find("truncated file") != std::string::npos) {
     refuse("is cut short",
            "if it is being copied, wait; if not, copy it again, or move it aside and run its work again");

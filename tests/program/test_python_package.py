@@ -83,8 +83,10 @@ class StudyTest(StoredStudyTest):
             study = study.add_method("mine", moments)
         kept = study.estimates().query("replicate != 1")
         np.testing.assert_allclose(kept[kept.method == "mine"].estimate, kept[kept.method == "wald"].estimate)
-        self.assertEqual(study.summary("bias", "linear", "mine").query("measure == 'bias'")["count"].sum(),
-                         kept.query("index == 'linear' and method == 'wald'").estimate.count())
+        self.assertEqual(
+            study.summary("bias", "linear", "mine").query("measure == 'bias'")["count"].sum(),
+            kept.query("index == 'linear' and method == 'wald'").eval("estimate - truth").count(),
+        )
         self.assertEqual(len(study.plot("mse").axes), 2)
 
     def test_an_interrupt_keeps_the_work(self):

@@ -63,6 +63,7 @@ class FormatTest(StoredStudyTest):
                              self.export(FIXTURES / "format-1.h5", *options))
 
     def test_a_new_file_has_what_the_manual_lists(self):
+        self.write("study.json", study(prediction={"trials": 1}))
         self.run_study("out.h5", "--seed", 5)
         self.assert_export_shows(self.folder / "out.h5", "estimates")
         with h5py.File(self.folder / "out.h5") as file:
