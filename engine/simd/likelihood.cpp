@@ -91,7 +91,9 @@ struct Pool {
   Vec<double> squares;
   LogProduct determinants;
 
-  HWY_INLINE Pool() {}  // NOLINT(modernize-use-equals-default): a default one is compiled for no target
+  // Written out, since an implicit constructor, a member's too, is compiled for no target.
+  HWY_INLINE Pool()
+      : between{splat(0.0), splat(0.0), splat(0.0)}, mean{splat(0.0), splat(0.0), between, splat(0.0)} {}
 
   HWY_INLINE void start(CovarianceArrays arrays, std::size_t at, const NormalPair& first) {
     between = {load(arrays.var_alpha + at), load(arrays.var_beta + at), load(arrays.cov + at)};
