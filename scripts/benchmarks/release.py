@@ -47,10 +47,9 @@ def report_inputs(earlier: Path, folder: Path) -> dict[str, Path]:
 def main(earlier: Path) -> None:
     heading("Work", "The other build, s", "This one, s", "Times as fast")
     vaccine, asymptotics = middle_cell("vaccine"), example("asymptotics")
-    for simd in ["avx2", "avx512"] if has_avx512() else ["auto"]:
-        compare(
-            f"A vaccine replicate ({simd})", earlier, replicate_seconds(vaccine, vaccine, 30, "--simd", simd)
-        )
+    compare("A vaccine replicate", earlier, replicate_seconds(vaccine, vaccine, 30))
+    if has_avx512():
+        compare("The same, held to AVX2", earlier, replicate_seconds(vaccine, vaccine, 30, "--simd", "avx2"))
     compare("The same, here as a custom scenario", earlier,
             replicate_seconds(vaccine, middle_cell("custom-vaccine"), 50))
     compare(
