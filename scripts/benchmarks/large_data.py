@@ -97,7 +97,7 @@ def packages(folder: Path) -> None:
     sys.path.insert(0, str(ROOT / "scripts/python"))
     import simrun
 
-    measure("R", "CMD", "INSTALL", "--no-help", "--library", folder, ROOT / "scripts/r")
+    measure("R", "CMD", "INSTALL", "--no-help", f"--library={folder}", ROOT / "scripts/r")
     heading("Rows", "The command, on a CSV file", "From a data frame in R", "In Python")
     file, config = folder / "rows.csv", folder / "analysis.json"
     for count in 1000, 1_000_000:
