@@ -4,8 +4,8 @@
 #include <array>
 #include <cmath>
 
+#include "effects/banded_matrix.hpp"
 #include "learners/cholesky.hpp"
-#include "learners/model_matrix.hpp"
 #include "simd/sums.hpp"
 
 namespace simrun::effects {
@@ -35,6 +35,49 @@ void correct_for_leverage(simd::Tile<double> x, const Eigen::MatrixXd& inverse, 
   }
 }
 
+// Only the lower triangle is filled.
+Eigen::MatrixXd gram_of(const BandedMatrix& matrix) {
+  const std::size_t size = matrix.tile_columns();
+  Eigen::MatrixXd gram = Eigen::MatrixXd::Zero(matrix.columns(), matrix.columns()), part(size, size);
+  for (const BandedMatrix::Group& group : matrix.groups()) {
+    part.setZero();
+    matrix.for_tiles(group, [&](simd::Tile<double> tile) { simd::add_gram(tile, nullptr, part.data()); });
+    for (std::size_t j = 0; j < size; ++j) {
+      for (std::size_t i = j; i < size; ++i)
+        gram(matrix.column_of(group, i), matrix.column_of(group, j)) += part(i, j);
+    }
+  }
+  return gram;
+}
+
+// The weighted Gram matrix of the two residuals. `combinations` of the columns give the root of the weight,
+// and then the residuals.
+std::array<double, 4> meat_of(const BandedMatrix& matrix, const Eigen::MatrixXd& combinations,
+                              const learners::Cholesky& factor, Sandwich sandwich) {
+  const std::size_t size = matrix.tile_columns(), regressors = sandwich == Sandwich::hc0 ? 0 : size - 2;
+  const Eigen::MatrixXd inverse = regressors == 0 ? Eigen::MatrixXd() : factor.inverse();
+  Eigen::MatrixXd own_combinations(size, 3), own_inverse(regressors, regressors);
+  const learners::TileBuffer<double> buffer(3);
+  std::array<double, 4> meat = {};
+  for (const BandedMatrix::Group& group : matrix.groups()) {
+    for (std::size_t i = 0; i < size; ++i)
+      own_combinations.row(i) = combinations.row(matrix.column_of(group, i));
+    for (std::size_t j = 0; j < regressors; ++j) {
+      for (std::size_t i = 0; i < regressors; ++i)
+        own_inverse(i, j) = inverse(matrix.column_of(group, i), matrix.column_of(group, j));
+    }
+    matrix.for_tiles(group, [&](simd::Tile<double> tile) {
+      const simd::Tile<double> parts = buffer.tile(tile.rows);
+      simd::multiply(tile, own_combinations.data(), parts);
+      simd::apply(simd::Binary::multiply, parts.data, parts.data, parts.column(0));
+      if (regressors > 0)
+        correct_for_leverage(tile.slice(0, regressors), own_inverse, sandwich, parts.column(0));
+      simd::add_gram(parts.slice(1, 2), parts.data, meat.data());
+    });
+  }
+  return meat;
+}
+
 }  // namespace
 
 // By Frisch, Waugh and Lovell: with z the part of the treatment that `adjust` does not explain, an effect
@@ -47,14 +90,8 @@ TrialEffect ancova_effect(std::span<const double> g, std::span<const double> y,
     return {.alpha = alone.alpha, .var_alpha = alone.var_alpha};
   }
   const std::size_t z = adjust.size(), size = z + 3;
-  const learners::ModelMatrix matrix(adjust, {{treated, true}, {g, true}, {y, true}}, g.size());
-  Eigen::MatrixXd gram = Eigen::MatrixXd::Zero(size, size);
-  std::vector<learners::TileBuffer<double>> tiles;
-  tiles.reserve(ceil_div(g.size(), simd::kBlock));
-  for (std::size_t first = 0; first < g.size(); first += simd::kBlock) {
-    const std::size_t count = std::min(simd::kBlock, g.size() - first);
-    simd::add_gram(matrix.fill(first, count, tiles.emplace_back(size, count)), nullptr, gram.data());
-  }
+  const BandedMatrix matrix(adjust, std::array{treated, g, y});
+  const Eigen::MatrixXd gram = gram_of(matrix);
 
   const learners::Cholesky factor(gram.topLeftCorner(z + 1, z + 1));
   const auto rank =
@@ -68,17 +105,7 @@ TrialEffect ancova_effect(std::span<const double> g, std::span<const double> y,
     combinations.col(k).head(z + 1) = -factor.solve(gram.row(z + k).head(z + 1).transpose());
     combinations(z + k, k) = 1;
   }
-  const learners::TileBuffer<double> buffer(3, std::min(g.size(), simd::kBlock));
-  std::array<double, 4> meat = {};
-  const Eigen::MatrixXd inverse = sandwich == Sandwich::hc0 ? Eigen::MatrixXd() : factor.inverse();
-  for (const learners::TileBuffer<double>& rows : tiles) {
-    const simd::Tile<double> parts = buffer.tile(rows.tile().rows);
-    simd::multiply(rows.tile(), combinations.data(), parts);
-    simd::apply(simd::Binary::multiply, parts.data, parts.data, parts.column(0));
-    if (sandwich != Sandwich::hc0)
-      correct_for_leverage(rows.tile().slice(0, z + 1), inverse, sandwich, parts.column(0));
-    simd::add_gram(parts.slice(1, 2), parts.data, meat.data());
-  }
+  const std::array<double, 4> meat = meat_of(matrix, combinations, factor, sandwich);
   return {-combinations(z, 1), -combinations(z, 2), meat[0], meat[3], meat[1]};
 }
 

@@ -108,6 +108,11 @@ std::size_t Coding::level_of(double value) const {
   return std::ranges::lower_bound(level_codes_, value) - level_codes_.begin();
 }
 
+LocalBasis Coding::local_basis() const {
+  if (is_factor()) return indicators(level_codes_);
+  return basis_ ? basis_->local : LocalBasis();
+}
+
 std::size_t Coding::size(bool all_levels) const {
   if (is_factor()) return level_codes_.size() - !all_levels;
   return basis_ ? basis_->size() : expressions_.size();

@@ -33,6 +33,9 @@ class Coding {
   // Of a factor: the position of a value among the levels.
   std::size_t level_of(double value) const;
 
+  // A factor's or B-spline's columns together with the intercept. Of width 0 for other variables.
+  LocalBasis local_basis() const;
+
   std::size_t size(bool all_levels) const;
   std::string name(std::size_t column, bool all_levels) const;
   void fill(std::size_t first, std::size_t count, bool all_levels, double* out, std::size_t stride) const;

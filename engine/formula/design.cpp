@@ -182,6 +182,17 @@ bool Design::is_sparse() const {
   return size() >= kFewestSparseColumns && size() >= kFewestColumnsPerEntry * entries;
 }
 
+std::optional<BandedTerm> Design::banded_term() const {
+  std::optional<BandedTerm> widest;
+  for (const CodedTerm& term : parts_->terms) {
+    if (!parts_->intercept || term.variables.size() > 1 || term.size <= (widest ? widest->size : 0)) continue;
+    const Coding& coding = *term.variables[0].coding;
+    if (LocalBasis basis = coding.local_basis(); basis.width > 0)
+      widest = BandedTerm{term.first, term.size, coding.values(), std::move(basis)};
+  }
+  return widest;
+}
+
 std::vector<std::string> Design::names() const {
   std::vector<std::string> names;
   if (parts_->intercept) names.emplace_back("(Intercept)");
@@ -211,10 +222,12 @@ std::vector<Penalty> Design::penalties() const {
   return penalties;
 }
 
-void Design::fill(std::size_t first, std::size_t count, double* out, std::size_t stride) const {
+void Design::fill(std::size_t first, std::size_t count, double* out, std::size_t stride,
+                  std::optional<std::size_t> skipped) const {
   if (parts_->intercept) std::fill_n(out, count, 1.0);
-  for (const CodedTerm& term : parts_->terms)
-    fill_term(term, first, count, out + term.first * stride, stride);
+  for (const CodedTerm& term : parts_->terms) {
+    if (term.first != skipped) fill_term(term, first, count, out + term.first * stride, stride);
+  }
   if (parts_->recentring) parts_->recentring->fill(first, count, out, stride);
 }
 

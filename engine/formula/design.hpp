@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <memory>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -10,6 +11,7 @@
 #include "core/table.hpp"
 #include "formula/formula.hpp"
 #include "formula/predictor.hpp"
+#include "formula/splines.hpp"
 
 namespace simrun::formula {
 
@@ -19,6 +21,14 @@ struct Penalty {
   std::string label;
   std::size_t first = 0;
   std::vector<double> diagonal;
+};
+
+// A factor or a B-spline that is a term by itself. Its columns and the intercept span what `basis` does.
+struct BandedTerm {
+  std::size_t first = 0;
+  std::size_t size = 0;
+  std::span<const double> values = {};
+  LocalBasis basis;
 };
 
 // A formula's model matrix on some rows, which set its knots and factor levels. Both must outlive it.
@@ -41,13 +51,16 @@ class Design {
   bool has_intercept() const;
   // Whether most of each row is zero, as with a factor of many levels.
   bool is_sparse() const;
+  // The one with the most columns, in a design with an intercept.
+  std::optional<BandedTerm> banded_term() const;
   // R's coefficient names.
   std::vector<std::string> names() const;
   std::vector<Penalty> penalties() const;
 
   // Writes rows first, ..., first + count - 1 (counted within the given rows); column j starts at out + j *
-  // stride.
-  void fill(std::size_t first, std::size_t count, double* out, std::size_t stride) const;
+  // stride. The term that starts at column `skipped` may be left unwritten.
+  void fill(std::size_t first, std::size_t count, double* out, std::size_t stride,
+            std::optional<std::size_t> skipped = {}) const;
 
   // Each column but the intercept, as written.
   std::vector<Product> products() const;

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <cstdint>
 #include <memory>
-#include <numeric>
+#include <utility>
 
 namespace simrun::formula {
 namespace {
@@ -18,36 +18,37 @@ std::vector<double> order_statistics(std::span<const double> values, simd::Range
   const double origin = std::isnormal(scale) ? range.min : 0;
   if (!std::isnormal(scale)) scale = 0;
 
-  const auto bucket_of = std::make_unique_for_overwrite<std::uint16_t[]>(values.size());
-  std::vector<std::uint32_t> counts(buckets);
+  // Each bucket chains its values, from the last one back, so that no second pass is needed to find them.
+  struct Bucket {
+    std::uint32_t count = 0;
+    std::uint32_t last = 0;
+  };
+  std::vector<Bucket> histogram(buckets);
+  const auto previous = std::make_unique_for_overwrite<std::uint32_t[]>(values.size());
+#pragma GCC unroll 4
   for (std::size_t i = 0; i < values.size(); ++i) {
-    const auto bucket = static_cast<std::uint16_t>((values[i] - origin) * scale);
-    bucket_of[i] = bucket;
-    ++counts[bucket];
+    Bucket& bucket = histogram[static_cast<std::uint32_t>((values[i] - origin) * scale)];
+    previous[i] = bucket.last;
+    bucket.last = static_cast<std::uint32_t>(i);
+    ++bucket.count;
   }
 
-  std::vector<std::uint8_t> wanted(buckets);
-  std::vector<std::size_t> places;  // of the ranks among the values of the wanted buckets
-  places.reserve(ranks.size());
-  std::size_t below = 0, kept = 0;
-  for (std::size_t bucket = 0; places.size() < ranks.size(); below += counts[bucket++]) {
-    while (places.size() < ranks.size() && ranks[places.size()] < below + counts[bucket]) {
-      places.push_back(kept + ranks[places.size()] - below);
-      wanted[bucket] = 1;
+  std::vector<double> statistics, members;
+  statistics.reserve(ranks.size());
+  const Bucket* bucket = histogram.data();
+  for (std::size_t below = 0; const std::size_t rank : ranks) {
+    for (; below + bucket->count <= rank; ++bucket) {
+      below += bucket->count;
+      members.clear();
     }
-    if (wanted[bucket]) kept += counts[bucket];
+    if (members.empty()) {
+      members.resize(bucket->count);
+      for (std::uint32_t i = bucket->last; double& member : members)
+        member = values[std::exchange(i, previous[i])];
+      std::sort(members.begin(), members.end());
+    }
+    statistics.push_back(members[rank - below]);
   }
-
-  std::vector<double> candidates(kept + 1);
-  double* next = candidates.data();
-  for (std::size_t i = 0; i < values.size(); ++i) {
-    *next = values[i];
-    next += wanted[bucket_of[i]];
-  }
-  std::sort(candidates.data(), next);
-
-  std::vector<double> statistics(ranks.size());
-  for (std::size_t i = 0; i < ranks.size(); ++i) statistics[i] = candidates[places[i]];
   return statistics;
 }
 

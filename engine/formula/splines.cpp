@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "core/error.hpp"
 #include "core/text.hpp"
@@ -37,6 +38,11 @@ SplineBasis b_splines(std::span<const double> interior, simd::Range boundary, st
   const std::size_t pieces = basis.pieces();
   basis.coefficients.resize((interior.size() + degree) * pieces);
 
+  LocalBasis& local = basis.local;
+  local = {degree + 1, {basis.breaks.begin(), basis.breaks.end() - 1}};
+  local.first_functions.reserve(pieces);
+  local.cubics.reserve(pieces * local.width);
+  basis.line.reserve(basis.size());
   for (std::size_t j = 1; j <= basis.size(); ++j) {
     double greville = 0;
     for (std::size_t i = 1; i <= degree; ++i) greville += knots[j + i] - boundary.min;
@@ -60,6 +66,9 @@ SplineBasis b_splines(std::span<const double> interior, simd::Range boundary, st
     for (std::size_t i = span == degree ? 1 : 0; i <= degree; ++i) {
       basis.coefficients[(span - degree + i - 1) * pieces + piece] = active[i];
     }
+    if (piece == 0 || piece == pieces - 1) continue;
+    local.first_functions.push_back(span - degree);
+    local.cubics.insert(local.cubics.end(), active.begin(), active.begin() + degree + 1);
   }
   return basis;
 }
@@ -68,6 +77,7 @@ SplineBasis b_splines(std::span<const double> interior, simd::Range boundary, st
 // reflections are those of R's qr(), so that the coefficients are R's too.
 SplineBasis natural_splines(std::span<const double> interior, simd::Range boundary) {
   SplineBasis basis = b_splines(interior, boundary, 3);
+  basis.local = {};
   const std::size_t pieces = basis.pieces(), size = basis.size();
   for (std::size_t step = 0; step < 2; ++step) {
     std::vector<double> normal(size);
@@ -143,6 +153,13 @@ std::vector<double> regression_knots(const Variable& variable, std::span<const d
 }
 
 }  // namespace
+
+LocalBasis indicators(std::vector<double> values) {
+  const std::size_t count = values.size();
+  LocalBasis basis = {1, std::move(values), std::vector<std::size_t>(count), std::vector(count, Cubic{1})};
+  std::iota(basis.first_functions.begin(), basis.first_functions.end(), 0);
+  return basis;
+}
 
 PiecewiseCubic SplineBasis::combination(std::span<const double> weights) const {
   PiecewiseCubic sum{breaks, std::vector<Cubic>(pieces())};

@@ -6,15 +6,15 @@
 
 namespace simrun::learners {
 
-ModelMatrix::ModelMatrix(const formula::Design& design, std::vector<Extra> extras, std::size_t rows)
+ModelMatrix::ModelMatrix(const formula::Design& design, std::vector<std::span<const double>> extras,
+                         std::size_t rows)
     : design_(design), extras_(std::move(extras)), centres_(design.size() + extras_.size()) {
   if (!design.has_intercept() || design.is_sparse()) return;
   // The means of the first rows are central enough, and save a pass.
   const std::size_t count = std::min<std::size_t>(rows, 32);
   const TileBuffer<double> buffer(columns(), count);
   const simd::Tile<double> sample = fill(0, count, buffer);
-  for (std::size_t j = 1; j < columns(); ++j) {
-    if (j >= design.size() && !extras_[j - design.size()].centred) continue;
+  for (std::size_t j = 1; j < design.size(); ++j) {
     centres_[j] = simd::sum(sample.column(j).first(count)) / static_cast<double>(count);
   }
 }
@@ -26,7 +26,7 @@ simd::Tile<double> ModelMatrix::fill(std::size_t first, std::size_t count,
   for (std::size_t j = 0, size = design_.size(); j < tile.columns; ++j) {
     const std::span<double> column = tile.column(j).first(count);
     if (j >= size) {
-      const std::span<const double> extra = extras_[j - size].values;
+      const std::span<const double> extra = extras_[j - size];
       simd::apply(simd::Binary::subtract, extra.empty() ? simd::Operand(1.0) : &extra[first], centres_[j],
                   column);
     } else if (centres_[j] != 0) {

@@ -9,17 +9,13 @@
 
 namespace simrun::learners {
 
-// A design's columns and then some extra ones, made a tile at a time. With an intercept the others
+// A design's columns and then some extra ones, made a tile at a time. With an intercept the design's others
 // are roughly centred, which keeps their Gram matrix well conditioned; a sparse design keeps its zeros
 // instead.
 class ModelMatrix {
  public:
-  struct Extra {
-    std::span<const double> values;  // empty for ones
-    bool centred = false;
-  };
-
-  ModelMatrix(const formula::Design& design, std::vector<Extra> extras, std::size_t rows);
+  // An empty extra column stands for ones.
+  ModelMatrix(const formula::Design& design, std::vector<std::span<const double>> extras, std::size_t rows);
 
   std::size_t columns() const { return centres_.size(); }
   // What is subtracted from each column.
@@ -30,7 +26,7 @@ class ModelMatrix {
 
  private:
   const formula::Design& design_;
-  std::vector<Extra> extras_;
+  std::vector<std::span<const double>> extras_;
   std::vector<double> centres_;
 };
 

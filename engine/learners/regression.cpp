@@ -16,7 +16,7 @@ Regression::Regression(const formula::Design& design, Family family, std::span<c
       size(design.size()),
       is_sparse(design.is_sparse()),
       penalties(design.penalties()),
-      matrix(design, {{outcome}, {weights}}, outcome.size()),
+      matrix(design, {outcome, weights}, outcome.size()),
       groups(starts.size() - 1) {
   if (size == 0) throw NumericalError("fit_failed", "the formula gives no columns on these data");
   parallel_for(groups.size(), [&](std::size_t group) {

@@ -26,15 +26,23 @@ double inner_product(std::span<const double> x, const double* y) {
 
 Range extremes(std::span<const double> x) {
   const Vec<double> first = splat(x[0]);
-  Vec<double> low = first, high = first, flaw = splat(0.0);
-  for_vectors<double>(x.size(), [&](auto at) SIMRUN_INLINE {
+  // Several chains, since each step waits for the one before.
+  Vec<double> low[kParts<double>], high[kParts<double>];
+  for (std::size_t part = 0; part < kParts<double>; ++part) low[part] = high[part] = first;
+  GroupSum<double> flaw;
+  for_groups<double>(x.size(), [&](auto at, std::size_t part) SIMRUN_INLINE {
     const Vec<double> value = hn::IfThenElse(at.inside(splat(1.0)) == splat(1.0), at.get(x.data()), first);
-    low = hn::Min(low, value);
-    high = hn::Max(high, value);
-    flaw = flaw + value * splat(0.0);  // NaN unless the value is finite
+    low[part] = hn::Min(low[part], value);
+    high[part] = hn::Max(high[part], value);
+    flaw.add(part, value * splat(0.0));  // NaN unless the value is finite
   });
-  if (std::isnan(halving_sum(Tag<double>(), flaw))) return {kNaN, kNaN};
-  return {hn::GetLane(hn::MinOfLanes(Tag<double>(), low)), hn::GetLane(hn::MaxOfLanes(Tag<double>(), high))};
+  if (std::isnan(flaw.finish())) return {kNaN, kNaN};
+  for (std::size_t part = 1; part < kParts<double>; ++part) {
+    low[0] = hn::Min(low[0], low[part]);
+    high[0] = hn::Max(high[0], high[part]);
+  }
+  return {hn::GetLane(hn::MinOfLanes(Tag<double>(), low[0])),
+          hn::GetLane(hn::MaxOfLanes(Tag<double>(), high[0]))};
 }
 
 // keep(value, position) zeroes the lanes that do not count.

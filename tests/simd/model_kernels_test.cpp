@@ -6,6 +6,7 @@
 #include "simd/cubics.hpp"
 #include "simd/logistic.hpp"
 #include "simd/matrix.hpp"
+#include "simd/pieces.hpp"
 #include "simd/sums.hpp"
 #include "tests/support/each_target.hpp"
 
@@ -111,6 +112,40 @@ TEST(Cubics, MatchAPlainSearchForAnyNumberOfPieces) {
       check_cubics<double>(breaks, functions);
     }
   }
+}
+
+TEST(Pieces, CountTheBreaksThatEachValueReaches) {
+  const std::vector<double> x = scattered<double>(301, 5);
+  for (const std::ptrdiff_t count : {0, 1, 5, 32, 33, 100}) {
+    std::vector<double> breaks(x.begin(), x.begin() + count), plain(x.size());
+    std::sort(breaks.begin(), breaks.end());
+    for (std::size_t i = 0; i < x.size(); ++i) {
+      for (const double edge : breaks) plain[i] += x[i] >= edge;
+    }
+    expect_matches(plain, 0, [&] {
+      std::vector<std::uint32_t> out(x.size());
+      count_reached(breaks, x, out.data());
+      return out;
+    });
+  }
+}
+
+TEST(Pieces, ExpandAColumnIntoCubics) {
+  const std::vector<std::array<double, 4>> cubics = {{1, -2, 0.5, 3}, {0, 0, 0, 1}, {2, 1, 0, 0}};
+  const std::vector<double> x = scattered<double>(77, 6);
+  std::vector<double> plain;
+  for (const auto& c : cubics) {
+    for (const double value : x) {
+      const double t = value - 0.25;
+      plain.push_back(c[0] + c[1] * t + c[2] * t * t + c[3] * t * t * t);
+    }
+  }
+  expect_matches(plain, 1e-14, [&] {
+    std::vector<double> out = x;
+    out.resize(plain.size());
+    expand_in_place(cubics, 0.25, {out.data(), x.size(), cubics.size(), x.size()});
+    return out;
+  });
 }
 
 template <class Real>
