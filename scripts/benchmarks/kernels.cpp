@@ -1,14 +1,16 @@
-// The hot kernels on the vaccine study's shapes. Each case NAME has a twin NAME_limit: OpenBLAS on the
+// The hot kernels on the vaccine study's shapes. The twin NAME_limit of a case NAME is OpenBLAS on the
 // same matrices, or only the random bits and transcendental calls that the work cannot do without.
 #include <benchmark/benchmark.h>
 #include <cblas.h>
 #include <malloc.h>
 
 #include <array>
+#include <cmath>
 #include <vector>
 
 #include "config/study_config.hpp"
 #include "core/parallel.hpp"
+#include "effects/hazard_ratio.hpp"
 #include "learners/evaluator.hpp"
 #include "learners/fit.hpp"
 #include "learners/tile_buffer.hpp"
@@ -174,6 +176,35 @@ void superlearner(benchmark::State& state) {
   }
 }
 
+// Two log hazard ratios and their joint covariance in each of twenty trials, with times like those of
+// large_data.py.
+void hazard_ratios(benchmark::State& state) {
+  constexpr std::size_t kTrials = 20, kSize = 5000;
+  random::Stream stream(random::Key(1));
+  std::vector<double> treated;
+  std::array<std::vector<double>, 2> times, events;
+  for (std::size_t i = 0; i < kTrials * kSize; ++i) {
+    treated.push_back(static_cast<double>(i % 2));
+    const double end = stream.uniform(18, 42);
+    double time = 0;
+    for (const std::size_t k : {0, 1}) {
+      time -= std::log(stream.uniform()) * (k == 0 ? 9 + 3 * treated.back() : 6);
+      times[k].push_back(std::round(1000 * std::min(time, end)) / 1000);
+      events[k].push_back(time <= end ? 1 : 0);
+    }
+  }
+  repeat(state, treated.size(), [&] {
+    for (std::size_t first = 0; first < treated.size(); first += kSize) {
+      const auto influence = [&](std::size_t k) {
+        return effects::hazard_ratio_influence(
+            {{&times[k][first], kSize}, {&events[k][first], kSize}, {&treated[first], kSize}});
+      };
+      benchmark::DoNotOptimize(effects::joint_effect(influence(0), influence(1)));
+    }
+  });
+}
+
+BENCHMARK(hazard_ratios);
 BENCHMARK(generation);
 BENCHMARK(generation_limit);
 BENCHMARK(prediction);

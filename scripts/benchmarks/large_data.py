@@ -86,6 +86,11 @@ def against_r(folder: Path) -> None:
             "crossprod(sapply(f, resid, 'dfbeta')) }")
     compare("Hazard ratios of 100,000 patients, against `read.csv` and `coxph`",
             in_r("library(survival)", f"{read}; {loop}"), analyze(hazards, file))
+    kernels = measure(SIMRUN.with_name("benchmark_kernels"), "--benchmark_filter=hazard_ratios",
+                      "--benchmark_format=json")
+    ours = json.loads(kernels.output)["benchmarks"][0]["cpu_time"] * 1e-9
+    theirs, _ = in_r(f"library(survival); {read}", loop)
+    row("The loop over trials alone, in both", f"{theirs:.2f} s", f"{ours:.3f} s", f"{theirs / ours:.1f}")
     for rows in 100_000, 1_000_000:
         write_workbook(participants(rows), workbook)
         compare(f"A workbook of {rows:,} rows, against readxl",
