@@ -84,6 +84,7 @@ class PublishedEffect {
                       spec_.place, quote(limits_column_)));
     }
     std::vector<std::string> percents;
+    percents.reserve(levels.size());
     for (const double level : levels) percents.push_back(fmt::format("{:g}%", 100 * level));
     data_.note_once(fmt::format(
         "Column {} holds {}, with standard errors from {} limits.", quote(spec_.column),

@@ -41,10 +41,11 @@ say_means("logistic_gam", fitted(additive("Y", binomial)))
 linear <- lm(C ~ S * X + I(S^2) + group:X, d)
 say("linear", coef(linear))
 say_ancova("linear", fitted(linear))
-polynomial <- lm(C ~ poly(S, 4) * scale(X) + I(scale(S, scale = F)^5), d) # nolint: users write F.
+# Users write T and F, so the formulas here do.
+polynomial <- lm(C ~ poly(S, 4) * scale(X) + I(scale(S, scale = F)^5), d) # nolint: T_and_F_symbol_linter.
 say("polynomial", coef(polynomial))
 say_ancova("polynomial", fitted(polynomial))
-far <- lm(C ~ poly(I(S + 30), 2, raw = T) * group + I(X - 90):S, d) # nolint: and T.
+far <- lm(C ~ poly(I(S + 30), 2, raw = T) * group + I(X - 90):S, d) # nolint: T_and_F_symbol_linter.
 say("far", coef(far))
 say_ancova("far", fitted(far))
 say_ancova("by_group", fitted(gam(C ~ group + s(S, bs = "cr", by = group) + s(X, bs = "cr", by = S), data = d,
