@@ -72,14 +72,22 @@ class LiteratureTest(ProgramTest):
                 )
                 self.assertEqual(self.result["warnings"], [])
 
-    def test_warns_of_lopsided_limits_and_of_a_shared_control(self):
+    def test_warns_of_slips_in_copying_and_of_a_shared_control(self):
         for code, changes in (("lopsided_limits", [{"os": "0.58 (0.48-0.99)"}]),
+                              ("ratio_as_percent", [{"os": "84 (69-102)"}]),
                               ("shared_control", [{"trial": "A (low dose)"}, {"trial": "A (high dose)"}])):
             rows = published()
             for row, change in zip(rows, changes):
                 row |= change
             self.index(rows, correlation=0.5)
             self.assertEqual(warning_codes(self.result), [code])
+
+    def test_a_column_of_large_ratios_is_doubted_only_as_hazard_ratios(self):
+        rows = [row | {"pfs": f"{100 * ratio:.0f} ({100 * lower:.0f}-{100 * upper:.0f})"}
+                for row, (ratio, lower, upper) in zip(published(), PFS)]
+        for contrast, doubted in ("log_hazard_ratio", True), ("log_ratio", False):
+            self.index(rows, correlation=0.5, alpha={"ratio": "pfs", "contrast": contrast})
+            self.assertEqual("ratio_as_percent" in warning_codes(self.result), doubted)
 
     def test_the_weighted_regression_is_that_of_lm(self):
         fit = self.index(published(), size="n", correlation=0.5)["weighted_regression"]

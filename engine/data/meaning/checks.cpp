@@ -35,6 +35,7 @@ constexpr auto kParticipantChecks = std::to_array<Check<ParticipantsRead>>({
 constexpr auto kEstimateChecks = std::to_array<Check<EstimatesRead>>({
     {"pooled_row", checks::pooled_rows},
     {"ratios_for_logs", checks::ratios_for_logs},
+    {"ratio_as_percent", checks::ratios_as_percents},
     {"lopsided_limits", checks::lopsided_limits},
     {"shared_control", checks::comparisons_of_one_trial},
 });

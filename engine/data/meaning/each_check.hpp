@@ -26,6 +26,7 @@ Messages copied_arms(const ParticipantsRead& read);
 
 Messages pooled_rows(const EstimatesRead& read);
 Messages ratios_for_logs(const EstimatesRead& read);
+Messages ratios_as_percents(const EstimatesRead& read);
 Messages lopsided_limits(const EstimatesRead& read);
 Messages comparisons_of_one_trial(const EstimatesRead& read);
 

@@ -110,6 +110,20 @@ bool follows_beta_as_a_ratio(const EstimatesRead& read) {
   return product > 0 && beta < 0.1 && alpha < 1.2 && std::abs(std::log(alpha) - beta) < 0.35;
 }
 
+// Titers' ratios and responders' odds ratios can be this large, but then most of the column is large too.
+std::vector<std::string> trials_sized_as_percents(const Effect& effect, std::span<const std::string> labels) {
+  constexpr double kLargeRatio = 15, kUsualRatio = 2, kLargeError = 0.5;
+  if (effect.form != EffectSpec::Form::ratio) return {};
+  const bool may_be_large = effect.contrast != effects::Contrast::log_hazard_ratio &&
+                            middle_value(effect.values) > std::log(kUsualRatio);
+  std::vector<std::string> trials;
+  for (std::size_t row = 0; !may_be_large && row < labels.size(); ++row) {
+    if (effect.values[row] > std::log(kLargeRatio) && std::sqrt(effect.variances[row]) < kLargeError)
+      trials.push_back(labels[row]);
+  }
+  return trials;
+}
+
 }  // namespace
 
 Messages pooled_rows(const EstimatesRead& read) {
@@ -159,6 +173,19 @@ Messages ratios_for_logs(const EstimatesRead& read) {
   };
   if (alpha) warn(read.alpha, "alpha");
   if (beta) warn(read.beta, "beta");
+  return messages;
+}
+
+Messages ratios_as_percents(const EstimatesRead& read) {
+  Messages messages;
+  for (const Effect* effect : {&read.alpha, &read.beta}) {
+    const std::vector<std::string> trials = trials_sized_as_percents(*effect, read.labels);
+    if (trials.empty()) continue;
+    messages.push_back(fmt::format(
+        "In {}, the ratio in {} is so large that it looks like a percentage, or has lost its decimal point. "
+        "Write 84% as 0.84, and an efficacy of 84% as 0.16.",
+        analysis::name_trials(trials), quote(effect->column)));
+  }
   return messages;
 }
 
