@@ -73,11 +73,11 @@ study::Workforce affordable_workforce(const study::Study& study, std::size_t thr
       bytes_text(need.fixed + need.each_replicate), bytes_text(limit),
       need.fixed > need.each_replicate
           ? fmt::format("lower 'replicates' ({} in each of {} cells)", study.replicates, study.cells.size())
-          : fmt::format("lower 'design.trials' ({}), {}, 'truth.trials' or 'inference.bootstrap'",
-                        cell.trials,
+          : fmt::format("lower 'design.trials' ({}), {}{} or 'inference.bootstrap'", cell.trials,
                         cell.scenario->sets_trial_sizes()
                             ? "the n that 'scenario.trial' sets"
-                            : fmt::format("'design.trial_size' ({})", cell.trial_size))));
+                            : fmt::format("'design.trial_size' ({})", cell.trial_size),
+                        study.truth.method == study::TruthMethod::monte_carlo ? ", 'truth.trials'" : "")));
 }
 
 output::RunEstimate estimate_missing(const store::Collection& stored, study::Workforce workforce) {
