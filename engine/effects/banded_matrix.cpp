@@ -1,7 +1,7 @@
 #include "effects/banded_matrix.hpp"
 
+#include "learners/model_matrix.hpp"
 #include "simd/pieces.hpp"
-#include "simd/sums.hpp"
 
 namespace simrun::effects {
 namespace {
@@ -25,12 +25,6 @@ void place(std::span<const double> values, double centre, std::span<const std::u
   const std::uint32_t* to = &places[first];
 #pragma GCC unroll 4
   for (std::size_t i = 0; i < values.size(); ++i) column[to[i]] = values[i] - centre;
-}
-
-// The mean of the first rows is central enough, and saves a pass.
-double rough_mean(std::span<const double> values) {
-  const std::size_t count = std::min<std::size_t>(values.size(), 32);
-  return simd::sum(values.first(count)) / static_cast<double>(count);
 }
 
 }  // namespace
@@ -78,7 +72,7 @@ void BandedMatrix::fill(const formula::Design& design, std::span<const std::span
     const std::size_t count = std::min(simd::kBlock, rows - first);
     std::size_t j = width_;
     const auto append = [&](std::span<const double> values) {
-      if (first == 0) centres[j] = rough_mean(values);
+      if (first == 0) centres[j] = learners::rough_mean(values);
       place(values, centres[j], places, first, all.column(j).data());
       ++j;
     };

@@ -9,6 +9,9 @@
 
 namespace simrun::learners {
 
+// The mean of the first few values, which is central enough for a Gram matrix and saves a pass.
+double rough_mean(std::span<const double> values);
+
 // A design's columns and then some extra ones, made a tile at a time. With an intercept the design's others
 // are roughly centred, which keeps their Gram matrix well conditioned; a sparse design keeps its zeros
 // instead.
@@ -17,8 +20,8 @@ class ModelMatrix {
   // An empty extra column stands for ones.
   ModelMatrix(const formula::Design& design, std::vector<std::span<const double>> extras, std::size_t rows);
 
-  std::size_t columns() const { return centres_.size(); }
-  // What is subtracted from each column.
+  std::size_t columns() const { return design_.size() + extras_.size(); }
+  // What is subtracted from each of the design's columns.
   std::span<const double> centres() const { return centres_; }
 
   // Rows first, ..., first + count - 1, padded with zeros.
