@@ -58,6 +58,17 @@ MemoryNeed memory_need(const study::Study& study) {
   return need;
 }
 
+std::string memory_remedy(const study::Study& study, const MemoryNeed& need) {
+  if (need.fixed > need.each_replicate)
+    return fmt::format("lower 'replicates' ({} in each of {} cells)", study.replicates, study.cells.size());
+  const study::Cell& cell = study.cells[need.largest_cell];
+  const std::string size = cell.scenario->sets_trial_sizes()
+                               ? "the n that 'scenario.trial' sets"
+                               : fmt::format("'design.trial_size' ({})", cell.trial_size);
+  const char* truth = study.truth.method == study::TruthMethod::monte_carlo ? ", 'truth.trials'" : "";
+  return fmt::format("lower 'design.trials' ({}), {}{} or 'inference.bootstrap'", cell.trials, size, truth);
+}
+
 }  // namespace
 
 study::Workforce affordable_workforce(const study::Study& study, std::size_t threads) {
@@ -67,17 +78,9 @@ study::Workforce affordable_workforce(const study::Study& study, std::size_t thr
     const double fitting = (limit - need.fixed) / std::max(1.0, need.each_replicate);
     return {threads, static_cast<std::size_t>(std::min<double>(threads, fitting))};
   }
-  const study::Cell& cell = study.cells[need.largest_cell];
   throw InputError(fmt::format(
       "the design cannot fit in memory: it needs about {}, and {} is available here; {}",
-      bytes_text(need.fixed + need.each_replicate), bytes_text(limit),
-      need.fixed > need.each_replicate
-          ? fmt::format("lower 'replicates' ({} in each of {} cells)", study.replicates, study.cells.size())
-          : fmt::format("lower 'design.trials' ({}), {}{} or 'inference.bootstrap'", cell.trials,
-                        cell.scenario->sets_trial_sizes()
-                            ? "the n that 'scenario.trial' sets"
-                            : fmt::format("'design.trial_size' ({})", cell.trial_size),
-                        study.truth.method == study::TruthMethod::monte_carlo ? ", 'truth.trials'" : "")));
+      bytes_text(need.fixed + need.each_replicate), bytes_text(limit), memory_remedy(study, need)));
 }
 
 output::RunEstimate estimate_missing(const store::Collection& stored, study::Workforce workforce) {

@@ -116,8 +116,9 @@ std::vector<std::string> trials_sized_as_percents(const Effect& effect, std::spa
   if (effect.form != EffectSpec::Form::ratio) return {};
   const bool may_be_large = effect.contrast != effects::Contrast::log_hazard_ratio &&
                             middle_value(effect.values) > std::log(kUsualRatio);
+  if (may_be_large) return {};
   std::vector<std::string> trials;
-  for (std::size_t row = 0; !may_be_large && row < labels.size(); ++row) {
+  for (std::size_t row = 0; row < labels.size(); ++row) {
     if (effect.values[row] > std::log(kLargeRatio) && std::sqrt(effect.variances[row]) < kLargeError)
       trials.push_back(labels[row]);
   }
