@@ -7,7 +7,6 @@
 #include <cmath>
 #include <utility>
 
-#include "analysis/explanation.hpp"
 #include "analysis/index.hpp"
 #include "analysis/sampling_variances.hpp"
 #include "analysis/warnings.hpp"
@@ -36,8 +35,8 @@ void check_plan(const Trials& trials, const Plan& plan) {
                       "take it out of the formula",
                       quote(index.name), kControlRiskLogit));
     }
-    if (!index.learner || !index.learner->baseline) continue;
-    const std::string& baseline = *index.learner->baseline;
+    if (!index.learner() || !index.learner()->baseline) continue;
+    const std::string& baseline = *index.learner()->baseline;
     if (std::ranges::count(trials.labels, baseline) == 0) {
       throw InputError(fmt::format("indices.{}.learner.baseline: {}", index.name,
                                    unknown_name("trial", baseline, trials.labels)));
@@ -48,11 +47,6 @@ void check_plan(const Trials& trials, const Plan& plan) {
                       index.name, quote(baseline)));
     }
   }
-}
-
-std::string kind_of(const IndexSpec& index) {
-  if (index.learner) return std::string(index.learner->type->name);
-  return index.saved ? "saved" : index.time ? "time" : "column";
 }
 
 Reanalysis reanalyse(std::vector<LabelledEffect> trials, double value, const meta::InferenceSpec& inference,
@@ -110,7 +104,6 @@ IndexAnalysis analyse_effects(IndexResult result, const Plan& plan, std::size_t 
     index.trial_level = summarise_trials(trials, inference);
     add_pseudo_real(index, plan, inference, key);
   }
-  index.explanation = explain(index, inference);
   return index;
 }
 
@@ -169,11 +162,11 @@ void record_unused_rows(const Trials& cohort, std::size_t trial, const IndexSpec
 
 void examine_participants(IndexAnalysis& index, const Trials& trials, const IndexSpec& spec,
                           const EffectsSpec& effects, double level) {
-  if (!spec.column && !index.result.fit) return;
+  if (!spec.column() && !index.result.fit) return;
   const Cohort cohort(trials, required_columns(spec, effects));
   const Trials& kept = cohort.trials();
   const bool events = outcome_is_event(kept);
-  const bool has_response = !spec.time && (!kept.outcome.time || kept.outcome.has_horizon());
+  const bool has_response = !spec.time() && (!kept.outcome.time || kept.outcome.has_horizon());
   std::vector<AssociationSums> associations;
   for (std::size_t trial = 0; trial < kept.labels.size(); ++trial) {
     const IndexValues g(kept, trial, index.result.ready(spec));
@@ -199,7 +192,7 @@ void examine_participants(IndexAnalysis& index, const Trials& trials, const Inde
 
 }  // namespace
 
-void Analysis::add_warning(const Warning& warning) {
+void Analysis::add_warning(const Finding& warning) {
   warnings.push_back(warning);
   for (IndexAnalysis& index : indices) {
     if (warning.concerns(index.name)) heed_warning(index.verdict, warning);
@@ -219,7 +212,7 @@ Analysis analyse(const Trials& trials, const Plan& plan) {
     const IndexSpec& spec = pipeline.indices[i];
     record_arm_sizes(trials, results[i].trials);
     IndexAnalysis& index = analysis.indices[i] = analyse_effects(std::move(results[i]), plan, i);
-    index.kind = kind_of(spec);
+    index.kind = spec.kind_name();
     index.inputs = index_inputs(spec);
     index.markers = markers_of(spec, trials, plan);
     examine_participants(index, trials, spec, pipeline.effects, pipeline.inference.level);
@@ -229,7 +222,7 @@ Analysis analyse(const Trials& trials, const Plan& plan) {
   std::vector<std::vector<std::string>> to_leave_out(results.size());
   for (std::size_t i = 0; i < results.size(); ++i) {
     const IndexSpec& spec = pipeline.indices[i];
-    if (!spec.learner || spec.cross_fit || !wants_leave_one_out(analysis.indices[i], plan)) continue;
+    if (!spec.learner() || spec.cross_fit() || !wants_leave_one_out(analysis.indices[i], plan)) continue;
     for (const LabelledEffect& trial : analysis.indices[i].result.trials)
       to_leave_out[i].push_back(trial.trial);
   }
@@ -239,7 +232,7 @@ Analysis analyse(const Trials& trials, const Plan& plan) {
     predict_each_from_others(analysis.indices[i], refits[i], pipeline.inference.level);
   }
   analysis.description = describe(trials, plan);
-  for (const Warning& warning : find_warnings(analysis, plan, trials.outcome.horizon))
+  for (const Finding& warning : find_warnings(analysis, plan, trials.outcome.horizon))
     analysis.add_warning(warning);
   return analysis;
 }
@@ -262,7 +255,7 @@ Analysis analyse(std::span<const Estimates> estimates, const Plan& plan) {
                     plan.inference(0), random::Key(plan.seed).child(index.name));
     });
   }
-  for (const Warning& warning : find_warnings(analysis, plan, 0)) analysis.add_warning(warning);
+  for (const Finding& warning : find_warnings(analysis, plan, 0)) analysis.add_warning(warning);
   return analysis;
 }
 

@@ -44,16 +44,15 @@ struct IndexAnalysis {
   std::vector<TrialRoc> roc;
   std::optional<Association> association;
   std::vector<OutcomeCurve> outcome_by_index;
-  std::vector<std::string> explanation;
 };
 
 struct Analysis {
   std::vector<IndexAnalysis> indices;
   std::optional<Description> description;
-  std::vector<Warning> warnings;
+  Findings warnings;
 
   // Also lets the verdicts that it concerns heed it.
-  void add_warning(const Warning& warning);
+  void add_warning(const Finding& warning);
 };
 
 // Throws an InputError where the plan does not suit the data.

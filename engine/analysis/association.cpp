@@ -47,7 +47,7 @@ AssociationSums association_in(const Trials& cohort, std::size_t trial, const In
   const Rows rows = cohort.rows(trial);
   const std::span<const double> treated = rows[cohort.treatment];
   const auto sampling = index.weights ? rows[*index.weights] : std::span<const double>();
-  AssociationSums sums{index.time || cohort.outcome.time};
+  AssociationSums sums{index.time() || cohort.outcome.time};
   for (const double arm : {0.0, 1.0}) {
     std::vector<std::size_t> kept;
     for (std::size_t i = 0; i < rows.count; ++i) {
@@ -61,14 +61,15 @@ AssociationSums association_in(const Trials& cohort, std::size_t trial, const In
       add_residual_products(x, y, weights, sums);
       continue;
     }
-    const auto times = [&](const std::optional<std::string>& column) {
+    const auto times = [&](const std::string* column) {
       return column ? picked(rows[*column], kept) : std::vector<double>();
     };
     const auto censored = [](std::span<const double> values, std::span<const double> time) {
       return time.empty() ? effects::MaybeCensored{values} : effects::MaybeCensored{time, values};
     };
-    const double tau = effects::censored_tau(censored(x, times(index.time)),
-                                             censored(y, times(cohort.outcome.time)), weights);
+    const double tau = effects::censored_tau(
+        censored(x, times(index.time())),
+        censored(y, times(cohort.outcome.time ? &*cohort.outcome.time : nullptr)), weights);
     if (std::isnan(tau)) continue;
     const double size = std::reduce(weights.begin(), weights.end());
     sums.both += size * tau;

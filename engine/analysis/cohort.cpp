@@ -14,14 +14,6 @@
 namespace simrun::analysis {
 namespace {
 
-std::vector<std::string> all_columns_read(const IndexSpec& index) {
-  if (index.learner) return index.learner->columns();
-  std::vector<std::string> columns =
-      index.saved ? learners::columns_read(*index.saved) : std::vector{index.column.value_or("")};
-  if (index.time) columns.insert(columns.begin(), *index.time);
-  return columns;
-}
-
 struct Screening {
   std::vector<bool> dropped;  // empty if no row is
   std::vector<LeftOut> left_out;
@@ -88,13 +80,13 @@ Trials copy_kept(const Trials& all, const std::vector<Screening>& screenings) {
 }  // namespace
 
 std::vector<std::string> index_inputs(const IndexSpec& index) {
-  std::vector<std::string> columns = all_columns_read(index);
-  if (!index.column) std::erase(columns, kControlRiskLogit);
+  std::vector<std::string> columns = index.columns();
+  if (!index.column()) std::erase(columns, kControlRiskLogit);
   return columns;
 }
 
 bool reads_control_risk(const IndexSpec& index) {
-  return all_columns_read(index).size() != index_inputs(index).size();
+  return index.columns().size() != index_inputs(index).size();
 }
 
 std::vector<std::string> required_columns(const IndexSpec& index, const EffectsSpec& effects) {
@@ -121,8 +113,8 @@ void tie_times(Trials& trials, std::span<const IndexSpec> indices) {
   if (trials.outcome.time) names.insert(*trials.outcome.time);
   if (trials.outcome.has_horizon()) limits.push_back(trials.outcome.horizon);
   for (const IndexSpec& index : indices) {
-    if (index.time) names.insert(*index.time);
-    if (index.learner && index.learner->truncate) limits.push_back(*index.learner->truncate);
+    if (index.time()) names.insert(*index.time());
+    if (index.learner() && index.learner()->truncate) limits.push_back(*index.learner()->truncate);
   }
   for (const std::string& name : names) {
     Column times = trials.table.at(name);

@@ -9,7 +9,7 @@
 
 #include "analysis/spec.hpp"
 #include "analysis/trials.hpp"
-#include "core/causes.hpp"
+#include "core/findings.hpp"
 
 namespace simrun::analysis {
 

@@ -24,8 +24,8 @@ constexpr std::size_t kMostShuffledRows = 2000;
 // One trial's rows that can score a prediction.
 struct ScoredRows {
   ScoredRows(const Trials& cohort, std::size_t trial, const IndexSpec& index, std::span<const double> g)
-      : is_risk(index.learner->family == learners::Family::binomial ||
-                index.learner->type->kind == learners::Learner::Kind::survival) {
+      : is_risk(index.learner()->family == learners::Family::binomial ||
+                index.learner()->type->kind == learners::Learner::Kind::survival) {
     const Response target = response(cohort, trial);
     const auto sampling = index.weights ? cohort.rows(trial)[*index.weights] : std::span<const double>();
     for (std::size_t i = 0; i < g.size(); ++i) {
@@ -35,7 +35,7 @@ struct ScoredRows {
       outcomes.push_back(target.value[i]);
       weights.push_back(weight);
     }
-    if (!index.learner->equal_trials) return;
+    if (!index.learner()->equal_trials) return;
     const double total = std::reduce(weights.begin(), weights.end());
     for (double& weight : weights) weight /= total;
   }
@@ -109,7 +109,7 @@ void score_trials(std::span<const HeldOutTrial> trials, const IndexSpec& index, 
     outcome += std::inner_product(scored.weights.begin(), scored.weights.end(), scored.outcomes.begin(), 0.0);
   }
   result.loss = result.loss_of_mean = 0;
-  if (index.ranks_inputs) {
+  if (std::get<LearnedIndex>(index.kind).ranks_inputs) {
     for (const std::string& name : index_inputs(index)) result.importance.push_back({name});
   }
   for (std::size_t j = 0; j < trials.size(); ++j) {
@@ -143,7 +143,7 @@ CrossFit cross_fit(const Trials& cohort, const IndexSpec& index, random::Key key
       const IndexValues g(cohort, trial, {&index, &fit});
       result.values[trial].assign(g.values().begin(), g.values().end());
       const ScoredRows& scored = trials[trial].scored.emplace(cohort, trial, index, g.values());
-      if (index.ranks_inputs)
+      if (std::get<LearnedIndex>(index.kind).ranks_inputs)
         trials[trial].rises = shuffled_losses(inputs, scored, index, fit, key.child("shuffle"));
       trials[trial].causes = fit.causes;
       if (k == 0) result.first = std::move(fit);

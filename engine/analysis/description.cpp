@@ -70,7 +70,7 @@ std::vector<Incidence> incidence_curves(const Trials& trials, const Plan& plan,
                                         std::span<const ArmSummary> arms) {
   double until = trials.outcome.horizon;
   for (const IndexSpec& index : plan.pipeline.indices) {
-    if (index.learner) until = std::max(until, index.learner->truncate.value_or(0));
+    if (index.learner()) until = std::max(until, index.learner()->truncate.value_or(0));
   }
   const double multiplier = meta::normal_multiplier(plan.pipeline.inference.level);
   std::vector<Incidence> curves;
@@ -150,12 +150,12 @@ std::vector<Distribution> distributions(const Trials& trials, const Plan& plan) 
   };
   // The quantiles of censored times would mislead.
   for (const IndexSpec& index : plan.pipeline.indices) {
-    if (!index.time) add(markers_of(index, trials, plan));
+    if (!index.time()) add(markers_of(index, trials, plan));
   }
   for (const auto& [raw, adjusted] : plan.titers) add({raw, adjusted});
   const std::size_t markers = names.size();
   for (const IndexSpec& index : plan.pipeline.indices) {
-    if (!index.time) add(index_inputs(index));
+    if (!index.time()) add(index_inputs(index));
   }
   add(plan.pipeline.effects.adjust.columns());
   add(plan.describe);
@@ -202,11 +202,11 @@ bool outcome_is_event(const Trials& trials) {
 }
 
 std::vector<std::string> markers_of(const IndexSpec& index, const Trials& trials, const Plan& plan) {
-  if (index.time) return index_inputs(index);
+  if (index.time()) return index_inputs(index);
   std::vector<std::string> named = plan.markers;
   if (named.empty()) {
     for (const IndexSpec& other : plan.pipeline.indices) {
-      if (other.column) named.push_back(*other.column);
+      if (other.column()) named.push_back(*other.column());
     }
     for (const auto& [raw, adjusted] : plan.titers) named.insert(named.end(), {raw, adjusted});
   }

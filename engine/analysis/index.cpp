@@ -168,13 +168,13 @@ Response response(const Trials& cohort, std::size_t trial) {
 
 learners::FittedIndex fit_index(const Trials& cohort, const IndexSpec& index, random::Key key,
                                 std::optional<std::size_t> without) {
-  if (!index.learner) throw std::logic_error("index " + index.name + " has no learner to fit");
+  if (!index.learner()) throw std::logic_error("index " + index.name + " has no learner to fit");
   if (without || index.weights || cohort.outcome.time || !cohort.holdout.empty() || cohort.labels.empty() ||
       reads_control_risk(index)) {
-    return fit_on_copy(cohort, index, *index.learner, key.child("fit"), without);
+    return fit_on_copy(cohort, index, *index.learner(), key.child("fit"), without);
   }
   return learners::fit(
-      *index.learner,
+      *index.learner(),
       {cohort.table, cohort.starts, cohort.table.at(cohort.outcome.value).values, {}, key.child("fit")});
 }
 
@@ -192,7 +192,7 @@ IndexValues::IndexValues(const Trials& cohort, std::size_t trial, const ReadyInd
   const Rows rows = cohort.rows(trial);
   const IndexSpec& spec = *index.spec;
   if (index.fit == nullptr) {
-    column_ = rows[spec.column.value_or("")];
+    column_ = rows[*spec.column()];
     return;
   }
   if (index.cross_fit != nullptr && !index.cross_fit->values[trial].empty()) {

@@ -23,17 +23,17 @@ struct Job {
 
 void fit_job(const Trials& cohort, const Job& job, random::Key key) {
   IndexResult& result = *job.result;
-  result.fit = job.index->saved;
-  if (!job.index->learner) return;
+  if (const auto* applied = job.index->as<AppliedIndex>()) result.fit = applied->fit;
+  if (!job.index->learner()) return;
   const StageTimer timer(Stage::index);
   try {
     std::optional<std::size_t> without;
     if (job.without) without = std::ranges::find(cohort.labels, *job.without) - cohort.labels.begin();
     learners::FittedIndex fit = fit_index(cohort, *job.index, key, without);
-    if (job.index->cross_fit) {
+    if (job.index->cross_fit()) {
       result.cross_fit = std::make_shared<const CrossFit>(cross_fit(cohort, *job.index, key));
       add_causes(fit.causes, result.cross_fit->causes);
-    } else if (job.index->learner->is_flexible()) {
+    } else if (job.index->learner()->is_flexible()) {
       add_cause(fit.causes, "not_cross_fitted");
     }
     add_causes(result.causes, fit.causes);
@@ -100,7 +100,7 @@ void run_on_cohort(const Cohort& cohort, std::vector<Job> jobs, const EffectsSpe
     fit_job(cohort.trials(), job, key);
     fits.add(1);
   }
-  std::erase_if(jobs, [](const Job& job) { return !job.index->column && !job.result->fit; });
+  std::erase_if(jobs, [](const Job& job) { return !job.index->column() && !job.result->fit; });
   // Jobs that share bootstrap draws hold their values and their draws all at once.
   const std::size_t together =
       std::clamp<std::size_t>((std::size_t{1} << 23U) / (effects.bootstrap + 1), 1, 48);

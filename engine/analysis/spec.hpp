@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <optional>
 #include <string>
+#include <variant>
 #include <vector>
 
 #include "effects/sandwich.hpp"
@@ -15,18 +16,51 @@
 
 namespace simrun::analysis {
 
-// Exactly one of column, learner and saved is set.
-struct IndexSpec {
-  std::string name;
-  std::optional<std::string> column;
-  std::optional<learners::LearnerSpec> learner;
-  std::optional<learners::FittedIndex> saved;
-  effects::Contrast contrast = effects::Contrast::difference;  // with the default resolved
-  std::optional<std::string> weights;                          // a column of sampling weights
-  // Of a time-to-event marker. The index itself is then the event indicator.
-  std::optional<std::string> time;
+struct MarkerIndex {
+  std::string column;
+};
+
+// A time-to-event marker. The index's values are the event indicator's.
+struct TimedIndex {
+  std::string time;
+  std::string event;
+};
+
+struct LearnedIndex {
+  learners::LearnerSpec learner;
   bool cross_fit = false;     // each trial's values come from a fit without that trial
   bool ranks_inputs = false;  // cross-fitting also finds each input's importance
+};
+
+// Fitted elsewhere, and applied as it is.
+struct AppliedIndex {
+  learners::FittedIndex fit;
+  std::optional<std::string> time = {};  // if it was a time-to-event marker
+};
+
+// The trials' effects are given, so there is no index to evaluate.
+struct GivenEstimates {};
+
+struct IndexSpec {
+  std::string name;
+  std::variant<GivenEstimates, MarkerIndex, TimedIndex, LearnedIndex, AppliedIndex> kind = {};
+  effects::Contrast contrast = effects::Contrast::difference;  // with the default resolved
+  std::optional<std::string> weights = {};                     // a column of sampling weights
+
+  template <class Kind>
+  const Kind* as() const {
+    return std::get_if<Kind>(&kind);
+  }
+  // Each of these is null for the kinds that have none.
+  const std::string* column() const;  // that holds the index's values
+  const std::string* time() const;
+  const learners::LearnerSpec* learner() const;
+
+  bool cross_fit() const;
+  // "column", "time", "saved", "estimates", or the learner's type.
+  std::string kind_name() const;
+  // Those that it reads, kControlRiskLogit among them.
+  std::vector<std::string> columns() const;
 };
 
 // `cox` pairs a hazard ratio with any unadjusted effect, by their influence values.
@@ -51,7 +85,7 @@ struct EffectsSpec {
 
 // A time-to-event marker takes `cox` whatever the outcome's estimator is.
 inline Estimator estimator_for(const IndexSpec& index, const EffectsSpec& effects) {
-  return index.time ? Estimator::cox : effects.estimator;
+  return index.time() != nullptr ? Estimator::cox : effects.estimator;
 }
 
 // What a study and an analysis share.

@@ -25,11 +25,12 @@ effects::Endpoint outcome_in(const Trials& cohort, std::size_t trial, Contrast c
 }
 
 effects::Endpoint index_in(const Rows& rows, const IndexSpec& index, const IndexValues& g) {
-  return {g.values(), index.time ? rows[*index.time] : std::span<const double>(), kInfinity, index.contrast};
+  return {g.values(), index.time() ? rows[*index.time()] : std::span<const double>(), kInfinity,
+          index.contrast};
 }
 
 Cause why_no_ratio(const effects::Endpoint& endpoint, std::span<const double> treated) {
-  const bool by_horizon = !endpoint.time.empty() && endpoint.contrast != Contrast::log_hazard_ratio;
+  const bool by_horizon = !endpoint.time.empty() && !of_hazards(endpoint.contrast);
   std::array<bool, 2> any_event = {false, false}, all_events = {true, true};
   for (std::size_t i = 0; i < treated.size(); ++i) {
     if (std::isnan(endpoint.value[i])) continue;
@@ -38,17 +39,8 @@ Cause why_no_ratio(const effects::Endpoint& endpoint, std::span<const double> tr
     if (value != 1) all_events[treated[i] == 1] = false;
   }
   if (!any_event[0] || !any_event[1]) return "zero_event_arm";
-  switch (endpoint.contrast) {
-    case Contrast::log_ratio:
-      return "mean_not_positive";
-    case Contrast::log_odds_ratio:
-      return all_events[0] || all_events[1] ? Cause("all_event_arm") : Cause("mean_not_a_risk");
-    case Contrast::log_hazard_ratio:
-      return "infinite_hazard_ratio";
-    case Contrast::difference:
-      break;
-  }
-  return "effect_not_finite";
+  if (needs_risks(endpoint.contrast) && (all_events[0] || all_events[1])) return "all_event_arm";
+  return row_of(effects::kContrasts, endpoint.contrast).off_scale;
 }
 
 Cause why_not_finite(const Trials& cohort, std::size_t trial, const ReadyIndex& index,
@@ -75,7 +67,7 @@ Cause why_not_finite(const Trials& cohort, std::size_t trial, const ReadyIndex& 
     return "index_unknown";
   if (!is_ratio(index.spec->contrast) || std::isfinite(effect.alpha)) return "effect_not_finite";
   // The zeros of a marker that is compared by its mean need not stand for events.
-  if (index.spec->contrast == Contrast::log_ratio) return "mean_not_positive";
+  if (has_efficacy(index.spec->contrast)) return "mean_not_positive";
   return why_no_ratio(index_in(cohort.rows(trial), *index.spec, g), treated);
 }
 

@@ -6,15 +6,10 @@
 #include <array>
 #include <string_view>
 
-#include "analysis/explanation.hpp"
 #include "core/text.hpp"
 
 namespace simrun::analysis {
 namespace {
-
-constexpr auto kWarningsAgainstStrong =
-    std::to_array<std::string_view>({"no_skill", "not_cross_fitted", "reads_outcome", "reads_trial",
-                                     "reads_treatment", "shared_control", "pooled_row"});
 
 std::vector<std::string> labels_in(std::span<const meta::WithoutTrial> left_out, const IndexResult& result) {
   std::vector<std::string> labels;
@@ -126,10 +121,9 @@ Verdict reach_verdict(const IndexResult& result) {
   return verdict;
 }
 
-void heed_warning(Verdict& verdict, const Warning& warning) {
-  if (verdict.rating != meta::Rating::strong || std::ranges::count(kWarningsAgainstStrong, warning.code) == 0)
-    return;
-  withhold_strong(verdict, fmt::format("under the warning {} it cannot be trusted", warning.code));
+void heed_warning(Verdict& verdict, const Finding& warning) {
+  if (verdict.rating != meta::Rating::strong || !warning.code.bars_strong()) return;
+  withhold_strong(verdict, fmt::format("under the warning {} it cannot be trusted", warning.code.name()));
 }
 
 }  // namespace simrun::analysis

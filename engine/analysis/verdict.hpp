@@ -10,14 +10,6 @@
 
 namespace simrun::analysis {
 
-struct Warning {
-  std::string code;
-  std::string index;  // empty if it concerns them all
-  std::string message;
-
-  bool concerns(const std::string& name) const { return index.empty() || index == name; }
-};
-
 struct Verdict {
   meta::Rating rating = meta::Rating::undecided;
   std::string method = "small_sample";  // the methods whose intervals make up `rho`
@@ -30,6 +22,6 @@ struct Verdict {
 Verdict reach_verdict(const IndexResult& result);
 
 // Withholds a strong rating under a warning that rho may not mean what it seems to.
-void heed_warning(Verdict& verdict, const Warning& warning);
+void heed_warning(Verdict& verdict, const Finding& warning);
 
 }  // namespace simrun::analysis

@@ -7,6 +7,6 @@
 namespace simrun::analysis {
 
 // What may make the results misleading. `horizon` is that of a time-to-event outcome.
-std::vector<Warning> find_warnings(const Analysis& analysis, const Plan& plan, double horizon);
+Findings find_warnings(const Analysis& analysis, const Plan& plan, double horizon);
 
 }  // namespace simrun::analysis

@@ -29,11 +29,11 @@ void check_save_target(const std::filesystem::path& file, const data::AnalysisIn
 
 // First, since a misread file makes all else moot.
 void warn_of_doubts(AnalysisResult& result) {
-  std::vector<analysis::Warning>& warnings = result.analysis.warnings;
+  Findings& warnings = result.analysis.warnings;
   const auto others = static_cast<std::ptrdiff_t>(warnings.size());
-  for (const data::Doubt& doubt :
-       std::visit([](const auto& loaded) { return loaded.doubts; }, result.input.loaded))
-    result.analysis.add_warning({doubt.code, "", doubt.message});
+  for (const Finding& doubt :
+       std::visit([](const auto& loaded) { return loaded.findings; }, result.input.loaded))
+    result.analysis.add_warning(doubt);
   std::rotate(warnings.begin(), warnings.begin() + others, warnings.end());
 }
 

@@ -43,12 +43,12 @@ std::vector<GeneratedIndex> fit_indices(const analysis::Trials& trials,
                                         random::Key key) {
   std::vector<GeneratedIndex> fitted;
   for (const analysis::IndexSpec& index : pipeline.indices) {
-    if (!index.learner) continue;
+    if (!index.learner()) continue;
     const analysis::Cohort cohort(trials, analysis::required_columns(index, pipeline.effects));
     try {
       const analysis::Trials& kept = cohort.trials();
       GeneratedIndex generated{&index, analysis::fit_index(kept, index, key)};
-      for (std::size_t trial = 0; index.cross_fit && trial < std::min(printed, kept.labels.size()); ++trial)
+      for (std::size_t trial = 0; index.cross_fit() && trial < std::min(printed, kept.labels.size()); ++trial)
         generated.without[kept.labels[trial]] = analysis::fit_index(kept, index, key, trial);
       fitted.push_back(std::move(generated));
     } catch (const NumericalError& error) {

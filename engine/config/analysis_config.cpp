@@ -60,11 +60,7 @@ void adopt_saved(SavedIndex saved, const ConfigNode& node, const analysis::Outco
                     R"(or write "weights": null if its markers are measured in everyone)",
                     quote(*saved.weights)));
   }
-  index.column.reset();
-  index.learner.reset();
-  index.cross_fit = false;
-  index.saved = std::move(saved.fit);
-  index.time = saved.time;
+  index.kind = analysis::AppliedIndex{std::move(saved.fit), saved.time};
   index.contrast = saved.contrasts.index;
   plan.options[position].same_scale = saved.same_scale;
   plan.options[position].saved_trials = std::move(saved.trials);
@@ -102,10 +98,10 @@ void read_indices(const ConfigNode& root, data::DataSpec& data, const AnalysisOv
   for (std::size_t i = 0; i < nodes.size(); ++i) {
     const ConfigNode& node = nodes[i];
     IndexSpec& index = plan.pipeline.indices[i];
-    index.ranks_inputs = true;
+    if (auto* learned = std::get_if<analysis::LearnedIndex>(&index.kind)) learned->ranks_inputs = true;
     analysis::IndexOptions& options = plan.options[i];
-    options.same_scale = index.learner && index.contrast == plan.pipeline.effects.contrast;
-    if (index.learner && index.learner->truncate.value_or(kInfinity) < outcome.horizon) {
+    options.same_scale = index.learner() && index.contrast == plan.pipeline.effects.contrast;
+    if (index.learner() && index.learner()->truncate.value_or(kInfinity) < outcome.horizon) {
       node.at("learner")
           .at("truncate")
           .fail(fmt::format("must be at least the horizon, {}", outcome.horizon));
@@ -115,7 +111,7 @@ void read_indices(const ConfigNode& root, data::DataSpec& data, const AnalysisOv
     } else if (const auto saved = node.find("saved")) {
       adopt_saved(read_saved_key(*saved, index.name, load_saved), node, outcome, plan, i);
     }
-    if (index.saved) check_index(node, index, plan.pipeline.effects, context);
+    if (index.as<analysis::AppliedIndex>()) check_index(node, index, plan.pipeline.effects, context);
     options.same_scale = node.boolean_or("same_scale", options.same_scale);
     if (options.same_scale && index.contrast != plan.pipeline.effects.contrast) {
       node.fail("same_scale needs the index's contrast to be that of the outcome");

@@ -12,7 +12,7 @@ using effects::Contrast;
 ConfigNode key_or_self(const ConfigNode& node, std::string_view key) { return node.find(key).value_or(node); }
 
 void check_ancova_contrast(const ConfigNode& node, Estimator estimator, Contrast contrast) {
-  if (estimator != Estimator::ancova || contrast == Contrast::difference) return;
+  if (estimator != Estimator::ancova || !is_ratio(contrast)) return;
   key_or_self(node, "contrast")
       .fail(fmt::format("ancova gives differences; for a {} use the estimator means or standardized",
                         name_of(contrast)));
@@ -20,7 +20,7 @@ void check_ancova_contrast(const ConfigNode& node, Estimator estimator, Contrast
 
 void check_estimator(const ConfigNode& node, const analysis::EffectsSpec& effects,
                      const PipelineContext& context) {
-  const bool of_hazards = effects.contrast == Contrast::log_hazard_ratio;
+  const bool of_hazards = effects::of_hazards(effects.contrast);
   const ConfigNode estimator = key_or_self(node, "estimator");
   if (of_hazards && !context.time_to_event) {
     key_or_self(node, "contrast")
@@ -49,10 +49,11 @@ void check_adjustment(const ConfigNode& adjust, const analysis::EffectsSpec& eff
 
 void check_timed_marker(const ConfigNode& node, const analysis::IndexSpec& index,
                         const analysis::EffectsSpec& effects) {
-  if (index.contrast != Contrast::log_hazard_ratio)
+  if (!of_hazards(index.contrast))
     key_or_self(node, "contrast")
         .fail("a time-to-event marker has the contrast log_hazard_ratio; remove this key");
-  if (index.column == index.time) node.fail("the time and the event each need their own column");
+  if (index.column() && *index.column() == *index.time())
+    node.fail("the time and the event each need their own column");
   if (index.weights)
     node.at("weights").fail("a time-to-event marker takes no sampling weights; remove this key");
   if (effects.estimator == Estimator::ancova || !effects.adjust.terms.empty()) {
@@ -76,8 +77,8 @@ void check_effects(const ConfigNode& node, const analysis::EffectsSpec& effects,
 
 void check_index(const ConfigNode& node, const analysis::IndexSpec& index,
                  const analysis::EffectsSpec& effects, const PipelineContext& context) {
-  if (index.time) return check_timed_marker(node, index, effects);
-  if (index.contrast == Contrast::log_hazard_ratio) {
+  if (index.time()) return check_timed_marker(node, index, effects);
+  if (of_hazards(index.contrast)) {
     key_or_self(node, "contrast")
         .fail(R"(a log_hazard_ratio needs a time-to-event marker, written {"time": ..., "event": ...})");
   }
@@ -89,7 +90,7 @@ void check_index(const ConfigNode& node, const analysis::IndexSpec& index,
               "standardized"
             : R"(sampling weights need "effects": {"estimator": "standardized"})");
   }
-  if (index.learner && context.time_to_event && !context.has_horizon)
+  if (index.learner() && context.time_to_event && !context.has_horizon)
     node.at("learner").fail(R"(predicts the risk by a horizon; add "horizon" to the outcome)");
 }
 

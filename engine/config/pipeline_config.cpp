@@ -6,6 +6,7 @@
 
 #include "analysis/trials.hpp"
 #include "config/effects_rules.hpp"
+#include "core/overloaded.hpp"
 #include "core/text.hpp"
 #include "learners/learner_config.hpp"
 
@@ -58,9 +59,9 @@ Contrast read_contrast(const ConfigNode& node, Contrast fallback) {
 
 // A fitted index is on the outcome's scale; beside a hazard ratio, it is a risk.
 Contrast default_contrast(const analysis::IndexSpec& index, Contrast of_outcome) {
-  if (index.time) return Contrast::log_hazard_ratio;
-  if (index.column) return Contrast::difference;
-  return of_outcome == Contrast::log_hazard_ratio ? Contrast::log_ratio : of_outcome;
+  if (index.time()) return Contrast::log_hazard_ratio;
+  if (index.column()) return Contrast::difference;
+  return row_of(effects::kContrasts, of_outcome).of_fitted_index;
 }
 
 analysis::IndexSpec read_index(const ConfigNode& node, const analysis::EffectsSpec& effects,
@@ -77,22 +78,26 @@ analysis::IndexSpec read_index(const ConfigNode& node, const analysis::EffectsSp
 
   analysis::IndexSpec index;
   index.name = node.key();
-  if (const auto column = node.find("column")) index.column = read_column(*column, context);
-  if (const auto learner = node.find("learner")) index.learner = read_learner(*learner, context);
-  if (const auto saved = node.find("saved")) index.saved = context.read_saved(*saved);
-  if (const auto time = node.find("time")) {
-    index.time = read_column(*time, context);
-    index.column = read_column(node.at(node.has("censored") ? "censored" : "event"), context);
-  } else if (node.has("event")) {
+  if (!node.has("time") && node.has("event"))
     node.at("event").fail(R"(goes with "time", for a time-to-event marker; remove it)");
+  if (!node.has("learner")) node.refuse_keys({"cross_fit"}, "an index that is not fitted");
+  if (const auto column = node.find("column"))
+    index.kind = analysis::MarkerIndex{read_column(*column, context)};
+  if (const auto saved = node.find("saved")) index.kind = analysis::AppliedIndex{context.read_saved(*saved)};
+  if (const auto time = node.find("time")) {
+    index.kind =
+        analysis::TimedIndex{read_column(*time, context),
+                             read_column(node.at(node.has("censored") ? "censored" : "event"), context)};
   }
-  if (!index.learner) node.refuse_keys({"cross_fit"}, "an index that is not fitted");
-  index.cross_fit = node.boolean_or("cross_fit", index.learner && index.learner->is_flexible());
+  if (const auto source = node.find("learner")) {
+    const learners::LearnerSpec learner = read_learner(*source, context);
+    index.kind = analysis::LearnedIndex{learner, node.boolean_or("cross_fit", learner.is_flexible())};
+  }
   index.contrast = read_contrast(node, default_contrast(index, effects.contrast));
   if (const auto weights = node.find("weights"); weights && !weights->is(Json::Kind::null))
     index.weights = read_column(*weights, context);
   // A saved index brings its own contrast, and is checked once it is read.
-  if (!index.saved) check_index(node, index, effects, context);
+  if (!node.has("saved")) check_index(node, index, effects, context);
   return index;
 }
 
@@ -120,12 +125,21 @@ analysis::EffectsSpec read_effects(const ConfigNode& root, const PipelineContext
 
 Json index_json(const analysis::IndexSpec& index) {
   Json json = Json::object();
-  if (index.time) json.set("time", *index.time);
-  if (index.column) json.set(index.time ? "event" : "column", *index.column);
-  if (index.learner) json.set("learner", learner_json(*index.learner));
-  if (index.cross_fit || (index.learner && index.learner->is_flexible()))
-    json.set("cross_fit", index.cross_fit);
-  if (index.saved) json.set("saved", true);
+  std::visit(Overloaded{[](const analysis::GivenEstimates&) {},
+                        [&](const analysis::MarkerIndex& marker) { json.set("column", marker.column); },
+                        [&](const analysis::TimedIndex& timed) {
+                          json.set("time", timed.time).set("event", timed.event);
+                        },
+                        [&](const analysis::LearnedIndex& learned) {
+                          json.set("learner", learner_json(learned.learner));
+                          if (learned.cross_fit || learned.learner.is_flexible())
+                            json.set("cross_fit", learned.cross_fit);
+                        },
+                        [&](const analysis::AppliedIndex& applied) {
+                          if (applied.time) json.set("time", *applied.time);
+                          json.set("saved", true);
+                        }},
+             index.kind);
   json.set("contrast", name_of(index.contrast));
   if (index.weights) json.set("weights", *index.weights);
   return json;
@@ -146,7 +160,7 @@ Json effects_json(const analysis::EffectsSpec& effects) {
 bool asks_for_hazard_ratio(const ConfigNode& root) {
   const auto node = root.find("effects");
   if (!node) return false;
-  if (node->has("contrast")) return read_contrast(*node, {}) == Contrast::log_hazard_ratio;
+  if (node->has("contrast")) return of_hazards(read_contrast(*node, {}));
   return node->text_or("estimator", "") == name_of(Estimator::cox);
 }
 

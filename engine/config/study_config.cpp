@@ -69,20 +69,19 @@ void check_contrasts(const ConfigNode& root, const study::Study& study) {
   };
   constexpr std::string_view kOddsNeed = "a log_odds_ratio needs 0 or 1";
   const Contrast of_outcome = study.pipeline.effects.contrast;
-  if (of_outcome == Contrast::log_odds_ratio)
+  if (needs_risks(of_outcome))
     require(root.at("effects"), study.cells.front().scenario->outcome().value, is_a_risk, kOddsNeed);
   for (const analysis::IndexSpec& index : study.pipeline.indices) {
     const ConfigNode node = root.at("indices").at(index.name);
-    if (index.column && index.contrast == Contrast::log_odds_ratio)
-      require(node, *index.column, is_a_risk, kOddsNeed);
-    if (index.column && index.time) {
+    if (index.column() && needs_risks(index.contrast)) require(node, *index.column(), is_a_risk, kOddsNeed);
+    if (index.column() && index.time()) {
       require(
-          node.at("time"), *index.time, [](float time) { return time >= 0; }, "a time is at least 0");
+          node.at("time"), *index.time(), [](float time) { return time >= 0; }, "a time is at least 0");
       require(
-          node.at("event"), *index.column, [](float event) { return event == 0 || event == 1; },
+          node.at("event"), *index.column(), [](float event) { return event == 0 || event == 1; },
           "an event is 1 and censoring 0");
     }
-    if (of_outcome == Contrast::log_hazard_ratio && analysis::reads_control_risk(index))
+    if (of_hazards(of_outcome) && analysis::reads_control_risk(index))
       node.fail("a study of a log_hazard_ratio has no true control_risk_logit; take it out of the formula");
   }
 }
@@ -95,17 +94,17 @@ void check_against_design(const ConfigNode& root, const study::Study& study) {
   }
   const std::string outcome = study.cells.front().scenario->outcome().value;
   for (const analysis::IndexSpec& index : study.pipeline.indices) {
-    if (!index.learner) continue;
+    if (!index.learner()) continue;
     const ConfigNode node = root.at("indices").at(index.name).at("learner");
-    if (index.learner->family == learners::Family::binomial &&
+    if (index.learner()->family == learners::Family::binomial &&
         !draws_satisfy(node, study, outcome, is_a_risk)) {
       node.fail("the family binomial needs an outcome of 0 or 1, which this scenario's is not; use gaussian");
     }
     const double horizon = study.cells.front().scenario->outcome().horizon;
-    if (index.learner->truncate.value_or(horizon) < horizon) {
+    if (index.learner()->truncate.value_or(horizon) < horizon) {
       node.at("truncate").fail(fmt::format("must be at least the outcome's horizon, {}", horizon));
     }
-    if (const std::optional<std::string>& baseline = index.learner->baseline) {
+    if (const std::optional<std::string>& baseline = index.learner()->baseline) {
       const auto fewest = std::ranges::min_element(study.cells, {}, &study::Cell::trials)->trials;
       const std::size_t number = std::strtoull(baseline->c_str(), nullptr, 10);
       if (number < 1 || number > fewest || std::to_string(number) != *baseline) {

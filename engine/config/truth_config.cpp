@@ -18,7 +18,7 @@ void check_quadrature(const ConfigNode& method, const study::Study& study) {
   for (const analysis::IndexSpec& index : study.pipeline.indices) {
     if (!scenario.has_quadrature({index.contrast, study.pipeline.effects.contrast}))
       method.fail("quadrature knows the contrasts difference and log_ratio only; use quasi_monte_carlo");
-    if (index.learner && !index.learner->is_smooth())
+    if (index.learner() && !index.learner()->is_smooth())
       method.fail("quadrature needs a smooth index, and trees make steps; use quasi_monte_carlo");
   }
 }

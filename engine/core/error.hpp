@@ -3,7 +3,7 @@
 #include <stdexcept>
 #include <string>
 
-#include "core/causes.hpp"
+#include "core/findings.hpp"
 
 namespace simrun {
 

@@ -85,6 +85,16 @@ std::string to_lower(std::string_view text) {
   return lower;
 }
 
+std::string name_trials(std::span<const std::string> labels) {
+  constexpr std::size_t kMostNamed = 6;
+  std::vector<std::string> names;
+  for (const std::string& label : labels.first(std::min(labels.size(), kMostNamed)))
+    names.push_back(quote(label));
+  if (labels.size() > kMostNamed) names.push_back(fmt::format("{} more", labels.size() - kMostNamed));
+  if (names.size() <= 1) return "trial " + join(names, "");
+  return fmt::format("trials {} and {}", join(std::span(names).first(names.size() - 1), ", "), names.back());
+}
+
 void append_new(std::vector<std::string>& names, std::span<const std::string> more) {
   names.reserve(names.size() + more.size());  // which keeps the views valid
   std::unordered_set<std::string_view> known(names.begin(), names.end());

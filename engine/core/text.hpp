@@ -20,6 +20,9 @@ bool in_natural_order(std::string_view first, std::string_view second);
 // "1 cell", "6 cells"
 std::string counted(std::size_t count, std::string_view noun);
 
+// "trial 'A'", "trials 'A', 'B' and 'C'", or the first few "and 7 more".
+std::string name_trials(std::span<const std::string> labels);
+
 // Appends those of `more` that `names` does not have yet.
 void append_new(std::vector<std::string>& names, std::span<const std::string> more);
 

@@ -17,22 +17,21 @@ ColumnNeeds columns_needed(const analysis::Plan& plan, const analysis::Outcome& 
     needs.covariates.insert(needs.covariates.end(), columns.begin(), columns.end());
   };
   for (const analysis::IndexSpec& index : plan.pipeline.indices) {
-    if (index.time) {
+    if (index.time()) {
       const std::vector<std::string> columns = analysis::index_inputs(index);
       needs.numbers.insert(needs.numbers.end(), columns.begin(), columns.end());
-      needs.timed_markers.push_back({columns.back(), index.time});
-    } else if (index.column) {
-      needs.numbers.push_back(*index.column);
-      if (index.contrast == effects::Contrast::log_odds_ratio) needs.risks.push_back(*index.column);
-      if (effects::is_ratio(index.contrast)) needs.under_ratio.push_back(*index.column);
+      needs.timed_markers.push_back({columns.back(), *index.time()});
+    } else if (index.column()) {
+      needs.numbers.push_back(*index.column());
+      if (needs_risks(index.contrast)) needs.risks.push_back(*index.column());
+      if (effects::is_ratio(index.contrast)) needs.under_ratio.push_back(*index.column());
     } else {
       add(analysis::index_inputs(index));
     }
     if (index.weights) needs.weights.push_back(*index.weights);
-    needs.outcome_optional = needs.outcome_optional && index.saved;
+    needs.outcome_optional = needs.outcome_optional && index.as<analysis::AppliedIndex>();
   }
-  if (plan.pipeline.effects.contrast == effects::Contrast::log_odds_ratio)
-    needs.risks.push_back(outcome.value);
+  if (needs_risks(plan.pipeline.effects.contrast)) needs.risks.push_back(outcome.value);
   if (effects::is_ratio(plan.pipeline.effects.contrast) && !outcome.time)
     needs.under_ratio.push_back(outcome.value);
   add(plan.markers);

@@ -203,7 +203,7 @@ LoadedEstimates load_estimates(const EstimatesSpec& spec) {
       read.alpha.form == EffectSpec::Form::ratio || read.beta.form == EffectSpec::Form::ratio;
   loaded.dropped = std::move(prepared.dropped);
   loaded.notes = prepared.data.notes;
-  loaded.doubts = check_meaning(read);
+  loaded.findings = check_meaning(read);
 
   const bool stated = !spec.assumed_correlations.empty();
   const std::vector<double> assumed =

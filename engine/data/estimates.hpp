@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "analysis/plan.hpp"
-#include "data/doubt.hpp"
+#include "core/findings.hpp"
 #include "data/effect_columns.hpp"
 #include "data/prepare.hpp"
 
@@ -32,7 +32,7 @@ struct LoadedEstimates {
   std::vector<analysis::Estimates> versions;  // one for each assumed correlation; at least one
   std::vector<DroppedRows> dropped;
   std::vector<std::string> notes;
-  std::vector<Doubt> doubts;
+  Findings findings;
 };
 
 LoadedEstimates load_estimates(const EstimatesSpec& spec);

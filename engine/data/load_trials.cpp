@@ -249,7 +249,7 @@ LoadedTrials load_trials(const DataSpec& spec, const ColumnNeeds& needs) {
   loaded.rows_read = prepared.rows_read;
   loaded.dropped = std::move(prepared.dropped);
   loaded.titers = std::move(prepared.titers);
-  loaded.doubts = check_meaning(ParticipantsRead{data, spec, needs});
+  loaded.findings = check_meaning(ParticipantsRead{data, spec, needs});
   for (const std::string& name : spec.censoring_codes) code_events(data, name);
   const Labels labels = trials_of(data, spec);
   code_treatment(spec, data, loaded);

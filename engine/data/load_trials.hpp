@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "analysis/trials.hpp"
-#include "data/doubt.hpp"
+#include "core/findings.hpp"
 #include "data/prepare.hpp"
 
 namespace simrun::data {
@@ -32,7 +32,7 @@ struct LoadedTrials {
   std::vector<DroppedRows> dropped;
   std::vector<TiterPair> titers;
   std::vector<std::string> notes;  // sentences to print: how the file was read, what each step changed
-  std::vector<Doubt> doubts;
+  Findings findings;
 };
 
 // Reads spec.file, runs the steps of spec.prepare, and checks the values that the analysis needs.

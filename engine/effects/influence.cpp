@@ -63,7 +63,7 @@ ArmLevels risk_levels(const FollowUp& rows, double horizon) {
 Influence effect_influence(const Endpoint& endpoint, std::span<const double> treated) {
   if (endpoint.value.empty() || std::isnan(simd::sum(endpoint.value))) return {};
   const FollowUp rows{endpoint.time, endpoint.value, treated};
-  if (endpoint.contrast == Contrast::log_hazard_ratio) return hazard_ratio_influence(rows);
+  if (of_hazards(endpoint.contrast)) return hazard_ratio_influence(rows);
 
   ArmLevels arms =
       endpoint.time.empty() ? mean_levels(endpoint.value, treated) : risk_levels(rows, endpoint.horizon);

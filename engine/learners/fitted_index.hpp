@@ -7,7 +7,7 @@
 #include <utility>
 #include <vector>
 
-#include "core/causes.hpp"
+#include "core/findings.hpp"
 #include "core/names.hpp"
 #include "core/numbers.hpp"
 #include "formula/predictor.hpp"

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "core/causes.hpp"
+#include "core/findings.hpp"
 #include "learners/newton.hpp"
 
 namespace simrun::learners {

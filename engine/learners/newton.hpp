@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "core/causes.hpp"
+#include "core/findings.hpp"
 #include "learners/fitted_index.hpp"
 #include "learners/regression.hpp"
 #include "learners/stepper.hpp"

@@ -1,7 +1,7 @@
 // What every method returns, and the quantiles that its intervals need.
 #pragma once
 
-#include "core/causes.hpp"
+#include "core/findings.hpp"
 #include "core/numbers.hpp"
 
 namespace simrun::meta {

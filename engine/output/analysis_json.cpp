@@ -2,6 +2,7 @@
 
 #include "config/pipeline_config.hpp"
 #include "core/version.hpp"
+#include "output/finding_text.hpp"
 #include "store/effect_json.hpp"
 
 namespace simrun::output {
@@ -79,10 +80,10 @@ Json participants_json(const data::LoadedTrials& loaded, const std::string& file
        {"dropped", store::list_json(loaded.dropped, dropped)}});
 }
 
-Json warning_json(const analysis::Warning& warning) {
-  return Json::object({{"code", warning.code},
+Json warning_json(const Finding& warning) {
+  return Json::object({{"code", warning.code.name()},
                        {"index", warning.index.empty() ? Json() : Json(warning.index)},
-                       {"message", warning.message}});
+                       {"message", message_of(warning)}});
 }
 
 }  // namespace

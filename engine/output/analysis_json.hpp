@@ -13,6 +13,6 @@ Json analysis_json(const data::AnalysisInput& input, const analysis::Analysis& a
 
 // One member of its "indices".
 Json index_analysis_json(const analysis::IndexAnalysis& index, const meta::InferenceSpec& inference,
-                         std::span<const analysis::Warning> warnings);
+                         std::span<const Finding> warnings);
 
 }  // namespace simrun::output

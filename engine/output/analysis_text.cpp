@@ -6,8 +6,8 @@
 #include <cmath>
 #include <stdexcept>
 
-#include "analysis/explanation.hpp"
 #include "core/text.hpp"
+#include "output/finding_text.hpp"
 #include "output/verdict_text.hpp"
 #include "text/text_table.hpp"
 
@@ -55,12 +55,12 @@ std::string left_out_text(std::vector<analysis::LeftOut> entries) {
       rows += entry.rows;
       return true;
     });
-    const std::string reason = analysis::reason_for(first);
+    const std::string reason = reason_for(first);
     text += bullet(first.whole_trial
                        ? fmt::format("{} ({}), because {}: {}{}.", counted(trials.size(), "trial"),
                                      counted(rows, "row"), reason, all_quoted(trials), lines_text(lines))
-                       : fmt::format("{} of {}, because {}{}.", counted(rows, "row"),
-                                     analysis::name_trials(trials), reason, lines_text(lines)));
+                       : fmt::format("{} of {}, because {}{}.", counted(rows, "row"), name_trials(trials),
+                                     reason, lines_text(lines)));
   }
   return text;
 }
@@ -115,7 +115,7 @@ std::string losses_text(const data::AnalysisInput& input, const analysis::Analys
 
 std::string outcome_in_words(const analysis::Outcome& outcome, effects::Contrast contrast) {
   if (!outcome.time) return quote(outcome.value);
-  if (contrast != effects::Contrast::log_hazard_ratio)
+  if (!of_hazards(contrast))
     return fmt::format("the risk of {} by {} = {:g}", quote(outcome.value), quote(*outcome.time),
                        outcome.horizon);
   return fmt::format("the hazard of {} over all of {}{}", quote(outcome.value), quote(*outcome.time),
@@ -151,7 +151,7 @@ std::string design_text(const data::LoadedTrials& loaded, const analysis::Pipeli
                          quote(loaded.control), quote(loaded.treated)));
   text += bullet("Outcome: " + outcome_in_words(outcome, effects.contrast) + ".");
   text += bullet("Effects are of treated against control, by " + estimator_in_words(effects) + ".");
-  const auto is_timed = [](const analysis::IndexSpec& index) { return index.time.has_value(); };
+  const auto is_timed = [](const analysis::IndexSpec& index) { return index.time() != nullptr; };
   if (effects.estimator == analysis::Estimator::cox || std::ranges::none_of(pipeline.indices, is_timed))
     return text;
   return text + bullet("For a time-to-event marker they are by a Cox model, with a sandwich covariance.");

@@ -23,7 +23,7 @@ int decimals_for(const analysis::IndexAnalysis& index, double effects::TrialEffe
 
 bool is_shown_as_ratio(const analysis::IndexAnalysis& index, Contrast contrast) {
   return effects::is_ratio(contrast) &&
-         (index.published_ratios || index.contrasts.outcome != Contrast::log_ratio);
+         (index.published_ratios || !effects::has_efficacy(index.contrasts.outcome));
 }
 
 }  // namespace
@@ -66,8 +66,7 @@ std::string EffectFormat::Scale::text(const meta::Inference& interval) const {
 }
 
 std::string_view EffectFormat::Scale::noun() const {
-  constexpr std::string_view kLogarithm = "a log ";
-  return as_ratio ? row_of(effects::kContrasts, contrast).in_words.substr(kLogarithm.size()) : "effect";
+  return as_ratio ? row_of(effects::kContrasts, contrast).ratio_noun : "effect";
 }
 
 }  // namespace simrun::output

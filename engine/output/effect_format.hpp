@@ -18,7 +18,7 @@ class EffectFormat {
 
   // Ratios are shown as such, and not as their logarithms, unless an efficacy stands beside them.
   bool shows_ratios() const { return beta_.as_ratio; }
-  bool shows_efficacy() const { return beta_.contrast == effects::Contrast::log_ratio && !beta_.as_ratio; }
+  bool shows_efficacy() const { return effects::has_efficacy(beta_.contrast) && !beta_.as_ratio; }
 
   std::string alpha(double value) const { return alpha_.text(value); }
   std::string beta(double value) const { return beta_.text(value); }

@@ -1,8 +1,9 @@
 #include <cmath>
 
-#include "analysis/explanation.hpp"
 #include "output/analysis_json.hpp"
 #include "output/effect_format.hpp"
+#include "output/explanation.hpp"
+#include "output/finding_text.hpp"
 #include "output/verdict_text.hpp"
 #include "store/effect_json.hpp"
 
@@ -21,7 +22,7 @@ Json interval_json(const meta::Inference& interval) {
                                   {"se", interval.se},
                                   {"lower", interval.lower},
                                   {"upper", interval.upper}}),
-                    analysis::cause_of(interval));
+                    cause_of(interval));
 }
 
 Json efficacy_json(const meta::Inference& log_ratio) {
@@ -72,7 +73,7 @@ Json left_out_json(const analysis::LeftOut& left_out) {
                        {"lines", left_out.lines},
                        {"column", left_out.column.empty() ? Json() : Json(left_out.column)},
                        {"cause", left_out.cause.name()},
-                       {"reason", analysis::reason_for(left_out)}});
+                       {"reason", reason_for(left_out)}});
 }
 
 Json roc_json(const analysis::TrialRoc& roc) {
@@ -140,7 +141,7 @@ Json outcome_curve_json(const analysis::OutcomeCurve& curve) {
 class IndexWriter {
  public:
   IndexWriter(const IndexAnalysis& index, const meta::InferenceSpec& inference,
-              std::span<const analysis::Warning> warnings)
+              std::span<const Finding> warnings)
       : index_(index), inference_(inference), warnings_(warnings) {}
 
   Json write() const {
@@ -168,7 +169,7 @@ class IndexWriter {
          {"moments", moments()},
          {"rho", by_method(result.rho)},
          {"r_squared", by_method(r_squared)},
-         {"explanation", index_.explanation}});
+         {"explanation", explain(index_, inference_)}});
     json.set("weighted_regression",
              weighted_regression_json(meta::weighted_regression({}, {}, inference_.level)));
     if (index_.trial_level) add_trial_level(*index_.trial_level, json);
@@ -188,7 +189,7 @@ class IndexWriter {
   }
 
  private:
-  bool has_efficacy() const { return index_.contrasts.outcome == effects::Contrast::log_ratio; }
+  bool has_efficacy() const { return effects::has_efficacy(index_.contrasts.outcome); }
 
   Json verdict() const {
     const analysis::Verdict& found = index_.verdict;
@@ -220,8 +221,7 @@ class IndexWriter {
     json.set("beta_lower", beta.lower).set("beta_upper", beta.upper);
     if (has_efficacy())
       json.set("efficacy", efficacy_json(std::isfinite(beta.estimate) ? beta : meta::Inference{}));
-    if (index_.contrasts.index == effects::Contrast::log_ratio)
-      json.set("index_efficacy", efficacy_json(alpha));
+    if (effects::has_efficacy(index_.contrasts.index)) json.set("index_efficacy", efficacy_json(alpha));
     if (one.rows > 0) json.set("rows", one.rows);
     if (one.rows > 0 && index_.kind != "estimates")
       json.set("sampled", one.sampled).set("draws_left_out", one.draws_left_out);
@@ -301,13 +301,13 @@ class IndexWriter {
 
   const IndexAnalysis& index_;
   const meta::InferenceSpec& inference_;
-  std::span<const analysis::Warning> warnings_;
+  std::span<const Finding> warnings_;
 };
 
 }  // namespace
 
 Json index_analysis_json(const IndexAnalysis& index, const meta::InferenceSpec& inference,
-                         std::span<const analysis::Warning> warnings) {
+                         std::span<const Finding> warnings) {
   return IndexWriter(index, inference, warnings).write();
 }
 

@@ -3,10 +3,11 @@
 #include <algorithm>
 #include <cmath>
 
-#include "analysis/explanation.hpp"
 #include "core/text.hpp"
 #include "output/analysis_text.hpp"
 #include "output/effect_format.hpp"
+#include "output/explanation.hpp"
+#include "output/finding_text.hpp"
 #include "output/verdict_text.hpp"
 #include "text/text_table.hpp"
 
@@ -140,7 +141,7 @@ std::string rho_text(const IndexAnalysis& index, const meta::InferenceSpec& infe
     const meta::Inference& rho = index.result.rho[i];
     table.rows.push_back({inference.methods[i], rounded_text(rho.estimate, 3), rounded_text(rho.lower, 3),
                           rounded_text(rho.upper, 3), correlation_text(meta::r_squared(rho))});
-    const Cause cause = analysis::cause_of(rho);
+    const Cause cause = cause_of(rho);
     if (cause.empty()) continue;
     if (notes.empty() || notes.back().second != cause) {
       notes.emplace_back(inference.methods[i], cause);
@@ -240,7 +241,7 @@ std::string index_text(const IndexAnalysis& index, const meta::InferenceSpec& in
   if (index.result.cross_fit) text += cross_fit_text(*index.result.cross_fit);
   text += effects_text(index, inference.level);
   if (index.trial_level) text += moments_text(*index.trial_level) + rho_text(index, inference);
-  for (const std::string& words : index.explanation) text += paragraph(words);
+  for (const std::string& words : explain(index, inference)) text += paragraph(words);
   text += sensitivity_text(index, inference);
   if (index.trial_level) {
     text += paragraph(lines_of_best_fit(index)) + paragraph(threshold_sentence(index));

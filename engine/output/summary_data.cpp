@@ -64,7 +64,7 @@ Json summary_head_json(const Summary& summary) {
                               {"cpu_target", build.cpu_target}}));
   }
   for (const analysis::IndexSpec& index : study.pipeline.indices) {
-    indices.push(Json::object({{"name", index.name}, {"fitted", !index.column}}));
+    indices.push(Json::object({{"name", index.name}, {"fitted", !index.column()}}));
   }
   for (const double threshold : study.thresholds) {
     thresholds.push(

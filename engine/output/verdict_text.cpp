@@ -11,6 +11,7 @@
 #include "core/text.hpp"
 #include "output/analysis_text.hpp"
 #include "output/effect_format.hpp"
+#include "output/finding_text.hpp"
 #include "text/text_table.hpp"
 
 namespace simrun::output {
@@ -176,13 +177,12 @@ std::string weighted_regression_sentences(const IndexAnalysis& index) {
       correlation_text(r_squared));
 }
 
-std::string verdict_paragraph(const IndexAnalysis& index, std::span<const analysis::Warning> warnings,
-                              double level) {
+std::string verdict_paragraph(const IndexAnalysis& index, std::span<const Finding> warnings, double level) {
   std::vector<std::string> sentences = remarks(index);
   sentences.insert(sentences.begin(), finding(index));
   if (index.trial_level) sentences.push_back(next_trial(index, level));
-  for (const analysis::Warning& warning : warnings) {
-    if (warning.concerns(index.name)) sentences.push_back("Warning: " + warning.message);
+  for (const Finding& warning : warnings) {
+    if (warning.concerns(index.name)) sentences.push_back("Warning: " + message_of(warning));
   }
   return join(sentences, " ");
 }
@@ -201,12 +201,8 @@ std::string verdicts_text(const analysis::Analysis& analysis, double level) {
   }
   if (analysis.warnings.empty()) return text;
   Bullets warnings;
-  for (const analysis::Warning& warning : analysis.warnings) warnings.add(warning.index, warning.message);
+  for (const Finding& warning : analysis.warnings) warnings.add(warning.index, message_of(warning));
   return text + "\n== Warnings ==\n\n" + warnings.text(analysis.indices.size());
-}
-
-std::string warning_text(const analysis::Warning& warning) {
-  return (warning.index.empty() ? "" : "Index " + quote(warning.index) + ": ") + warning.message;
 }
 
 }  // namespace simrun::output

@@ -23,7 +23,7 @@ std::string status_text(std::span<const Cause> index_causes, Cause method_cause 
 
 // The rows that one replicate has in /weights for this index.
 inline std::size_t candidate_count(const analysis::IndexSpec& index) {
-  return index.learner ? index.learner->library.size() : 0;
+  return index.learner() ? index.learner()->library.size() : 0;
 }
 
 // About what one replicate of the cell takes up in a results file.

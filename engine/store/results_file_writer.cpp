@@ -35,8 +35,8 @@ TableSizes measure_tables(const Collection& collection) {
   for (const analysis::IndexSpec& index : study.pipeline.indices) {
     widen(sizes.longest_index, index.name);
     sizes.candidates += candidate_count(index);
-    if (!index.learner) continue;
-    for (const auto& candidate : index.learner->library) widen(sizes.longest_candidate, candidate.name);
+    if (!index.learner()) continue;
+    for (const auto& candidate : index.learner()->library) widen(sizes.longest_candidate, candidate.name);
   }
   collection.for_all(Detail::without_trials, [&](const study::Replicate& replicate) {
     throw_if_interrupted();
@@ -106,8 +106,8 @@ class ReplicateTables {
         const study::PredictionScore& score = record.predictions.at(form);
         row(*predictions_, std::string(analysis::kPredictionForms[form]), score.coverage, score.width);
       }
-      for (std::size_t k = 0; index.learner && k < index.learner->library.size(); ++k) {
-        row(weights_, index.learner->library[k].name, record.weights.at(k), record.cv_risk.at(k));
+      for (std::size_t k = 0; index.learner() && k < index.learner()->library.size(); ++k) {
+        row(weights_, index.learner()->library[k].name, record.weights.at(k), record.cv_risk.at(k));
       }
     }
   }

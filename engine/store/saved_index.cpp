@@ -155,14 +155,14 @@ Json saved_indices_json(const analysis::Analysis& analysis, const analysis::Plan
   Json indices = Json::object();
   for (std::size_t i = 0; i < analysis.indices.size(); ++i) {
     const analysis::IndexAnalysis& index = analysis.indices[i];
-    const std::optional<std::string>& column = plan.pipeline.indices[i].column;
+    const std::string* const column = plan.pipeline.indices[i].column();
     const std::optional<learners::FittedIndex> fit =
         column ? learners::column_index(*column) : index.result.fit;
     if (!fit) continue;
     Json json =
         Json::object({{"contrast", contrasts_json(index.contrasts)}, {"same_scale", index.same_scale}});
     if (outcome.has_horizon()) json.set("horizon", outcome.horizon);
-    if (const auto& time = plan.pipeline.indices[i].time) json.set("time", *time);
+    if (const std::string* time = plan.pipeline.indices[i].time()) json.set("time", *time);
     if (const auto& weights = plan.pipeline.indices[i].weights) json.set("weights", *weights);
     json.set("models", list_json(fit->models, model_json));
     json.set("trials", list_json(index.result.trials, effect_json));

@@ -75,13 +75,13 @@ Cost replicate_cost(const Study& study, const Cell& cell) {
   for (const analysis::IndexSpec& index : pipeline.indices) {
     nanoseconds += effect * rows + 1e3 * adjust * trials + inference_nanoseconds(pipeline.inference, trials);
     if (predicted > 0) nanoseconds += 4e6 + predicted * (3e5 + (1.2 * variables + effect) * size);
-    if (!index.learner) continue;
+    if (!index.learner()) continue;
     learners::LearnerCost learner;
-    index.learner->type->add_cost(*index.learner, {trials}, learner);
+    index.learner()->type->add_cost(*index.learner(), {trials}, learner);
     const double participant = 0.6 * variables + learner.predict;
-    nanoseconds += learner.fit * rows * (index.cross_fit ? trials + 1 : 1);
+    nanoseconds += learner.fit * rows * (index.cross_fit() ? trials + 1 : 1);
     nanoseconds += truth_nanoseconds(study.truth, participant);
-    fitted_columns = std::max(fitted_columns, learner.columns + (index.cross_fit ? 2 : 1) * variables);
+    fitted_columns = std::max(fitted_columns, learner.columns + (index.cross_fit() ? 2 : 1) * variables);
   }
   const double rows_held = fits_an_index(pipeline) ? rows : size;
   const double doubles = rows_held * (variables + fitted_columns) + size * adjust + 5 * truth_trials +

@@ -10,7 +10,7 @@ namespace simrun::study {
 
 bool fits_an_index(const analysis::PipelineSpec& pipeline) {
   return std::ranges::any_of(pipeline.indices,
-                             [](const analysis::IndexSpec& index) { return !index.column; });
+                             [](const analysis::IndexSpec& index) { return !index.column(); });
 }
 
 std::vector<std::string> columns_needed(const analysis::PipelineSpec& pipeline, const Scenario& scenario) {
@@ -18,8 +18,8 @@ std::vector<std::string> columns_needed(const analysis::PipelineSpec& pipeline, 
   std::vector<std::string> read = pipeline.effects.adjust.columns();
   read.insert(read.end(), {kTreatment, outcome.value, outcome.time.value_or("")});
   for (const analysis::IndexSpec& index : pipeline.indices) {
-    read.insert(read.end(), {index.column.value_or(""), index.time.value_or(""), index.weights.value_or("")});
-    if (index.learner) append_new(read, index.learner->columns());
+    append_new(read, index.columns());
+    if (index.weights) read.push_back(*index.weights);
   }
   std::vector<std::string> columns = scenario.columns();
   std::erase_if(columns,

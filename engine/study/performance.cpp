@@ -12,7 +12,7 @@ CellPerformance::CellPerformance(const Study& study) : study_(study) {
   for (const analysis::IndexSpec& index : study.pipeline.indices) {
     IndexSeries& gathered = indices_.emplace_back();
     gathered.methods.resize(methods);
-    gathered.weights.resize(index.learner ? index.learner->library.size() : 0);
+    gathered.weights.resize(index.learner() ? index.learner()->library.size() : 0);
     gathered.predictions.resize(study.predicted_trials > 0 ? analysis::kPredictionForms.size() : 0);
     gathered.causes.resize(methods + 1);
   }
@@ -53,7 +53,7 @@ void CellPerformance::add(const Replicate& replicate) {
 Series CellPerformance::series(Procedure procedure) const {
   const IndexSeries& gathered = indices_[procedure.index];
   return {gathered.methods[procedure.method], gathered.truths,
-          study_.pipeline.indices[procedure.index].column.has_value()};
+          study_.pipeline.indices[procedure.index].column() != nullptr};
 }
 
 std::vector<Measure> CellPerformance::measures(Procedure procedure) const {
@@ -73,7 +73,7 @@ std::vector<Measure> CellPerformance::predictions(std::size_t index, std::size_t
 
 std::vector<Measure> CellPerformance::weights(std::size_t index) const {
   std::vector<Measure> means;
-  if (const auto& learner = study_.pipeline.indices[index].learner) {
+  if (const auto* const learner = study_.pipeline.indices[index].learner()) {
     for (std::size_t candidate = 0; candidate < learner->library.size(); ++candidate) {
       means.push_back({indices_[index].weights[candidate].statistic(), learner->library[candidate].name});
     }

@@ -26,9 +26,8 @@ std::vector<std::vector<analysis::LabelledEffect>> fresh_effects(
     trials.holdout = trials.labels;
     for (std::size_t i = 0; i < results.size(); ++i) {
       analysis::IndexSpec applied = pipeline.indices[i];
-      if (!applied.column && !results[i].fit) continue;
-      applied.learner.reset();
-      applied.saved = results[i].fit;
+      if (!applied.column() && !results[i].fit) continue;
+      if (results[i].fit) applied.kind = analysis::AppliedIndex{*results[i].fit};
       const auto found =
           analysis::estimate_effects(trials, applied, pipeline.effects, key.child("effects")).holdout;
       fresh[i].insert(fresh[i].end(), found.begin(), found.end());
@@ -81,7 +80,7 @@ std::vector<std::vector<PredictionScore>> score_predictions(const Study& study, 
   std::vector<std::vector<PredictionScore>> scores;
   for (std::size_t i = 0; i < results.size(); ++i) {
     const analysis::IndexSpec& index = pipeline.indices[i];
-    const bool same_scale = index.learner && index.contrast == pipeline.effects.contrast;
+    const bool same_scale = index.learner() && index.contrast == pipeline.effects.contrast;
     scores.push_back(scores_of(
         analysis::predict_trials(results[i].trials, fresh[i], same_scale, pipeline.inference.level), betas));
   }

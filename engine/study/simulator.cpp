@@ -76,7 +76,7 @@ IndexRecord as_record(const analysis::IndexSpec& index, const analysis::IndexRes
   IndexRecord record{{}, result.rho, std::vector<effects::TrialEffect>(trials), {}, {}, result.causes};
   for (const analysis::LabelledEffect& trial : result.trials)
     record.trials[std::stoul(trial.trial) - 1] = trial.effect;
-  for (std::size_t k = 0; index.learner && k < index.learner->library.size(); ++k) {
+  for (std::size_t k = 0; index.learner() && k < index.learner()->library.size(); ++k) {
     record.weights.push_back(result.fit ? result.fit->models[k].weight : kNaN);
     record.cv_risk.push_back(result.fit ? result.fit->models[k].cv_risk : kNaN);
   }
@@ -87,7 +87,7 @@ IndexRecord as_record(const analysis::IndexSpec& index, const analysis::IndexRes
 
 void Simulator::prepare(std::size_t cell) const {
   for (const analysis::IndexSpec& index : study_.pipeline.indices) {
-    if (index.column) column_truth(study_.cells[cell], index);
+    if (index.column()) column_truth(study_.cells[cell], index);
   }
 }
 
@@ -112,10 +112,10 @@ Replicate Simulator::run(std::size_t cell_number, std::size_t number,
     set_sizes(results[i], sizes);
     analysis::meta_analyse(results[i], study.pipeline.inference, pipeline_key.child(index.name));
     IndexRecord& record = replicate.indices.emplace_back(as_record(index, results[i], cell.trials));
-    if (!index.column && fit == nullptr) continue;
+    if (!index.column() && fit == nullptr) continue;
     // All indices meet the same fresh trials, which sharpens their comparison.
     const JudgedTruth judged =
-        index.column ? column_truth(cell, index) : truths_.of_fit(cell, index, *fit, key.child("truth"));
+        index.column() ? column_truth(cell, index) : truths_.of_fit(cell, index, *fit, key.child("truth"));
     record.truth = judged.truth;
     add_causes(record.causes, judged.causes);
   }

@@ -30,7 +30,7 @@ JudgedTruth judged(Truth truth, double largest_error) {
 TruthRequest request_for(const Study& study, const Cell& cell, const analysis::IndexSpec& index,
                          const learners::FittedIndex& fit, random::Key key) {
   const effects::Contrasts contrasts = {index.contrast, study.pipeline.effects.contrast};
-  return {*cell.scenario, fit, contrasts, key, index.time};
+  return {*cell.scenario, fit, contrasts, key, index.time() ? std::optional(*index.time()) : std::nullopt};
 }
 
 JudgedTruth column_truth(const TruthSpec& spec, const TruthRequest& request, const std::string& column) {
@@ -53,7 +53,7 @@ JudgedTruth Truths::of_column(const Cell& cell, const analysis::IndexSpec& index
   const std::scoped_lock lock(shared.mutex);
   if (!shared.value) {
     const StageTimer timer(Stage::truth);
-    const std::string column = index.column.value_or("");
+    const std::string column = *index.column();
     const learners::FittedIndex as_index = learners::column_index(column);
     shared.value = column_truth(study_.truth, request_for(study_, cell, index, as_index, key), column);
   }
@@ -80,7 +80,7 @@ JudgedTruth Truths::of_fit(const Cell& cell, const analysis::IndexSpec& index,
 void Truths::remember(const Replicate& replicate) {
   for (std::size_t i = 0; i < replicate.indices.size(); ++i) {
     const analysis::IndexSpec& index = study_.pipeline.indices.at(i);
-    if (!index.column) continue;
+    if (!index.column()) continue;
     Slot& shared = slot(study_.cells.at(replicate.cell), index);
     const std::scoped_lock lock(shared.mutex);
     if (shared.value) continue;
@@ -93,7 +93,7 @@ void Truths::remember(const Replicate& replicate) {
 
 bool Truths::lacks(const Cell& cell) {
   return std::ranges::any_of(study_.pipeline.indices, [&](const analysis::IndexSpec& index) {
-    if (!index.column) return false;
+    if (!index.column()) return false;
     Slot& shared = slot(cell, index);
     const std::scoped_lock lock(shared.mutex);
     return !shared.value;

@@ -47,13 +47,13 @@ void overwrite(Trials& trials, const char* name, double value, std::size_t first
 
 IndexSpec marker_index() {
   IndexSpec index;
-  index.column = "S";
+  index.kind = MarkerIndex{"S"};
   return index;
 }
 
 IndexSpec linear_index() {
   IndexSpec index;
-  index.learner.emplace().formula = formula::parse_formula("S");
+  index.kind.emplace<LearnedIndex>().learner.formula = formula::parse_formula("S");
   return index;
 }
 
@@ -117,7 +117,7 @@ TEST(Pipeline, AnEffectThatIsTheSameInAllTrialsGivesNoCorrelation) {
   effects.adjust = formula::parse_formula("S");
   for (const char* source : {"S", "S + Z"}) {
     IndexSpec index;
-    index.learner.emplace().formula = formula::parse_formula(source);
+    index.kind.emplace<LearnedIndex>().learner.formula = formula::parse_formula(source);
     IndexResult result = estimate_effects(five_trials(), index, effects, kKey);
     meta_analyse(result, {{"wald", "reml"}}, kKey);
     ASSERT_EQ(result.trials.size(), 5U);
@@ -131,7 +131,7 @@ TEST(Pipeline, TooFewTrialsAreAResult) {
   for (const IndexSpec& index : {marker_index(), linear_index()}) {
     IndexResult result = estimate_effects(trials, index, {}, kKey);
     meta_analyse(result, {{"wald"}}, kKey);
-    EXPECT_EQ(result.rho.at(0).cause.name(), index.column ? "too_few_trials" : "fit_failed");
+    EXPECT_EQ(result.rho.at(0).cause.name(), index.column() ? "too_few_trials" : "fit_failed");
   }
 }
 

@@ -1,4 +1,4 @@
-"""An input for each cause in the engine's table, and a line for each in the manual."""
+"""An input for each finding in the engine's table, and a line for each in the manual."""
 import json
 import math
 import random
@@ -7,7 +7,7 @@ import unittest
 
 from harness import ROOT, ProgramTest
 
-CAUSES = re.findall(r'^    \{"(\w+)",', (ROOT / "engine" / "core" / "causes.hpp").read_text(), re.MULTILINE)
+CAUSES = re.findall(r'^    \{"(\w+)",', (ROOT / "engine" / "core" / "findings.hpp").read_text(), re.MULTILINE)
 SPREAD = [(0.1, 0), (0.5, 0.45), (0.9, 0.35), (0.3, -0.1), (1.4, 0.9), (0.7, 0.1)]
 SURVIVAL = {"time": "time", "event": "event", "horizon": 1}
 STANDARDIZED = {"estimator": "standardized", "bootstrap": 20}
@@ -150,8 +150,9 @@ INPUTS = {
     ),
 }
 
-# In test_own_methods.py, and for the last in tests/learners, since the pipeline finds an empty fit sooner.
-TESTED_ELSEWHERE = ["not_supplied", "method_failed", "no_rows"]
+# The others are raised by the tests of what they concern.
+OTHER_TESTS = "".join(path.read_text() for path in (ROOT / "tests").glob("*/*test*.*")
+                      if path.suffix in (".py", ".cpp") and path.name != "test_causes.py")
 
 
 class CausesTest(ProgramTest):
@@ -168,7 +169,7 @@ class CausesTest(ProgramTest):
         return set(re.findall(r'"(\w+)"(?!:)', output.stdout)) & set(CAUSES)
 
     def test_each_cause_has_an_input_that_meets_it(self):
-        self.assertCountEqual([*INPUTS, *TESTED_ELSEWHERE], CAUSES)
+        self.assertEqual([name for name in CAUSES if name not in INPUTS and f'"{name}"' not in OTHER_TESTS], [])
         for cause, (config, rows) in INPUTS.items():
             with self.subTest(cause):
                 self.assertIn(cause, self.causes_met(config, rows))
@@ -177,8 +178,11 @@ class CausesTest(ProgramTest):
         self.assertEqual(self.causes_met(*study(NORMAL, ["b ~ normal(1, 3)"])), set())
 
     def test_the_manual_lists_each_cause(self):
+        pages = "".join(page.read_text() for page in (ROOT / "docs").rglob("*.md"))
+        listed = re.findall(r"`(\w+)`", "".join(re.findall(r"^\| [^|]*", pages, re.MULTILINE)))
+        self.assertEqual([name for name in CAUSES if name not in listed], [])
         page = (ROOT / "docs" / "reference" / "causes.md").read_text()
-        self.assertCountEqual(re.findall(r"^\| `(\w+)` \|", page, re.MULTILINE), CAUSES)
+        self.assertLessEqual(set(re.findall(r"^\| `(\w+)` \|", page, re.MULTILINE)), set(CAUSES))
 
 
 if __name__ == "__main__":

@@ -8,7 +8,7 @@
 #include "cli/commands/study_options.hpp"
 #include "output/analysis_json.hpp"
 #include "output/analysis_text.hpp"
-#include "output/verdict_text.hpp"
+#include "output/finding_text.hpp"
 
 namespace simrun::cli {
 namespace {
@@ -22,8 +22,7 @@ Exit analyze(const Arguments& arguments, Context& context) {
       api::analyze(ConfigNode::load(arguments.text("ANALYSIS.json")), options, context);
   if (arguments.text("--format") == "json") {
     std::cout << output::analysis_json(result.input, result.analysis).dump() << '\n';
-    for (const analysis::Warning& warning : result.analysis.warnings)
-      context.warn(output::warning_text(warning));
+    for (const Finding& warning : result.analysis.warnings) context.warn(output::warning_text(warning));
   } else {
     const bool in_detail = arguments.has("--details") || isatty(STDOUT_FILENO) == 0;
     std::cout

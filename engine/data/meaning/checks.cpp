@@ -9,52 +9,29 @@
 namespace simrun::data {
 namespace {
 
-template <typename Read>
-struct Check {
-  const char* code;  // in the output, so it never changes
-  checks::Messages (*run)(const Read&);
-};
+constexpr std::array kFileChecks = {checks::garbled_text, checks::commented_rows, checks::deleted_rows};
 
-constexpr auto kFileChecks = std::to_array<Check<FileTable>>({
-    {"garbled_text", checks::garbled_text},
-    {"commented_rows", checks::commented_rows},
-    {"deleted_rows", checks::deleted_rows},
-});
+constexpr std::array kParticipantChecks = {
+    checks::reversed_event,     checks::reversed_arms,  checks::coded_one_two,      checks::flag_or_blank,
+    checks::numbers_with_units, checks::date_as_number, checks::several_parameters, checks::copied_arms};
 
-constexpr auto kParticipantChecks = std::to_array<Check<ParticipantsRead>>({
-    {"reversed_event", checks::reversed_event},
-    {"reversed_arms", checks::reversed_arms},
-    {"coded_one_two", checks::coded_one_two},
-    {"flag_or_blank", checks::flag_or_blank},
-    {"numbers_with_units", checks::numbers_with_units},
-    {"date_as_number", checks::date_as_number},
-    {"several_parameters", checks::several_parameters},
-    {"shared_control", checks::copied_arms},
-});
+constexpr std::array kEstimateChecks = {checks::pooled_rows, checks::ratios_for_logs,
+                                        checks::ratios_as_percents, checks::lopsided_limits,
+                                        checks::comparisons_of_one_trial};
 
-constexpr auto kEstimateChecks = std::to_array<Check<EstimatesRead>>({
-    {"pooled_row", checks::pooled_rows},
-    {"ratios_for_logs", checks::ratios_for_logs},
-    {"ratio_as_percent", checks::ratios_as_percents},
-    {"lopsided_limits", checks::lopsided_limits},
-    {"shared_control", checks::comparisons_of_one_trial},
-});
-
-template <typename Table, typename Read>
-std::vector<Doubt> run_checks(const Table& table, const Read& read, std::vector<Doubt> doubts = {}) {
-  for (const auto& check : table) {
-    for (std::string& message : check.run(read)) doubts.push_back({check.code, std::move(message)});
-  }
-  return doubts;
+template <typename Checks, typename Read>
+Findings run_checks(const Checks& list, const Read& read, Findings found = {}) {
+  for (const auto check : list) std::ranges::move(check(read), std::back_inserter(found));
+  return found;
 }
 
 }  // namespace
 
-std::vector<Doubt> check_meaning(const ParticipantsRead& read) {
+Findings check_meaning(const ParticipantsRead& read) {
   return run_checks(kParticipantChecks, read, run_checks(kFileChecks, read.data));
 }
 
-std::vector<Doubt> check_meaning(const EstimatesRead& read) {
+Findings check_meaning(const EstimatesRead& read) {
   return run_checks(kEstimateChecks, read, run_checks(kFileChecks, read.data));
 }
 

@@ -1,5 +1,6 @@
 // Checks of meaning: a file can be read without fault and yet say something else than its author meant.
-// Each check only warns. To add one, write its function and give it a row in the table of checks.cpp.
+// Each check only warns. To add one, write its function, list it in checks.cpp, and give its finding a row in
+// core/findings.hpp and a message in output/finding_text.cpp.
 #pragma once
 
 #include <string>
@@ -25,8 +26,8 @@ struct EstimatesRead {
   const EffectColumn& beta;
 };
 
-std::vector<Doubt> check_meaning(const ParticipantsRead& read);
-std::vector<Doubt> check_meaning(const EstimatesRead& read);
+Findings check_meaning(const ParticipantsRead& read);
+Findings check_meaning(const EstimatesRead& read);
 
 // Columns that the checks can use if the file has them: the parameter, then perhaps the arms in words.
 std::vector<std::string> telling_columns(const DataSpec& spec);

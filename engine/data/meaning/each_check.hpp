@@ -1,33 +1,27 @@
-// Each returns a sentence or two for every doubt, with the remedy.
 #pragma once
-
-#include <string>
-#include <vector>
 
 #include "data/meaning/checks.hpp"
 #include "data/meaning/words.hpp"
 
 namespace simrun::data::checks {
 
-using Messages = std::vector<std::string>;
+Findings garbled_text(const FileTable& data);
+Findings commented_rows(const FileTable& data);
+Findings deleted_rows(const FileTable& data);
 
-Messages garbled_text(const FileTable& data);
-Messages commented_rows(const FileTable& data);
-Messages deleted_rows(const FileTable& data);
+Findings reversed_event(const ParticipantsRead& read);
+Findings reversed_arms(const ParticipantsRead& read);
+Findings coded_one_two(const ParticipantsRead& read);
+Findings flag_or_blank(const ParticipantsRead& read);
+Findings numbers_with_units(const ParticipantsRead& read);
+Findings date_as_number(const ParticipantsRead& read);
+Findings several_parameters(const ParticipantsRead& read);
+Findings copied_arms(const ParticipantsRead& read);
 
-Messages reversed_event(const ParticipantsRead& read);
-Messages reversed_arms(const ParticipantsRead& read);
-Messages coded_one_two(const ParticipantsRead& read);
-Messages flag_or_blank(const ParticipantsRead& read);
-Messages numbers_with_units(const ParticipantsRead& read);
-Messages date_as_number(const ParticipantsRead& read);
-Messages several_parameters(const ParticipantsRead& read);
-Messages copied_arms(const ParticipantsRead& read);
-
-Messages pooled_rows(const EstimatesRead& read);
-Messages ratios_for_logs(const EstimatesRead& read);
-Messages ratios_as_percents(const EstimatesRead& read);
-Messages lopsided_limits(const EstimatesRead& read);
-Messages comparisons_of_one_trial(const EstimatesRead& read);
+Findings pooled_rows(const EstimatesRead& read);
+Findings ratios_for_logs(const EstimatesRead& read);
+Findings ratios_as_percents(const EstimatesRead& read);
+Findings lopsided_limits(const EstimatesRead& read);
+Findings comparisons_of_one_trial(const EstimatesRead& read);
 
 }  // namespace simrun::data::checks

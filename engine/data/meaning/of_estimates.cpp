@@ -1,10 +1,7 @@
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <cmath>
 #include <set>
 
-#include "analysis/explanation.hpp"
 #include "core/text.hpp"
 #include "data/meaning/each_check.hpp"
 
@@ -127,14 +124,14 @@ std::vector<std::string> trials_sized_as_percents(const Effect& effect, std::spa
 
 }  // namespace
 
-Messages pooled_rows(const EstimatesRead& read) {
+Findings pooled_rows(const EstimatesRead& read) {
   const double usual_variance = middle_value(read.beta.variances);
   Pool all_alpha, all_beta;
   for (std::size_t row = 0; row < read.labels.size(); ++row) {
     all_alpha.add(read.alpha, row);
     all_beta.add(read.beta, row);
   }
-  Messages messages;
+  Findings found;
   for (std::size_t row = 0; row < read.labels.size(); ++row) {
     const std::string& label = read.labels[row];
     if (std::isnan(read.alpha.values[row] + read.beta.values[row])) continue;
@@ -148,15 +145,13 @@ Messages pooled_rows(const EstimatesRead& read) {
     const bool named =
         has_only_pooling_words(label) && (!acronym || read.beta.variances[row] < usual_variance / 2);
     if (!named && !pools_others && !(has_pooling_word(label) && pools_rows_above(read, row))) continue;
-    messages.push_back(fmt::format(
-        "Trial {} ({}) looks like a pooled estimate of other rows, by its {}. If it is one, delete the row: "
-        "it counts those trials twice.",
-        quote(label), read.data.line_name(row), named ? "name" : "numbers"));
+    found.push_back(
+        {"pooled_row", {{"trial", label}, {"line", read.data.line_name(row)}, {"by_name", named}}});
   }
-  return messages;
+  return found;
 }
 
-Messages ratios_for_logs(const EstimatesRead& read) {
+Findings ratios_for_logs(const EstimatesRead& read) {
   const auto by_name = [](const Effect& effect) {
     return is_all_positive(effect) && is_named_as_ratio(effect.column);
   };
@@ -165,43 +160,35 @@ Messages ratios_for_logs(const EstimatesRead& read) {
       by_name(read.alpha) ||
       (is_sized_as_ratios(read.alpha) &&
        (is_log_ratio(read.alpha) || beta || (is_log_ratio(read.beta) && follows_beta_as_a_ratio(read))));
-  Messages messages;
+  Findings found;
   const auto warn = [&](const Effect& effect, const char* key) {
-    messages.push_back(fmt::format(
-        R"(Column {0} is positive throughout and looks like ratios, but is analysed as it stands, with no effect at 0. )"
-        R"(If it holds ratios, give their logarithms, or write "{1}": {{"ratio": ..., "lower": ..., "upper": ...}}.)",
-        quote(effect.column), key));
+    found.push_back({"ratios_for_logs", {{"column", effect.column}, {"key", key}}});
   };
   if (alpha) warn(read.alpha, "alpha");
   if (beta) warn(read.beta, "beta");
-  return messages;
+  return found;
 }
 
-Messages ratios_as_percents(const EstimatesRead& read) {
-  Messages messages;
+Findings ratios_as_percents(const EstimatesRead& read) {
+  Findings found;
   for (const Effect* effect : {&read.alpha, &read.beta}) {
     const std::vector<std::string> trials = trials_sized_as_percents(*effect, read.labels);
     if (trials.empty()) continue;
-    messages.push_back(fmt::format(
-        "In {}, the ratio in {} is so large that it looks like a percentage, or has lost its decimal point. "
-        "Write 84% as 0.84, and an efficacy of 84% as 0.16.",
-        analysis::name_trials(trials), quote(effect->column)));
+    found.push_back({"ratio_as_percent", {{"trials", trials}, {"column", effect->column}}});
   }
-  return messages;
+  return found;
 }
 
-Messages lopsided_limits(const EstimatesRead& read) {
-  Messages messages;
+Findings lopsided_limits(const EstimatesRead& read) {
+  Findings found;
   for (const Effect* effect : {&read.alpha, &read.beta}) {
     if (effect->lopsided.empty()) continue;
-    messages.push_back(fmt::format(
-        "In {}, the limits of {} are far from symmetric about the estimate{}, beyond what rounding explains. "
-        "Check for a slip in copying{}: the standard error comes from their width.",
-        analysis::name_trials(effect->lopsided), quote(effect->column),
-        (effect->form == EffectSpec::Form::ratio) ? " on the log scale" : "",
-        (effect->form == EffectSpec::Form::ratio) ? "" : ", or for a ratio given as a difference"));
+    found.push_back({"lopsided_limits",
+                     {{"trials", effect->lopsided},
+                      {"column", effect->column},
+                      {"ratio", effect->form == EffectSpec::Form::ratio}}});
   }
-  return messages;
+  return found;
 }
 
 }  // namespace simrun::data::checks

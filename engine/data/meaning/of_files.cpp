@@ -1,5 +1,3 @@
-#include <fmt/format.h>
-
 #include <algorithm>
 
 #include "core/text.hpp"
@@ -42,44 +40,36 @@ bool is_utf8_read_as_western(const std::string& text) {
 
 }  // namespace
 
-Messages garbled_text(const FileTable& data) {
-  Messages messages;
+Findings garbled_text(const FileTable& data) {
+  Findings found;
   for (const Column& column : data.table.columns()) {
     const std::vector<std::string>& guessed = data.facts_of(column.name).guessed_text;
     if (const auto cell = std::ranges::find_if(guessed, is_unlike_western_text); cell != guessed.end()) {
-      messages.push_back(fmt::format(
-          "Column {} was read as Windows-1252, and {} does not look right. Set \"encoding\" to the file's "
-          "own, such as Shift_JIS, GB18030, EUC-KR, Windows-1250 or Windows-1251.",
-          quote(column.name), quote(*cell)));
+      found.push_back({"garbled_text", {{"column", column.name}, {"cell", *cell}}});
     }
     if (!data.format.encoding) continue;
     if (const auto cell = std::ranges::find_if(column.levels, is_utf8_read_as_western);
         cell != column.levels.end()) {
-      messages.push_back(
-          fmt::format("In column {}, {} looks like UTF-8 that was read as {}. Remove \"encoding\".",
-                      quote(column.name), quote(*cell), *data.format.encoding));
+      found.push_back({"garbled_text",
+                       {{"column", column.name}, {"cell", *cell}, {"encoding", *data.format.encoding}},
+                       "utf8"});
     }
   }
-  return messages;
+  return found;
 }
 
 // Where every row begins with #, that is how the labels are spelt.
-Messages commented_rows(const FileTable& data) {
+Findings commented_rows(const FileTable& data) {
   std::vector<std::uint32_t> kept;
   std::ranges::set_intersection(data.commented_lines, data.lines, std::back_inserter(kept));
   if (kept.empty() || kept.size() == data.lines.size()) return {};
-  return {fmt::format(
-      R"(A # begins {} that {} read as data, first {} {}. If that comments {} out, set "comment": "#".)",
-      counted(kept.size(), "row"), kept.size() == 1 ? "was" : "were", data.has_lines ? "line" : "row",
-      kept.front(), kept.size() == 1 ? "it" : "them")};
+  return {
+      {"commented_rows", {{"rows", kept.size()}, {"has_lines", data.has_lines}, {"first", kept.front()}}}};
 }
 
-Messages deleted_rows(const FileTable& data) {
+Findings deleted_rows(const FileTable& data) {
   if (data.deleted_rows == 0) return {};
-  return {
-      fmt::format("The file holds {} that SAS has marked as deleted. As in SAS, they are left out; other "
-                  "programs may count them.",
-                  counted(data.deleted_rows, "row"))};
+  return {{"deleted_rows", {{"rows", data.deleted_rows}}}};
 }
 
 }  // namespace simrun::data::checks

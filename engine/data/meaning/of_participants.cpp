@@ -138,29 +138,23 @@ std::vector<analysis::Outcome> times_to_events(const ParticipantsRead& read) {
 
 }  // namespace
 
-Messages reversed_event(const ParticipantsRead& read) {
-  Messages messages;
+Findings reversed_event(const ParticipantsRead& read) {
+  Findings found;
   for (const analysis::Outcome& outcome : times_to_events(read)) {
     const bool as_censoring = read.spec.censoring_codes.contains(outcome.value);
     if (const std::set<double> codes = distinct_numbers(read.data, outcome.value);
         as_censoring && codes == std::set{1.0, 2.0}) {
-      messages.push_back(
-          fmt::format("Column {0} holds only 1 and 2, which both mean censoring, so there is no event. If 2 "
-                      "is the event, derive {1} == 2 and give it as \"event\".",
-                      quote(outcome.value), outcome.value));
+      found.push_back({"reversed_event", {{"column", outcome.value}}, "no event"});
     }
     const auto [says, evidence] = meaning_of_one(read.data.facts_of(outcome.value));
     if (says != (as_censoring ? Says::event : Says::censored)) continue;
-    const char* const remedy = as_censoring ? R"(marks events, write "event" in place of "censored")"
-                                            : R"(marks censoring, write "censored" in place of "event")";
-    messages.push_back(fmt::format(
-        "Column {} is taken as 1 for {}, but {}. If it {}: as it stands, events and censoring are swapped.",
-        quote(outcome.value), as_censoring ? "censoring" : "an event", evidence, remedy));
+    found.push_back({"reversed_event",
+                     {{"column", outcome.value}, {"as_censoring", as_censoring}, {"evidence", evidence}}});
   }
-  return messages;
+  return found;
 }
 
-Messages reversed_arms(const ParticipantsRead& read) {
+Findings reversed_arms(const ParticipantsRead& read) {
   if (read.spec.control) return {};
   const Labels arms = labels_of(read.data, read.spec.treatment);
   if (arms.numbers.size() != 2) return {};
@@ -181,27 +175,25 @@ Messages reversed_arms(const ParticipantsRead& read) {
       (column == "placebo" || column == "control" || column == "is placebo" || column == "is control");
   if (!flags_control && likeness_to_control(names[larger]) <= likeness_to_control(names[1 - larger]))
     return {};
-  return {fmt::format(
-      "The smaller code of column {}, {}, is taken as control, but {} {}. If that is the control arm, every "
-      "effect is reversed. Set \"control\" to say which it is.",
-      quote(read.spec.treatment), arms.numbers[1 - larger], arms.numbers[larger],
-      flags_control ? "is what the column's name describes" : "is labelled " + quote(names[larger]))};
+  return {{"reversed_arms",
+           {{"column", read.spec.treatment},
+            {"smaller", arms.numbers[1 - larger]},
+            {"larger", arms.numbers[larger]},
+            {"label", names[larger]}},
+           flags_control ? "named" : ""}};
 }
 
-Messages coded_one_two(const ParticipantsRead& read) {
-  Messages messages;
+Findings coded_one_two(const ParticipantsRead& read) {
+  Findings found;
   for (const std::string& name : present(read.data, {read.needs.under_ratio})) {
     if (distinct_numbers(read.data, name) != std::set{1.0, 2.0}) continue;
-    messages.push_back(
-        fmt::format("Column {0} holds only 1 and 2, so the ratio is one of mean codes, not of risks. If they "
-                    "stand for no and yes, or yes and no, derive it as {1} == 2, or as {1} == 1.",
-                    quote(name), name));
+    found.push_back({"coded_one_two", {{"column", name}}});
   }
-  return messages;
+  return found;
 }
 
-Messages flag_or_blank(const ParticipantsRead& read) {
-  Messages messages;
+Findings flag_or_blank(const ParticipantsRead& read) {
+  Findings found;
   const FileTable& data = read.data;
   for (const std::string& name :
        present(data, {{read.spec.outcome.value}, read.needs.numbers, read.needs.covariates})) {
@@ -211,18 +203,15 @@ Messages flag_or_blank(const ParticipantsRead& read) {
       continue;
     const auto blanks = std::ranges::count_if(column.values, [](double value) { return std::isnan(value); });
     if (blanks == 0) continue;
-    messages.push_back(fmt::format(
-        "Column {} is either yes or blank, and a blank counts as missing, which leaves out {}. If a blank "
-        "means no, derive it as !is.na({}).",
-        quote(name), counted(blanks, "row"), name));
+    found.push_back({"flag_or_blank", {{"column", name}, {"rows", blanks}}});
   }
-  return messages;
+  return found;
 }
 
 // Three doses or visits are as likely to be categories.
-Messages numbers_with_units(const ParticipantsRead& read) {
+Findings numbers_with_units(const ParticipantsRead& read) {
   constexpr std::size_t kFewestLevels = 4, kMostUnits = 2;
-  Messages messages;
+  Findings found;
   for (const std::string& name : present(read.data, {read.needs.covariates})) {
     const std::vector<std::string>& levels = read.data.table.at(name).levels;
     if (std::ranges::count(read.spec.factors, name) > 0 || read.data.level_numbers.contains(name)) continue;
@@ -235,32 +224,25 @@ Messages numbers_with_units(const ParticipantsRead& read) {
     }
     if (measured.size() < kFewestLevels || 2 * measured.size() <= levels.size() || units.size() > kMostUnits)
       continue;
-    messages.push_back(fmt::format(
-        "Column {} holds numbers with a unit, such as {}, and is taken as {} categories. Remove the units to "
-        "use the numbers, or list the column under \"factors\" to keep the categories.",
-        quote(name), quote(measured.front()), levels.size()));
+    found.push_back(
+        {"numbers_with_units", {{"column", name}, {"cell", measured.front()}, {"levels", levels.size()}}});
   }
-  return messages;
+  return found;
 }
 
-Messages date_as_number(const ParticipantsRead& read) {
-  Messages messages;
+Findings date_as_number(const ParticipantsRead& read) {
+  Findings found;
   const FileTable& data = read.data;
   for (const analysis::Outcome& outcome : times_to_events(read)) {
     if (!outcome.time || !data.facts_of(*outcome.time).clock) continue;
-    messages.push_back(
-        fmt::format("Column {} holds dates, not times to an event. Derive the time as end - start.",
-                    quote(*outcome.time)));
+    found.push_back({"date_as_number", {{"column", *outcome.time}}, "time"});
   }
   for (const std::string& name : present(data, {read.needs.covariates})) {
     constexpr std::size_t kMostWaves = 20;
     const std::size_t levels = data.table.at(name).levels.size();
     if (levels <= kMostWaves || std::ranges::count(read.spec.factors, name) > 0 || !holds_dates(data, name))
       continue;
-    messages.push_back(
-        fmt::format("Column {0} holds dates, and is taken as {1} categories. To use them as days, derive a "
-                    "column such as {2} - '2020-01-01'.",
-                    quote(name), levels, name));
+    found.push_back({"date_as_number", {{"column", name}, {"levels", levels}}, "categories"});
   }
   std::vector<std::string> computed;
   for (const PrepareStep& step : read.spec.prepare) {
@@ -275,14 +257,12 @@ Messages date_as_number(const ParticipantsRead& read) {
     if (std::ranges::none_of(values, is_date) || holds_dates(data, name) ||
         !std::ranges::all_of(values, [&](double value) { return std::isnan(value) || is_date(value); }))
       continue;
-    messages.push_back(fmt::format(
-        R"(Column {} looks like dates of eight digits, but counts as plain numbers. If they are dates, set "date_format": "%Y%m%d".)",
-        quote(name)));
+    found.push_back({"date_as_number", {{"column", name}}});
   }
-  return messages;
+  return found;
 }
 
-Messages several_parameters(const ParticipantsRead& read) {
+Findings several_parameters(const ParticipantsRead& read) {
   const std::string name = telling_columns(read.spec).front();
   if (read.data.table.find(name) == nullptr || std::ranges::count(read.spec.trial, name) > 0) return {};
   const Labels parameters = labels_of(read.data, name);
@@ -293,11 +273,10 @@ Messages several_parameters(const ParticipantsRead& read) {
     double& usual = first[static_cast<std::size_t>(trials.positions[row])];
     if (std::isnan(usual)) usual = parameter;
     if (std::isnan(parameter) || parameter == usual) continue;
-    return {fmt::format(
-        "The rows are of {} parameters in column PARAMCD, such as {} and {}, and each row counts as a "
-        "participant. Keep one parameter with a \"filter\" step, or join them with a \"widen\" step.",
-        parameters.names.size(), quote(parameters.names[static_cast<std::size_t>(usual)]),
-        quote(parameters.names[static_cast<std::size_t>(parameter)]))};
+    return {{"several_parameters",
+             {{"count", parameters.names.size()},
+              {"first", parameters.names[static_cast<std::size_t>(usual)]},
+              {"second", parameters.names[static_cast<std::size_t>(parameter)]}}}};
   }
   return {};
 }

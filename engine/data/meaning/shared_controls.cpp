@@ -1,6 +1,4 @@
 // A trial with three arms, entered as two trials that both hold its control arm.
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <map>
 #include <set>
@@ -48,12 +46,12 @@ std::string trial_in(const ParticipantsRead& read, std::size_t row) {
     const Labels labels = labels_of(read.data, column);
     parts.push_back(labels.names[static_cast<std::size_t>(labels.positions[row])]);
   }
-  return quote(join(parts, " "));
+  return join(parts, " ");
 }
 
 }  // namespace
 
-Messages copied_arms(const ParticipantsRead& read) {
+Findings copied_arms(const ParticipantsRead& read) {
   std::vector<std::string> keys = read.spec.trial,
                            measured = {read.spec.outcome.value, read.spec.outcome.time.value_or("")};
   keys.push_back(read.spec.treatment);
@@ -71,20 +69,19 @@ Messages copied_arms(const ParticipantsRead& read) {
     if (!arm.is_distinctive()) continue;
     const auto [other, is_new] = first_rows.try_emplace(arm.sum, arm.first_row);
     if (is_new || trial_in(read, other->second) == trial_in(read, arm.first_row)) continue;
-    return {fmt::format(
-        "Trials {} and {} have an arm of {} with the very same values. A control arm that is shared "
-        "is then counted twice, and the intervals are too narrow. Enter them as one trial with the "
-        "active arms pooled, or keep one of them.",
-        trial_in(read, std::min(other->second, arm.first_row)),
-        trial_in(read, std::max(other->second, arm.first_row)), counted(arm.rows, "row"))};
+    return {{"shared_control",
+             {{"first", trial_in(read, std::min(other->second, arm.first_row))},
+              {"second", trial_in(read, std::max(other->second, arm.first_row))},
+              {"rows", arm.rows}},
+             "copied"}};
   }
   return {};
 }
 
 // As with "ALPHA-3 (low dose)" and "ALPHA-3 (high dose)".
-Messages comparisons_of_one_trial(const EstimatesRead& read) {
+Findings comparisons_of_one_trial(const EstimatesRead& read) {
   std::map<std::string, std::string> by_stem;
-  Messages messages;
+  Findings found;
   for (const std::string& label : read.labels) {
     const std::size_t end =
         std::min({label.find_first_of("([:,"), label.find(" - "), to_lower(label).find(" arm ")});
@@ -93,12 +90,9 @@ Messages comparisons_of_one_trial(const EstimatesRead& read) {
       continue;
     const auto [other, is_new] = by_stem.try_emplace(label.substr(0, end), label);
     if (is_new) continue;
-    messages.push_back(
-        fmt::format("Trials {} and {} look like two comparisons in one trial. If they share a control arm, "
-                    "it is counted twice, and the intervals are too narrow: keep one of them.",
-                    quote(other->second), quote(label)));
+    found.push_back({"shared_control", {{"first", other->second}, {"second", label}}});
   }
-  return messages;
+  return found;
 }
 
 }  // namespace simrun::data::checks

@@ -1,4 +1,4 @@
-#include "analysis/explanation.hpp"
+#include "output/explanation.hpp"
 
 #include <fmt/format.h>
 
@@ -10,8 +10,12 @@
 #include "analysis/sampling_variances.hpp"
 #include "core/text.hpp"
 
-namespace simrun::analysis {
+namespace simrun::output {
 namespace {
+
+using analysis::IndexAnalysis;
+using analysis::LabelledEffect;
+using analysis::TrialLevel;
 
 // One of the two effects.
 struct Side {
@@ -82,7 +86,7 @@ const meta::Inference* answer_of(const IndexAnalysis& index, const meta::Inferen
 
 std::string what_to_use(const IndexAnalysis& index, const meta::InferenceSpec& inference) {
   std::string text = "Use the verdict's interval, which stays within [-1, 1] and allows for this.";
-  if (too_small_arm_size(index.result.trials)) {
+  if (analysis::too_small_arm_size(index.result.trials)) {
     text +=
         " Do not rely on bayes or reml: they weigh trials by variances that arms this small give only "
         "roughly.";
@@ -163,4 +167,4 @@ std::vector<std::string> explain(const IndexAnalysis& index, const meta::Inferen
   return paragraphs;
 }
 
-}  // namespace simrun::analysis
+}  // namespace simrun::output

@@ -1,4 +1,4 @@
-#include "core/causes.hpp"
+#include "core/findings.hpp"
 
 #include <algorithm>
 #include <map>
@@ -7,9 +7,9 @@
 namespace simrun {
 namespace {
 
-const CauseRow* row_of_later_release(std::string_view name) {
+const FindingRow* row_of_later_release(std::string_view name) {
   static std::mutex mutex;
-  static std::map<std::string, CauseRow> rows;
+  static std::map<std::string, FindingRow> rows;
   const std::scoped_lock lock(mutex);
   const auto [entry, added] = rows.try_emplace(std::string(name));
   if (added) entry->second = {entry->first, entry->first};
@@ -21,8 +21,8 @@ const CauseRow* row_of_later_release(std::string_view name) {
 Cause Cause::stored(std::string_view name) {
   Cause cause;
   if (name.empty()) return cause;
-  const auto* const known = std::ranges::find(kCauses, name, &CauseRow::name);
-  cause.row_ = known != kCauses.end() ? known : row_of_later_release(name);
+  const auto* const known = std::ranges::find(kFindings, name, &FindingRow::name);
+  cause.row_ = known != kFindings.end() ? known : row_of_later_release(name);
   return cause;
 }
 

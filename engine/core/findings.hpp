@@ -1,21 +1,44 @@
-// Why a number is undefined, or a row, a trial or a replicate is in doubt.
+// Everything that can be wrong or in doubt: with a file, a row, a trial, a fit, an estimate or a replicate.
+// Code raises a row of the table by its name, and output/finding_text.cpp writes the warnings' sentences.
 #pragma once
 
 #include <array>
+#include <concepts>
 #include <span>
 #include <string>
 #include <string_view>
+#include <variant>
 #include <vector>
 
 namespace simrun {
 
-struct CauseRow {
-  std::string_view name;         // outputs and stored files hold it, so it never changes
-  std::string_view reason;       // a clause, without a capital or a full stop
+// Whether a verdict may be `strong` under a finding.
+enum class Strong { allowed, barred };
+
+struct FindingRow {
+  std::string_view name;    // outputs and stored files hold it, so it never changes
+  std::string_view reason;  // a clause, without a capital or a full stop
+  Strong strong = Strong::allowed;
   std::string_view advice = {};  // what to change in a study whose measures it leaves misleading
 };
 
-inline constexpr auto kCauses = std::to_array<CauseRow>({
+inline constexpr auto kFindings = std::to_array<FindingRow>({
+    // What a file means
+    {"garbled_text", "text seems to have been read in the wrong encoding"},
+    {"commented_rows", "rows that begin with # were read as data"},
+    {"deleted_rows", "the file holds rows that SAS has marked as deleted"},
+    {"reversed_event", "events and censoring seem to be swapped"},
+    {"reversed_arms", "the arms seem to be swapped"},
+    {"coded_one_two", "a column under a ratio is coded 1 and 2"},
+    {"flag_or_blank", "a blank that may mean no counts as missing"},
+    {"numbers_with_units", "numbers with a unit are taken as categories"},
+    {"date_as_number", "dates are taken as something else"},
+    {"several_parameters", "the rows are of several parameters"},
+    {"shared_control", "trials seem to share a control arm, which is then counted twice", Strong::barred},
+    {"pooled_row", "a row seems to pool other rows, which are then counted twice", Strong::barred},
+    {"ratios_for_logs", "ratios seem to stand where their logarithms belong"},
+    {"ratio_as_percent", "a ratio seems to be a percentage"},
+    {"lopsided_limits", "limits are far from symmetric about their estimate"},
     // Rows and trials
     {"missing_value", "a value is missing"},
     {"missing_beta", "the effect on the outcome is missing"},
@@ -52,12 +75,31 @@ inline constexpr auto kCauses = std::to_array<CauseRow>({
     {"knots_outside_data", "a spline's knots do not lie within the data"},
     {"no_baseline_trial", "the Cox model's baseline trial has no usable rows"},
     {"no_baseline_events", "the Cox model's baseline trial has no events by the horizon"},
-    {"no_skill", "the index predicts held-out trials no better than their mean does",
+    {"no_skill", "the index predicts held-out trials no better than their mean does", Strong::barred,
      "In some replicates a cross-fitted index predicted held-out trials no better than their mean. That "
      "pulls its rho negative; try fewer markers, or larger trials."},
-    {"not_cross_fitted", "a flexible index was evaluated on the rows that it was fitted on",
+    {"not_cross_fitted", "a flexible index was evaluated on the rows that it was fitted on", Strong::barred,
      "A flexible index was evaluated on its own training rows, so it carries the outcome's noise and its rho "
      "is too high. Remove \"cross_fit\": false."},
+    {"fitted_to_these_trials", "the index agrees with the outcome better in the trials that it was fitted on",
+     Strong::allowed,
+     "In some replicates the index learned the trials' own effects, so its rho holds for those trials alone. "
+     "Set \"cross_fit\": true, or fit fewer markers."},
+    {"negative_by_cross_fitting",
+     "cross-fitting itself makes rho negative when the markers do not tell the trials' effects apart: "
+     "leaving out a trial with a large effect lowers the effect that the others predict",
+     Strong::barred},
+    {"reads_trial", "the index reads a column that gives away the trial", Strong::barred},
+    {"reads_treatment", "the index reads a column that gives away the treatment", Strong::barred},
+    {"reads_outcome", "the index reads a column that gives away the outcome", Strong::barred},
+    {"little_overlap", "a marker's values in some trials barely overlap with those in the others"},
+    // The trials' effects
+    {"draws_left_out", "many bootstrap draws within a trial had no finite effect"},
+    {"small_arms", "the arms are too small for their sampling variances to be taken as known"},
+    {"few_events", "the log ratios rest on too few events"},
+    {"exact_trials", "a sampling variance is zero or nearly so"},
+    {"extrapolation", "a predicted trial's alpha lies far outside those of the trials that predict it"},
+    {"prior_scale", "the prior's scale does not suit the estimates"},
     // The meta-analysis
     {"too_few_trials", "fewer than 3 trials are left"},
     {"variance_alpha_not_positive", "the estimated between-trial variance of alpha is not positive"},
@@ -81,14 +123,14 @@ inline constexpr auto kCauses = std::to_array<CauseRow>({
     {"different_scales", "alpha is not on beta's scale (if it is, set same_scale)"},
     // Studies
     {"truth_undefined", "the true rho does not exist, since an effect is the same in all trials"},
-    {"truth_few_events", "the truth's trials have too few events",
+    {"truth_few_events", "the truth's trials have too few events", Strong::allowed,
      "The truth's trials have too few events for a log ratio, so the true rho is biased, and with it "
      "bias and coverage. Raise truth.trial_size until each arm has dozens of events."},
-    {"truth_imprecise", "the true rho has a large numerical error",
+    {"truth_imprecise", "the true rho has a large numerical error", Strong::allowed,
      "The true rho has a large numerical error, so bias and coverage are in doubt. If an effect is nearly "
      "the same in all trials, rho hardly exists. Else raise truth.max_participants, or truth.trials for "
      "monte_carlo, and centre any covariate that has a large offset."},
-    {"short_follow_up", "an arm has nobody followed up to the horizon",
+    {"short_follow_up", "an arm has nobody followed up to the horizon", Strong::allowed,
      "Some arms have nobody followed up to the horizon, so their risk is that of an earlier time than "
      "the truth's. Choose an earlier horizon, or follow up for longer."},
     // The user's own methods
@@ -96,32 +138,58 @@ inline constexpr auto kCauses = std::to_array<CauseRow>({
     {"method_failed", "your method gave neither an estimate nor an interval"},
 });
 
-// One of kCauses, or none. It is written as its name, and a name that is not in the table does not compile.
+// A row of kFindings, or none. It is written as its name, and a name that is not in the table does not
+// compile.
 class Cause {
  public:
   constexpr Cause() = default;
-  consteval Cause(const char* name) : row_(kCauses.data()) {
+  consteval Cause(const char* name) : row_(kFindings.data()) {
     while (row_->name != name) ++row_;  // an unknown cause runs off the table here
   }
   // From a stored file. A name that only a later release knows is kept, with itself as its reason.
   static Cause stored(std::string_view name);
 
-  bool empty() const { return row_ == nullptr; }
+  constexpr bool empty() const { return row_ == nullptr; }
+  bool bars_strong() const { return row().strong == Strong::barred; }
   std::string name() const { return std::string(row().name); }
   std::string reason() const { return std::string(row().reason); }
   std::string advice() const { return std::string(row().advice); }
 
-  friend bool operator==(Cause a, Cause b) { return a.row_ == b.row_; }
+  friend constexpr bool operator==(Cause a, Cause b) { return a.row_ == b.row_; }
   friend bool operator<(Cause a, Cause b) { return a.row().name < b.row().name; }
 
  private:
-  CauseRow row() const { return empty() ? CauseRow() : *row_; }
+  FindingRow row() const { return empty() ? FindingRow() : *row_; }
 
-  const CauseRow* row_ = nullptr;
+  const FindingRow* row_ = nullptr;
 };
 
 // Appends those that are not empty and not there yet.
 void add_causes(std::vector<Cause>& causes, std::span<const Cause> more);
 inline void add_cause(std::vector<Cause>& causes, Cause cause) { add_causes(causes, {&cause, 1}); }
+
+// A number, a text or a list of trials, under the name by which a message asks for it.
+struct Particular {
+  using Value = std::variant<double, std::string, std::vector<std::string>>;
+
+  Particular(std::string key, Value given) : name(std::move(key)), value(std::move(given)) {}
+  Particular(std::string key, std::integral auto count)
+      : name(std::move(key)), value(static_cast<double>(count)) {}
+
+  std::string name;
+  Value value;
+};
+
+// A cause with its particulars: what a user is warned of.
+struct Finding {
+  Cause code;
+  std::vector<Particular> particulars = {};
+  std::string wording = {};  // which of the code's messages, where it has several
+  std::string index = {};    // empty if it concerns them all
+
+  bool concerns(const std::string& name) const { return index.empty() || index == name; }
+};
+
+using Findings = std::vector<Finding>;
 
 }  // namespace simrun
