@@ -13,6 +13,7 @@
 #include "effects/trial_effect.hpp"
 #include "learners/fitted_index.hpp"
 #include "random/stream.hpp"
+#include "study/truth.hpp"
 
 namespace simrun::study {
 
@@ -20,14 +21,6 @@ namespace simrun::study {
 inline constexpr const char* kTreatment = "Z";
 
 using Parameters = std::map<std::string, double>;
-
-// The true rho, and its numerical error as a standard error.
-struct Truth {
-  double rho = kNaN;
-  double error = kNaN;
-  // Its trials had too few events for a log ratio, so it is biased beyond its error. Stored as a cause.
-  bool few_events = false;
-};
 
 struct ArmSizes {
   std::size_t treated = 0;

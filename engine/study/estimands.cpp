@@ -1,0 +1,81 @@
+#include "study/estimands.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+namespace simrun::study {
+namespace {
+
+double rho_of(const FiveMoments& m) {
+  return m.var_alpha > 0 && m.var_beta > 0 ? m.cov / (std::sqrt(m.var_alpha) * std::sqrt(m.var_beta)) : kNaN;
+}
+
+double slope_of(const FiveMoments& m) { return m.var_alpha > 0 ? m.cov / m.var_alpha : kNaN; }
+
+// Numerical error can take the variance about a perfect line below 0.
+double residual_sd_of(const FiveMoments& m) {
+  const double variance = m.var_beta - slope_of(m) * m.cov;
+  return variance < 0 ? 0 : std::sqrt(variance);
+}
+
+constexpr auto kEstimands = std::to_array<Estimand>({
+    {"rho", "ρ", rho_of},
+    {"r_squared", "R²", [](const FiveMoments& m) { return square(rho_of(m)); }},
+    {"slope", "slope", slope_of},
+    {"intercept", "intercept", [](const FiveMoments& m) { return m.mean_beta - slope_of(m) * m.mean_alpha; }},
+    {"residual_sd", "residual SD", residual_sd_of},
+});
+
+// Independent sources of error that add up to this covariance: the columns of its Cholesky factor.
+std::array<FiveMoments::Values, FiveMoments::kCount> independent_shifts(const MomentErrors& errors) {
+  constexpr double kRoundingShare = 1e-14;
+  std::array<FiveMoments::Values, FiveMoments::kCount> shifts = {};
+  for (std::size_t k = 0; k < shifts.size(); ++k) {
+    const auto unexplained = [&](std::size_t i) {
+      double rest = errors.at(i, k);
+      for (std::size_t j = 0; j < k; ++j) rest -= shifts[j][i] * shifts[j][k];
+      return rest;
+    };
+    if (unexplained(k) <= kRoundingShare * errors.at(k, k)) continue;
+    for (std::size_t i = k; i < shifts.size(); ++i) shifts[k][i] = unexplained(i) / std::sqrt(unexplained(k));
+  }
+  return shifts;
+}
+
+}  // namespace
+
+std::span<const Estimand> estimands() { return kEstimands; }
+
+const Estimand* find_estimand(std::string_view name) {
+  const auto* row = std::ranges::find(kEstimands, name, &Estimand::name);
+  return row == kEstimands.end() ? nullptr : row;
+}
+
+// Each source moves the moments by one standard deviation either way. Where the estimand is smooth that is
+// the delta method. It also holds where a gradient would not: for R^2 near 0, or a residual SD near 0.
+TrueValue value_at(const Estimand& estimand, const FiveMoments& moments, const MomentErrors& errors) {
+  const double value = estimand.of(moments);
+  if (!std::isfinite(value)) return {};
+  double squares = 0;
+  for (const FiveMoments::Values& shift : independent_shifts(errors)) {
+    for (const double sign : {-1, 1}) {
+      FiveMoments::Values moved = moments.values();
+      for (std::size_t i = 0; i < moved.size(); ++i) moved[i] += sign * shift[i];
+      squares += square(estimand.of(FiveMoments::from(moved)) - value) / 2;
+    }
+  }
+  return {value, std::sqrt(squares)};
+}
+
+TrueValue true_value(const Estimand& estimand, const Truth& truth) {
+  if (&estimand == &kEstimands.front()) return {truth.rho, truth.error};
+  return value_at(estimand, truth.moments, truth.moment_errors);
+}
+
+Truth truth_from(const FiveMoments& moments, const MomentErrors& errors) {
+  const TrueValue rho = value_at(kEstimands.front(), moments, errors);
+  return {.rho = rho.value, .error = rho.error, .moments = moments, .moment_errors = errors};
+}
+
+}  // namespace simrun::study
