@@ -58,6 +58,11 @@ constexpr auto kFindingMessages = std::to_array<FindingMessage>({
     {"numbers_with_units",
      "Column {column:q} holds numbers with a unit, such as {cell:q}, and is taken as {levels} categories. "
      "Remove the units to use the numbers, or list the column under \"factors\" to keep the categories."},
+    {"numbers_with_units",
+     "Column {column:q} holds dilutions, such as {cell:q}, and is taken as {levels} categories. To use them "
+     "as titers, add the step {\"dilutions\": \"{column}\"} to \"prepare\", which reads 1:40 as 40; or list "
+     "the column under \"factors\" to keep the categories.",
+     "dilutions"},
     {"date_as_number",
      "Column {column:q} looks like dates of eight digits, but counts as plain numbers. If they are dates, "
      "set \"date_format\": \"%Y%m%d\"."},
@@ -73,7 +78,15 @@ constexpr auto kFindingMessages = std::to_array<FindingMessage>({
      "\"widen\" step."},
     {"shared_control",
      "Trials {first:q} and {second:q} look like two comparisons in one trial. If they share a control "
-     "arm, it is counted twice, and the intervals are too narrow: keep one of them."},
+     "arm, it is counted twice, and the intervals are too narrow. Give such rows their trial's name in a "
+     "column, and name it under \"shared_control\": they are then joined. Rows with different names there "
+     "stay apart."},
+    {"shared_control",
+     "Trials {first:q} and {second:q} both have {events} events among {total} controls. If that is one "
+     "control arm, it is counted twice, and the intervals are too narrow. Give such rows their trial's name "
+     "in a column, and name it under \"shared_control\": they are then joined. Rows with different names "
+     "there stay apart.",
+     "counts"},
     {"shared_control",
      "Trials {first:q} and {second:q} have an arm of {rows:#row} with the very same values. A control arm "
      "that is shared is then counted twice, and the intervals are too narrow. Enter them as one trial "
@@ -88,11 +101,55 @@ constexpr auto kFindingMessages = std::to_array<FindingMessage>({
      "\"lower\": ..., \"upper\": ...}."},
     {"ratio_as_percent",
      "In {trials:trials}, the ratio in {column:q} is so large that it looks like a percentage, or has "
-     "lost its decimal point. Write 84% as 0.84, and an efficacy of 84% as 0.16."},
+     "lost its decimal point. Write 84% as 0.84, and give efficacies under \"efficacy\"."},
     {"lopsided_limits",
      "In {trials:trials}, the limits of {column:q} are far from symmetric about the estimate{ratio: on "
      "the log scale|}, beyond what rounding explains. Check for a slip in copying{ratio:|, or for a ratio "
      "given as a difference}: the standard error comes from their width."},
+    {"inexact_p_value",
+     "In {trials:trials}, the p-value gives no standard error: it is only a bound, such as <0.001, or is 0 "
+     "or 1, or goes with an estimate of no effect. {trials:That trial is|Those trials are} left out, which "
+     "can bias the result. Give limits, a standard error or the exact p-value."},
+    {"full_efficacy",
+     "In {trials:trials}, an efficacy or its upper limit is 100%, which has no log ratio. {trials:That trial "
+     "is|Those trials are} left out, which can bias the result. Give more digits, or the counts by arm under "
+     "\"events\" and \"totals\"."},
+    {"efficacy_as_ratio",
+     "Column {column:q} is given as a ratio, but by its {by_name:name|numbers} it holds efficacies, or "
+     "percentages. For an efficacy, which is one minus the ratio, write \"efficacy\" in place of \"ratio\"."},
+    {"inverted_ratio",
+     "Trial {trial:q} lies far from the line of the others, and would lie on it with {column:q} "
+     "{ratio:inverted|of the opposite sign}. Check in its source that both effects set the treated arm "
+     "against the control arm, and not the other way round."},
+    {"repeated_trial",
+     "Trials {first:q} and {second:q} have {exact:identical|all but identical} estimates and precision for "
+     "both effects. If they are one trial under two names, it is counted twice: delete one row."},
+    {"missing_code",
+     "Column {column:q} holds {code} in {rows:#row}, first at {line}, far from all its other values. If that "
+     "is a code for a missing value, list it under \"missing\"."},
+    {"stray_level",
+     "Column {column:q} holds {stray:q} in {rows:#row}, first at {line}, and {usual:q} in {usual_rows}. They "
+     "count as two categories. If they are one, spell them alike; if not, list the column under "
+     "\"factors\"."},
+    {"uncalculated_formulas",
+     "Column {column:q} comes from formulas, and the workbook asks for them to be calculated when it is "
+     "opened, so their stored values may be stale. Open it in a spreadsheet and save it."},
+    {"many_rows_lost",
+     "Gaps in the index's columns leave out {lost} of {rows} rows, since a row counts only if it is "
+     "complete. Most are in {column:q}, which is missing in {gaps}. The effects then hold for the complete "
+     "rows alone. Use fewer columns, or impute the gaps first."},
+    {"missing_by_outcome",
+     "The marker is known for {cases:.0f}% of cases and {others:.0f}% of non-cases, as in a case-cohort "
+     "sample, and rows without it are left out. That biases both effects. Give the index \"weights\", the "
+     "inverse probabilities of being measured, with the estimator \"standardized\"."},
+    {"sampled_rows_only",
+     "Every row has the marker, yet the weights in {column:q} stand for {total:.0f} participants where the "
+     "file has {rows}. It seems to hold only the sampled rows. The effect on the outcome takes no weights, "
+     "so it is biased. Add the unsampled participants, with a blank marker and weight."},
+    {"probabilities_as_weights",
+     "No weight in {column:q} is above 1, so they look like probabilities of being sampled. A weight is the "
+     "inverse of that: derive it as 1 / {column}. If they are weights, scale them so that the smallest is "
+     "1."},
     // The index and the trials' effects
     {"no_skill",
      "The index predicts held-out trials no better than their mean does. Its rho then says little about "
