@@ -2,12 +2,15 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+#include <set>
+
 #include "config/data_config.hpp"
 
 namespace simrun::config {
 namespace {
 
-using EffectForm = data::EffectSpec::Form;
+using data::EffectForm;
 
 std::vector<double> read_correlations(const ConfigNode& node) {
   constexpr std::size_t kMostCorrelations = 100;
@@ -39,6 +42,12 @@ void read_limits(const ConfigNode& node, data::EffectSpec& effect) {
     node.fail(
         "the estimate's own column is given as a limit; if its cells hold the limits too, name no other "
         "column");
+  effect.se = node.text_or("se", "");
+  effect.p = node.text_or("p", "");
+  if (effect.se == effect.column || effect.p == effect.column)
+    node.fail(
+        "the estimate's own column is given as its se or p; if its cells hold those too, name no other "
+        "column");
   const auto level = node.find("level");
   if (!level) return;
   if (level->is(Json::Kind::text)) {
@@ -52,9 +61,27 @@ void read_limits(const ConfigNode& node, data::EffectSpec& effect) {
 
 void read_effect_contrast(const ConfigNode& node, data::EffectSpec& effect) {
   const effects::Contrast contrast = node.row("contrast", effects::kContrasts).value;
-  if (effect.form == EffectForm::ratio && !effects::is_ratio(contrast))
+  if (effect.form == EffectForm::counts && (!effects::is_ratio(contrast) || effects::of_hazards(contrast)))
+    node.fail("counts by arm give a log_ratio or a log_odds_ratio");
+  if (data::EffectNotation{effect.form}.is_logged() && !effects::is_ratio(contrast))
     node.fail("a ratio is analysed as its logarithm; name the kind of ratio, or remove this key");
   effect.contrast = contrast;
+}
+
+data::ArmColumns read_arm_columns(const ConfigNode& node) {
+  node.allow_keys({"treated", "control"});
+  return {node.at("treated").text(), node.at("control").text()};
+}
+
+void read_counts(const ConfigNode& node, data::EffectSpec& effect) {
+  node.refuse_keys({"lower", "upper", "limits", "level", "se", "p"}, "counts by arm");
+  effect.events = read_arm_columns(node.at("events"));
+  effect.totals = read_arm_columns(node.at("totals"));
+  effect.column = effect.events.treated;
+  // The totals alone may share a column, where the arms are of one size.
+  std::set<std::string> names = {effect.totals.treated, effect.totals.control};
+  if (!names.insert(effect.events.treated).second || !names.insert(effect.events.control).second)
+    node.at("events").fail("each arm's events need a column of their own");
 }
 
 data::EffectSpec read_effect_spec(const ConfigNode& estimates, const std::string& key) {
@@ -66,14 +93,25 @@ data::EffectSpec read_effect_spec(const ConfigNode& estimates, const std::string
             {},
             read_either(estimates, "var_" + key, "se_" + key)};
   }
-  node->allow_keys({"ratio", "difference", "lower", "upper", "limits", "level", "contrast"});
-  if (node->has("ratio") == node->has("difference"))
-    node->fail("name the column under exactly one of the keys ratio and difference");
-  estimates.refuse_keys({"var_" + key, "se_" + key}, "an effect that has limits");
-  const bool ratio = node->has("ratio");
-  data::EffectSpec effect{node->place(), ratio ? EffectForm::ratio : EffectForm::difference,
-                          node->at(ratio ? "ratio" : "difference").text()};
-  read_limits(*node, effect);
+  node->allow_keys({"ratio", "difference", "efficacy", "events", "totals", "lower", "upper", "limits",
+                    "level", "se", "p", "contrast"});
+  constexpr auto kForms = std::to_array<Named<EffectForm>>({{EffectForm::ratio, "ratio"},
+                                                            {EffectForm::difference, "difference"},
+                                                            {EffectForm::efficacy, "efficacy"},
+                                                            {EffectForm::counts, "events"}});
+  const auto is_given = [&](const Named<EffectForm>& form) { return node->has(form.name); };
+  if (std::ranges::count_if(kForms, is_given) != 1)
+    node->fail("give exactly one of the keys ratio, difference, efficacy and events");
+  estimates.refuse_keys({"var_" + key, "se_" + key}, "an effect that is given as an object");
+  const Named<EffectForm> form = *std::ranges::find_if(kForms, is_given);
+  data::EffectSpec effect{node->place(), form.value};
+  if (form.value == EffectForm::counts) {
+    read_counts(*node, effect);
+  } else {
+    node->refuse_keys({"totals"}, "an effect without events");
+    effect.column = node->at(form.name).text();
+    read_limits(*node, effect);
+  }
   if (const auto contrast = node->find("contrast")) read_effect_contrast(*contrast, effect);
   return effect;
 }
@@ -99,9 +137,9 @@ void read_dependence(const ConfigNode& node, data::EstimatesSpec& spec) {
 
 data::EstimatesSpec read_estimates_spec(const ConfigNode& node) {
   data::EstimatesSpec spec;
-  spec.table =
-      read_table_keys(node, {"trial", "alpha", "beta", "var_alpha", "se_alpha", "var_beta", "se_beta", "cov",
-                             "correlation", "assumed_correlation", "size", "contrast", "same_scale"});
+  spec.table = read_table_keys(
+      node, {"trial", "alpha", "beta", "var_alpha", "se_alpha", "var_beta", "se_beta", "cov", "correlation",
+             "assumed_correlation", "size", "contrast", "same_scale", "shared_control"});
   for (const data::PrepareStep& step : spec.table.prepare) {
     if (std::holds_alternative<data::FloorStep>(step.action) ||
         std::holds_alternative<data::TiterStep>(step.action))
@@ -117,6 +155,7 @@ data::EstimatesSpec read_estimates_spec(const ConfigNode& node) {
   }
   read_dependence(node, spec);
   if (const auto size = node.find("size")) spec.size = size->text();
+  if (const auto column = node.find("shared_control")) spec.shared_control = column->text();
   spec.same_scale = node.boolean_or("same_scale", false);
   if (spec.same_scale && !spec.alpha.contrast) spec.alpha.contrast = spec.beta.contrast;
   return spec;

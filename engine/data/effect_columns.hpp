@@ -4,8 +4,10 @@
 #include <optional>
 #include <span>
 #include <string>
+#include <utility>
 #include <vector>
 
+#include "data/printed_effect.hpp"
 #include "data/tables/table_file.hpp"
 #include "effects/contrast.hpp"
 
@@ -21,13 +23,16 @@ struct EitherColumn {
   bool is_second(const Table& table) const { return table.find(first) == nullptr; }
 };
 
-struct EffectSpec {
-  // As the analysis takes it, with a variance; or as published, with limits.
-  enum class Form { plain, difference, ratio };
+// A column for each arm.
+struct ArmColumns {
+  std::string treated;
+  std::string control;
+};
 
+struct EffectSpec {
   std::string place;  // in the config
-  Form form = Form::plain;
-  std::string column;
+  EffectForm form = EffectForm::plain;
+  std::string column = {};
   std::optional<effects::Contrast> contrast = {};  // if the config says
   EitherColumn spread = {};                        // of the plain form
   // The limits are in the cell of `column` if these are empty, and share a cell if they are equal.
@@ -35,6 +40,10 @@ struct EffectSpec {
   std::string upper = {};
   std::optional<double> level = {};
   std::string level_column = {};
+  std::string se = {};
+  std::string p = {};
+  ArmColumns events = {};  // of the form `counts`
+  ArmColumns totals = {};
 
   void request(std::vector<ColumnRequest>& requests) const;
 };
@@ -42,12 +51,19 @@ struct EffectSpec {
 struct EffectColumn {
   std::string column;
   std::string spread_column;  // the one to blame for a missing variance
-  EffectSpec::Form form = EffectSpec::Form::plain;
+  EffectNotation notation;
   effects::Contrast contrast = effects::Contrast::difference;
   std::vector<double> values;  // ratios as their logarithms
   std::vector<double> variances;
+  std::vector<Cause> lacks;           // as in EffectEstimate
   std::vector<std::string> lopsided;  // trials whose limits are far from symmetric
+  // Of the form `counts`: each row's participants, and its control arm's events and participants.
+  std::vector<double> sizes;
+  std::vector<std::pair<double, double>> controls;
 };
+
+// What kind of ratio a column's name speaks of; a plain ratio if it does not say.
+effects::Contrast ratio_named_by(const std::string& column);
 
 // `labels` names each row's trial. Adds notes to `data`.
 EffectColumn read_effect(const EffectSpec& spec, std::span<const std::string> labels, FileTable& data);

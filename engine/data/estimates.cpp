@@ -4,12 +4,15 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <set>
 #include <utility>
 
 #include "core/text.hpp"
+#include "data/joined_comparisons.hpp"
 #include "data/labels.hpp"
 #include "data/meaning/checks.hpp"
+#include "data/meaning/words.hpp"
 #include "data/row_values.hpp"
 #include "data/tables/spelling.hpp"
 
@@ -24,6 +27,8 @@ std::vector<ColumnRequest> estimate_columns(const EstimatesSpec& spec) {
   spec.dependence.request(requests);
   if (spec.size) requests.push_back({*spec.size, Kind::text, false, {}, {"NR", "-", "–", "—"}});
   if (!spec.size) requests.push_back({"size", Kind::hint, true});
+  if (spec.shared_control)
+    requests.push_back({*spec.shared_control, Kind::label, false, {}, {"-", "–", "—"}});
   return requests;
 }
 
@@ -43,6 +48,7 @@ class EstimatesFile {
  public:
   EstimatesFile(const EstimatesSpec& spec, FileTable& data) : spec_(spec), data_(data) {
     read_labels();
+    gather_trials();
     alpha_ = read_effect(spec.alpha, labels_, data);
     beta_ = read_effect(spec.beta, labels_, data);
     dependence_.assign(labels_.size(), spec.cov.value_or(kNaN));
@@ -52,57 +58,104 @@ class EstimatesFile {
       is_correlation_ = spec.dependence.is_second(data.table);
     }
     read_sizes();
+    note_joined_rows();
   }
 
-  EstimatesRead read() const { return {data_, labels_, alpha_, beta_}; }
+  EstimatesRead read() const { return {data_, labels_, groups_, alpha_, beta_}; }
 
   // Counts in `assumed_for` the trials that take the assumed correlation.
   analysis::IndexResult effects(double assumed, std::size_t& assumed_for) const {
     analysis::IndexResult result;
     assumed_for = 0;
-    for (const std::size_t row : listing_order(labels_)) {
-      const bool held_out = holdout_.contains(labels_[row]);
-      if (const auto left_out = lack_in(row, held_out)) {
-        result.left_out.push_back(*left_out);
-        continue;
+    for (const auto& [label, rows] : trials_) {
+      const bool held_out = holdout_.contains(label);
+      std::vector<analysis::LabelledEffect> comparisons;
+      bool is_assumed = false;
+      for (const std::size_t row : rows) {
+        if (const auto left_out = lack_in(row, held_out)) {
+          result.left_out.push_back(*left_out);
+          continue;
+        }
+        effects::TrialEffect effect = effect_in(row, held_out);
+        is_assumed = is_assumed || std::isnan(effect.cov);
+        if (std::isnan(effect.cov)) effect.cov = assumed * std::sqrt(effect.var_alpha * effect.var_beta);
+        comparisons.push_back({labels_[row], effect, sizes_[row]});
       }
-      effects::TrialEffect effect{alpha_.values[row], beta_.values[row], alpha_.variances[row],
-                                  beta_.variances[row]};
-      effect.cov = covariance(effect, row);
-      if (std::isnan(effect.cov)) {
-        effect.cov = assumed * std::sqrt(effect.var_alpha * effect.var_beta);
-        assumed_for += held_out ? 0 : 1;
-      }
-      if (!held_out &&
-          !std::isfinite(square(square(effect.alpha + effect.beta) + effect.var_alpha + effect.var_beta))) {
-        throw InputError(
-            fmt::format("{}: the numbers of trial {} are too large to analyse; check their units",
-                        data_.place(row, alpha_.column), quote(labels_[row])));
-      }
-      (held_out ? result.holdout : result.trials).push_back({labels_[row], effect, sizes_[row]});
+      if (comparisons.empty()) continue;
+      assumed_for += is_assumed && !held_out ? 1 : 0;
+      (held_out ? result.holdout : result.trials).push_back(join_comparisons(label, comparisons));
     }
     return result;
   }
 
  private:
+  const std::string& trial_of(std::size_t row) const {
+    return groups_[row].empty() ? labels_[row] : groups_[row];
+  }
+
+  effects::TrialEffect effect_in(std::size_t row, bool held_out) const {
+    effects::TrialEffect effect{alpha_.values[row], beta_.values[row], alpha_.variances[row],
+                                beta_.variances[row]};
+    effect.cov = covariance(effect, row);
+    if (!held_out &&
+        !std::isfinite(square(square(effect.alpha + effect.beta) + effect.var_alpha + effect.var_beta))) {
+      throw InputError(fmt::format("{}: the numbers of trial {} are too large to analyse; check their units",
+                                   data_.place(row, alpha_.column), quote(labels_[row])));
+    }
+    return effect;
+  }
+
   void read_labels() {
     const Column* const column = data_.table.find(spec_.table.trial.front());
-    std::set<std::string> seen;
     for (std::size_t row = 0; row < data_.lines.size(); ++row) {
       labels_.push_back(column == nullptr ? std::to_string(row + 1) : cell_text(*column, row));
-      if (seen.insert(labels_.back()).second || column == nullptr) continue;
-      throw InputError(
-          fmt::format("{}: trial {} comes twice; give each trial one row and its own label. Comparisons "
-                      "that share a control arm are not independent, so keep one of them",
-                      data_.place(row, column->name), quote(labels_.back())));
+      groups_.push_back(spec_.shared_control ? cell_text(data_.table.at(*spec_.shared_control), row) : "");
     }
     if (column == nullptr)
       data_.notes.emplace_back("There is no column 'trial', so trials are numbered by row.");
+    const auto is_answer = [](const std::string& group) { return group.size() > 1 && parse_yes_no(group); };
+    if (const auto answer = std::ranges::find_if(groups_, is_answer); answer != groups_.end()) {
+      throw InputError(fmt::format(
+          "{}: {} does not say which control is shared; give the rows of one trial that trial's name, and "
+          "leave the others blank",
+          data_.place(answer - groups_.begin(), *spec_.shared_control), quote(*answer)));
+    }
+  }
+
+  void gather_trials() {
+    std::map<std::string, std::vector<std::size_t>> rows_of;
+    for (std::size_t row = 0; row < labels_.size(); ++row) {
+      std::vector<std::size_t>& rows = rows_of[trial_of(row)];
+      rows.push_back(row);
+      if (rows.size() == 1 || (!groups_[row].empty() && !groups_[rows.front()].empty())) continue;
+      throw InputError(fmt::format(
+          "{}: trial {} comes twice; give each trial one row and its own label. If the rows are comparisons "
+          "that share a control arm, give each the trial's name in a column, and name that under "
+          "\"shared_control\"",
+          data_.place(row, spec_.table.trial.front()), quote(trial_of(row))));
+    }
+    std::vector<std::string> names;
+    names.reserve(rows_of.size());
+    for (const auto& entry : rows_of) names.push_back(entry.first);
+    for (const std::size_t position : listing_order(names))
+      trials_.emplace_back(names[position], rows_of[names[position]]);
     for (const std::string& label : spec_.table.holdout) {
-      if (!seen.contains(label))
+      if (!rows_of.contains(label))
         throw InputError(
-            fmt::format("{}.holdout: {}", spec_.table.place, unknown_name("trial", label, labels_)));
+            fmt::format("{}.holdout: {}", spec_.table.place, unknown_name("trial", label, names)));
       holdout_.insert(label);
+    }
+  }
+
+  void note_joined_rows() {
+    for (const auto& [label, rows] : trials_) {
+      std::vector<std::string> used;
+      for (const std::size_t row : rows) {
+        if (!lack_in(row, holdout_.contains(label))) used.push_back(quote(labels_[row]));
+      }
+      if (used.size() < 2) continue;
+      data_.notes.push_back(fmt::format("Trial {} is the mean of {} comparisons that share a control: {}.",
+                                        quote(label), used.size(), join(used, ", ")));
     }
   }
 
@@ -110,10 +163,13 @@ class EstimatesFile {
   void read_sizes() {
     sizes_.resize(labels_.size());
     const Column* const column = data_.table.find(spec_.size.value_or("size"));
+    const std::vector<double>& counted = beta_.sizes.empty() ? alpha_.sizes : beta_.sizes;
+    for (std::size_t row = 0; column == nullptr && row < counted.size(); ++row)
+      sizes_[row] = parse_count(exact_text(counted[row])).value_or(0);
     for (std::size_t row = 0; column != nullptr && row < labels_.size(); ++row) {
       const std::string text = cell_text(*column, row);
       sizes_[row] = parse_count(text).value_or(0);
-      if (sizes_[row] > 0 || !spec_.size || lack_in(row, false) || holdout_.contains(labels_[row])) continue;
+      if (sizes_[row] > 0 || !spec_.size || lack_in(row, false) || holdout_.contains(trial_of(row))) continue;
       if (!text.empty()) {
         throw InputError(
             fmt::format("{}: {} is not a number of participants; write one whole number, or leave it blank",
@@ -128,9 +184,11 @@ class EstimatesFile {
     const auto lacking = [&](Cause cause, const std::string& column) {
       return analysis::LeftOut{labels_[row], cause, column, true, 1, {data_.lines[row]}};
     };
+    if (!alpha_.lacks[row].empty()) return lacking(alpha_.lacks[row], alpha_.column);
     if (std::isnan(alpha_.values[row])) return lacking("missing_value", alpha_.column);
     if (std::isnan(alpha_.variances[row])) return lacking("missing_value", alpha_.spread_column);
     if (held_out) return std::nullopt;
+    if (!beta_.lacks[row].empty()) return lacking(beta_.lacks[row], beta_.column);
     if (std::isnan(beta_.values[row])) return lacking("missing_beta", beta_.column);
     if (std::isnan(beta_.variances[row])) return lacking("missing_value", beta_.spread_column);
     return std::nullopt;
@@ -158,6 +216,8 @@ class EstimatesFile {
   const EstimatesSpec& spec_;
   FileTable& data_;
   std::vector<std::string> labels_;
+  std::vector<std::string> groups_;  // each row's value under shared_control, or empty
+  std::vector<std::pair<std::string, std::vector<std::size_t>>> trials_;  // each with its rows, as listed
   std::set<std::string> holdout_;
   EffectColumn alpha_;
   EffectColumn beta_;
@@ -167,13 +227,37 @@ class EstimatesFile {
   std::vector<std::size_t> sizes_;
 };
 
+// Logarithms of hazard ratios may come as plain numbers, which only the column's name tells apart.
+bool is_of_hazards(const EffectColumn& effect, const EffectColumn& other) {
+  if (effect.contrast != effects::Contrast::difference) return effects::of_hazards(effect.contrast);
+  const bool logged = mentions(effect.column, {"log", "ln", "hr", "loghr", "lnhr", "lhr"}) ||
+                      (!other.notation.is_logged() && effects::of_hazards(other.contrast) &&
+                       !mentions(effect.column, {"diff", "difference", "rmst", "months", "gain"}));
+  return logged && effects::of_hazards(ratio_named_by(effect.column));
+}
+
 // The first gives the main results. Two effects of one kind on related outcomes err together; for
 // others not even the sign is known, as with a response rate and a hazard of death.
-std::vector<double> plausible_correlations(const effects::Contrasts& contrasts, bool same_scale) {
-  const bool hazards =
-      contrasts.index == effects::Contrast::log_hazard_ratio && contrasts.outcome == contrasts.index;
-  if (hazards || same_scale) return {0.5, 0, 0.25, 0.75, 0.9};
+std::vector<double> plausible_correlations(const EstimatesRead& read, bool same_scale) {
+  // A column that is just called alpha is taken to be of beta's kind if it rises with beta.
+  const bool alpha_of_hazards =
+      is_of_hazards(read.alpha, read.beta) ||
+      (read.alpha.column == "alpha" && read.alpha.notation.form == EffectForm::plain &&
+       effects_rise_together(read));
+  if (same_scale || (alpha_of_hazards && is_of_hazards(read.beta, read.alpha)))
+    return {0.5, 0, 0.25, 0.75, 0.9};
   return {0, -0.9, -0.45, 0.45, 0.9};
+}
+
+// Trials that drop out for these reasons are not a random few: they have the largest or smallest effects.
+void warn_of_unusable_rows(std::span<const analysis::LeftOut> left_out, Findings& findings) {
+  for (const Cause cause : {Cause("inexact_p_value"), Cause("full_efficacy")}) {
+    std::vector<std::string> trials;
+    for (const analysis::LeftOut& row : left_out) {
+      if (row.cause == cause) trials.push_back(row.trial);
+    }
+    if (!trials.empty()) findings.push_back({cause, {{"trials", trials}}});
+  }
 }
 
 std::string assumption_note(const std::vector<double>& assumed, bool stated, std::size_t lacking,
@@ -199,23 +283,30 @@ LoadedEstimates load_estimates(const EstimatesSpec& spec) {
   LoadedEstimates loaded;
   loaded.rows = prepared.rows_read;
   loaded.contrasts = {read.alpha.contrast, read.beta.contrast};
-  loaded.published_ratios =
-      read.alpha.form == EffectSpec::Form::ratio || read.beta.form == EffectSpec::Form::ratio;
+  loaded.alpha = read.alpha.notation;
+  loaded.beta = read.beta.notation;
+  loaded.published_ratios = loaded.alpha.is_logged() || loaded.beta.is_logged();
   loaded.dropped = std::move(prepared.dropped);
   loaded.notes = prepared.data.notes;
   loaded.findings = check_meaning(read);
 
   const bool stated = !spec.assumed_correlations.empty();
   const std::vector<double> assumed =
-      stated ? spec.assumed_correlations : plausible_correlations(loaded.contrasts, spec.same_scale);
+      stated ? spec.assumed_correlations : plausible_correlations(read, spec.same_scale);
   std::size_t assumed_for = 0;
   loaded.versions.push_back({assumed.front(), file.effects(assumed.front(), assumed_for)});
+  warn_of_unusable_rows(loaded.versions.front().effects.left_out, loaded.findings);
   const std::size_t trials = loaded.versions.front().effects.trials.size();
   if (trials < meta::kFewestTrials) {
+    std::string why;
+    if (const auto& left_out = loaded.versions.front().effects.left_out; !left_out.empty()) {
+      why = fmt::format(". In column {} of trial {}, {}", quote(left_out.front().column),
+                        quote(left_out.front().trial), left_out.front().cause.reason());
+    }
     throw InputError(
-        fmt::format("{}: a meta-analysis needs at least {} trials with both effects, and {} has {}{}",
+        fmt::format("{}: a meta-analysis needs at least {} trials with both effects, and {} has {}{}{}",
                     spec.table.place, meta::kFewestTrials, prepared.data.file, trials,
-                    spec.table.holdout.empty() ? "" : " besides those held out"));
+                    spec.table.holdout.empty() ? "" : " besides those held out", why));
   }
   if (assumed_for == 0) return loaded;
   loaded.notes.push_back(assumption_note(assumed, stated, assumed_for, trials));

@@ -22,12 +22,15 @@ struct EstimatesSpec {
   std::optional<double> cov;
   std::vector<double> assumed_correlations;  // for the trials that lack one
   std::optional<std::string> size;
+  std::optional<std::string> shared_control;  // rows with one value in this column become one trial
   bool same_scale = false;
 };
 
 struct LoadedEstimates {
   std::size_t rows = 0;
   effects::Contrasts contrasts;
+  EffectNotation alpha;  // how the table writes each effect
+  EffectNotation beta;
   bool published_ratios = false;              // results are then shown as ratios
   std::vector<analysis::Estimates> versions;  // one for each assumed correlation; at least one
   std::vector<DroppedRows> dropped;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 
 #include "core/text.hpp"
 #include "data/meaning/each_check.hpp"
@@ -15,9 +16,9 @@ constexpr std::array kParticipantChecks = {
     checks::reversed_event,     checks::reversed_arms,  checks::coded_one_two,      checks::flag_or_blank,
     checks::numbers_with_units, checks::date_as_number, checks::several_parameters, checks::copied_arms};
 
-constexpr std::array kEstimateChecks = {checks::pooled_rows, checks::ratios_for_logs,
-                                        checks::ratios_as_percents, checks::lopsided_limits,
-                                        checks::comparisons_of_one_trial};
+constexpr std::array kEstimateChecks = {
+    checks::pooled_rows,     checks::ratios_for_logs,          checks::ratios_as_percents,
+    checks::lopsided_limits, checks::comparisons_of_one_trial, checks::repeated_control_counts};
 
 template <typename Checks, typename Read>
 Findings run_checks(const Checks& list, const Read& read, Findings found = {}) {
@@ -33,6 +34,19 @@ Findings check_meaning(const ParticipantsRead& read) {
 
 Findings check_meaning(const EstimatesRead& read) {
   return run_checks(kEstimateChecks, read, run_checks(kFileChecks, read.data));
+}
+
+bool effects_rise_together(const EstimatesRead& read) {
+  double count = 0, alphas = 0, betas = 0, products = 0;
+  for (std::size_t row = 0; row < read.labels.size(); ++row) {
+    const double alpha = read.alpha.values[row], beta = read.beta.values[row];
+    if (std::isnan(alpha + beta)) continue;
+    ++count;
+    alphas += alpha;
+    betas += beta;
+    products += alpha * beta;
+  }
+  return count * products > alphas * betas;
 }
 
 // ADaM pairs the code TRT01PN with the text TRT01P.

@@ -22,12 +22,15 @@ struct ParticipantsRead {
 struct EstimatesRead {
   const FileTable& data;
   const std::vector<std::string>& labels;
+  const std::vector<std::string>& groups;  // under shared_control; empty for a row that has none
   const EffectColumn& alpha;
   const EffectColumn& beta;
 };
 
 Findings check_meaning(const ParticipantsRead& read);
 Findings check_meaning(const EstimatesRead& read);
+
+bool effects_rise_together(const EstimatesRead& read);
 
 // Columns that the checks can use if the file has them: the parameter, then perhaps the arms in words.
 std::vector<std::string> telling_columns(const DataSpec& spec);

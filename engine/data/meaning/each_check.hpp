@@ -23,5 +23,6 @@ Findings ratios_for_logs(const EstimatesRead& read);
 Findings ratios_as_percents(const EstimatesRead& read);
 Findings lopsided_limits(const EstimatesRead& read);
 Findings comparisons_of_one_trial(const EstimatesRead& read);
+Findings repeated_control_counts(const EstimatesRead& read);
 
 }  // namespace simrun::data::checks

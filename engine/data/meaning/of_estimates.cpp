@@ -85,7 +85,7 @@ bool is_named_as_ratio(const std::string& column) {
 
 bool is_all_positive(const Effect& effect) {
   const std::vector<double> values = sorted_known(effect.values);
-  return effect.form != EffectSpec::Form::ratio && !values.empty() && values.front() > 0;
+  return !effect.notation.is_logged() && !values.empty() && values.front() > 0;
 }
 
 // Ratios gather about 1, and their logarithms about 0.
@@ -99,18 +99,13 @@ bool is_sized_as_ratios(const Effect& effect) {
 // The logarithm of alpha follows beta. A rise in a titer, the usual positive alpha, goes against it.
 bool follows_beta_as_a_ratio(const EstimatesRead& read) {
   const double alpha = middle_value(read.alpha.values), beta = middle_value(read.beta.values);
-  double product = 0;
-  for (std::size_t row = 0; row < read.labels.size(); ++row) {
-    const double term = (read.alpha.values[row] - alpha) * (read.beta.values[row] - beta);
-    product += std::isnan(term) ? 0 : term;
-  }
-  return product > 0 && beta < 0.1 && alpha < 1.2 && std::abs(std::log(alpha) - beta) < 0.35;
+  return effects_rise_together(read) && beta < 0.1 && alpha < 1.2 && std::abs(std::log(alpha) - beta) < 0.35;
 }
 
 // Titers' ratios and responders' odds ratios can be this large, but then most of the column is large too.
 std::vector<std::string> trials_sized_as_percents(const Effect& effect, std::span<const std::string> labels) {
   constexpr double kLargeRatio = 15, kUsualRatio = 2, kLargeError = 0.5;
-  if (effect.form != EffectSpec::Form::ratio) return {};
+  if (effect.notation.form != EffectForm::ratio) return {};
   const bool may_be_large = effect.contrast != effects::Contrast::log_hazard_ratio &&
                             middle_value(effect.values) > std::log(kUsualRatio);
   if (may_be_large) return {};
@@ -186,7 +181,7 @@ Findings lopsided_limits(const EstimatesRead& read) {
     found.push_back({"lopsided_limits",
                      {{"trials", effect->lopsided},
                       {"column", effect->column},
-                      {"ratio", effect->form == EffectSpec::Form::ratio}}});
+                      {"ratio", effect->notation.is_logged()}}});
   }
   return found;
 }

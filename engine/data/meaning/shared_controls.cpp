@@ -1,5 +1,6 @@
 // A trial with three arms, entered as two trials that both hold its control arm.
 #include <algorithm>
+#include <cmath>
 #include <map>
 #include <set>
 
@@ -49,6 +50,53 @@ std::string trial_in(const ParticipantsRead& read, std::size_t row) {
   return join(parts, " ");
 }
 
+bool is_number_word(std::string_view word) { return !word.empty() && word[0] >= '0' && word[0] <= '9'; }
+
+// The words before those that name a comparison, as in "ALPHA-3 (low dose)" and "ALPHA 10 mg".
+std::optional<std::size_t> words_before_arm(const std::string& label, const std::vector<std::string>& words) {
+  const std::size_t mark = std::min(label.find_first_of("([:,"), label.find(" - "));
+  if (mark != 0 && mark != std::string::npos &&
+      mentions(label.substr(mark), {"arm", "arms", "vs", "versus", "dose", "mg", "comparison"}))
+    return words_of(label.substr(0, mark)).size();
+  for (std::size_t i = 1; i < words.size(); ++i) {
+    const bool last = i + 1 == words.size();
+    const std::string next = last ? "" : words[i + 1];
+    if (mentions(words[i], {"arm", "comparison", "dose"}) ||
+        (mentions(words[i], {"low", "mid", "medium", "high"}) && (last || next == "dose")))
+      return i;
+    if (!is_number_word(words[i]) || !mentions(next, {"mg", "mcg", "ug", "µg", "μg"})) continue;
+    const bool fraction = i > 1 && label.find(words[i - 1] + '.' + words[i]) != std::string::npos;
+    return fraction ? i - 1 : i;
+  }
+  return std::nullopt;
+}
+
+// The words before a closing letter, as in "STUDY-1a" and "ALPHA (b)". After a year, as in "Smith 2019a", a
+// letter tells two papers apart.
+std::optional<std::size_t> words_before_letter(const std::string& label,
+                                               const std::vector<std::string>& words) {
+  if (words.size() < 2) return std::nullopt;
+  const std::string &last = words.back(), &before = words[words.size() - 2];
+  const bool letter =
+      (last.size() == 1 && last >= "a" && last <= "h") || mentions(last, {"i", "ii", "iii", "iv"});
+  const bool bracketed =
+      to_lower(label).ends_with('(' + last + ')') || to_lower(label).ends_with('[' + last + ']');
+  const bool year = before.size() == 4 && (before.starts_with("19") || before.starts_with("20"));
+  if ((letter && is_number_word(before) && !year) ||
+      (bracketed && (letter || (last.size() == 1 && last <= "9"))))
+    return words.size() - 1;
+  return std::nullopt;
+}
+
+// Rows that "shared_control" has placed need no warning.
+bool are_placed(const EstimatesRead& read, std::size_t first, std::size_t second) {
+  return !read.groups[first].empty() && !read.groups[second].empty();
+}
+
+bool has_both_effects(const EstimatesRead& read, std::size_t row) {
+  return !std::isnan(read.alpha.variances[row] + read.beta.variances[row]);
+}
+
 }  // namespace
 
 Findings copied_arms(const ParticipantsRead& read) {
@@ -78,19 +126,54 @@ Findings copied_arms(const ParticipantsRead& read) {
   return {};
 }
 
-// As with "ALPHA-3 (low dose)" and "ALPHA-3 (high dose)".
 Findings comparisons_of_one_trial(const EstimatesRead& read) {
-  std::map<std::string, std::string> by_stem;
+  struct Stem {
+    std::size_t first_row;
+    bool of_comparison = false;
+    bool warned = false;
+  };
+  std::map<std::string, Stem> stems;
   Findings found;
-  for (const std::string& label : read.labels) {
-    const std::size_t end =
-        std::min({label.find_first_of("([:,"), label.find(" - "), to_lower(label).find(" arm ")});
-    if (end == 0 || end == std::string::npos ||
-        !mentions(label.substr(end), {"arm", "arms", "vs", "versus", "dose", "mg", "comparison"}))
+  for (std::size_t row = 0; row < read.labels.size(); ++row) {
+    if (!has_both_effects(read, row)) continue;
+    const std::string& label = read.labels[row];
+    const std::vector<std::string> words = words_of(label);
+    auto length = words_before_arm(label, words);
+    if (!length) length = words_before_letter(label, words);
+    const std::string name = join(std::span(words).first(length.value_or(words.size())), " ");
+    Stem& stem = stems.try_emplace(name, Stem{row}).first->second;
+    stem.of_comparison = stem.of_comparison || length;
+    if (stem.first_row == row || !stem.of_comparison || stem.warned || are_placed(read, stem.first_row, row))
       continue;
-    const auto [other, is_new] = by_stem.try_emplace(label.substr(0, end), label);
-    if (is_new) continue;
-    found.push_back({"shared_control", {{"first", other->second}, {"second", label}}});
+    stem.warned = true;
+    found.push_back({"shared_control", {{"first", read.labels[stem.first_row]}, {"second", label}}});
+  }
+  return found;
+}
+
+// Planned sizes are round and recur by design, and small counts recur by chance.
+Findings repeated_control_counts(const EstimatesRead& read) {
+  const std::vector<std::pair<double, double>>& controls =
+      read.beta.controls.empty() ? read.alpha.controls : read.beta.controls;
+  std::map<double, std::vector<std::size_t>> rows_by_total;
+  for (std::size_t row = 0; row < controls.size(); ++row) {
+    const auto [events, total] = controls[row];
+    if (has_both_effects(read, row) && total > 50 && std::fmod(total, 5) != 0)
+      rows_by_total[total].push_back(row);
+  }
+  Findings found;
+  for (const auto& [total, rows] : rows_by_total) {
+    const std::size_t first = rows.front(), last = rows.back();
+    const auto is_alike = [&](std::size_t row) { return controls[row] == controls[first]; };
+    if (first == last || controls[first].first < 5 || are_placed(read, first, last) ||
+        !std::ranges::all_of(rows, is_alike))
+      continue;
+    found.push_back({"shared_control",
+                     {{"first", read.labels[first]},
+                      {"second", read.labels[last]},
+                      {"events", controls[first].first},
+                      {"total", total}},
+                     "counts"});
   }
   return found;
 }

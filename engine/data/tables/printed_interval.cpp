@@ -16,12 +16,32 @@ namespace {
 
 constexpr std::string_view kNumerals = "0123456789";
 
+// "3 × 10⁻⁵" and "3x10^-5" as "3e-5". Other raised digits are references, and stay.
+void spell_exponents(std::u32string& text) {
+  constexpr std::u32string_view kRaised = U"⁰¹²³⁴⁵⁶⁷⁸⁹";
+  for (std::size_t times = 1; (times = text.find_first_of(U"×xX*", times)) != std::u32string::npos; ++times) {
+    const std::size_t last = text.find_last_not_of(U' ', times - 1);
+    const std::size_t ten = text.find_first_not_of(U' ', times + 1);
+    if (last == std::u32string::npos || ten == std::u32string::npos || text.compare(ten, 2, U"10") != 0)
+      continue;
+    const std::size_t minus = text.find_first_not_of(U'^', ten + 2);
+    if (minus == std::u32string::npos || (text[minus] != U'-' && text[minus] != U'⁻')) continue;
+    for (std::size_t i = minus + 1; i < text.size() && kRaised.find(text[i]) != std::u32string::npos; ++i)
+      text[i] = U'0' + static_cast<char32_t>(kRaised.find(text[i]));
+    text.replace(last + 1, minus - last, U"e-");
+    times = last + 1;
+  }
+}
+
 // In lower-case ASCII, with '~' for any other sign of a range and '?' for all else.
 std::string plain_spelling(std::string_view text) {
   const std::string clean = clean_text(text);
+  std::u32string characters;
+  for (std::size_t position = 0; position < clean.size();)
+    characters += plain_character(next_character(clean, position));
+  spell_exponents(characters);
   std::string plain;
-  for (std::size_t position = 0; position < clean.size();) {
-    const char32_t c = plain_character(next_character(clean, position));
+  for (const char32_t c : characters) {
     const bool range = std::u32string_view(U"〜∼…→à、").find(c) != std::u32string_view::npos;
     plain += c < ' ' ? ' ' : c < 0x80 ? static_cast<char>(c) : range ? '~' : '?';
   }
@@ -118,17 +138,39 @@ bool may_be_level(const Figure& figure) {
          (percent || names_an_interval(last_word(without_last(figure.before, " _"))));
 }
 
-bool is_test_result(const Figure& figure) {
-  const std::string_view word = last_word(without_last(figure.before, " =<>:?"));
-  return word == "p" || word == "n" || word == "value" || word == "pvalue";
+// The word that introduces it, as "p" does in "p = 0.03".
+std::string_view word_before(const Figure& figure) {
+  const std::string_view lead = without_last(figure.before, " =<>:?.");
+  return lead.ends_with("s.e") ? "se" : last_word(lead);
+}
+
+double p_value_of(const Figure& figure) {
+  const std::string_view relation = figure.before.substr(without_last(figure.before, " =<>:?").size());
+  return has_any(relation, "<>?") ? 0 : figure.size();
+}
+
+// Moves a p-value and a standard error to `read`, and passes over a sample size.
+void take_test_results(std::vector<Figure>& figures, PrintedInterval& read) {
+  std::erase_if(figures, [&](const Figure& figure) {
+    const std::string_view word = word_before(figure);
+    const bool p = word == "p" || word == "value" || word == "pvalue", se = word == "se" || word == "error";
+    if (p) read.p = p_value_of(figure);
+    if (se) read.se = figure.size();
+    return p || se || word == "n";
+  });
 }
 
 // Leaves the estimate and the limits.
 std::vector<Figure> without_labels(std::vector<Figure> figures, std::size_t count,
                                    std::optional<double>& level) {
-  std::erase_if(figures, is_test_result);
+  const auto take_level_after_limits = [&](const auto& is_level) {
+    if (level || figures.size() <= count || !is_level(figures[count])) return;
+    level = figures[count].size() / 100;
+    figures.erase(figures.begin() + static_cast<std::ptrdiff_t>(count));
+  };
+  take_level_after_limits(is_named_level);
   const std::size_t place = count - 2;
-  for (std::size_t i = 0; i <= place && i < figures.size(); ++i) {
+  for (std::size_t i = 0; !level && i <= place && i < figures.size(); ++i) {
     // In "62% CI 50 to 70" the first is the estimate.
     const bool spare = figures.size() > count && (i == place || is_named_level(figures[i]));
     if (!(spare && (is_named_level(figures[i]) || may_be_level(figures[i]))) &&
@@ -139,8 +181,8 @@ std::vector<Figure> without_labels(std::vector<Figure> figures, std::size_t coun
       continue;
     level = figures[i].size() / 100;
     figures.erase(figures.begin() + static_cast<std::ptrdiff_t>(i));
-    break;
   }
+  take_level_after_limits([](const Figure& figure) { return may_be_level(figure) && figure.size() >= 80; });
   const auto is_reference = [](const Figure& figure) { return !has_any(figure.digits, ".,"); };
   if (figures.size() > count && has_any(figures[count].before, ")]") &&
       std::all_of(figures.begin() + static_cast<std::ptrdiff_t>(count), figures.end(), is_reference))
@@ -172,13 +214,16 @@ bool upper_is_negative(const Figure& upper, std::span<const double> earlier) {
 
 PrintedInterval read_with_mark(std::string_view plain, char mark, std::size_t count) {
   PrintedInterval read;
-  const std::vector<Figure> figures = without_labels(figures_in(plain, mark), count, read.level);
+  std::vector<Figure> figures = figures_in(plain, mark);
+  take_test_results(figures, read);
+  figures = without_labels(std::move(figures), count, read.level);
   bool commas = false, all_may_group = true;
   for (const Figure& figure : figures) {
     const bool is_upper = read.numbers.size() + 1 == count;
     const bool negative = is_upper ? upper_is_negative(figure, read.numbers) : is_negative(figure);
     read.numbers.push_back(negative ? -figure.size() : figure.size());
     read.decimals = std::max(read.decimals, figure.decimals());
+    read.percent = read.percent || trim_cell(figure.after).starts_with('%');
     if (!has_any(figure.digits, ",")) continue;
     commas = true;
     all_may_group = all_may_group && mark_may_group(figure.digits);
@@ -192,13 +237,24 @@ PrintedInterval read_with_mark(std::string_view plain, char mark, std::size_t co
 PrintedInterval read_printed_interval(std::string_view text, std::size_t count) {
   const std::string plain = plain_spelling(text);
   PrintedInterval read = read_with_mark(plain, '.', count);
-  // "5 (2,8)" is whole as it stands, and "0,76 (0,61-0,96)" is not.
-  if (read.numbers.size() != count && read.decimals == 0) {
+  // "5 (2,8)" is whole as it stands, and neither "0,76 (0,61-0,96)" nor "0,76, p=0,03" is.
+  if ((read.numbers.size() != count || read.p || read.se) && read.decimals == 0) {
     const PrintedInterval by_commas = read_with_mark(plain, ',', count);
-    if (by_commas.numbers.size() <= count) read = by_commas;
+    const bool split_test = by_commas.p != read.p || by_commas.se != read.se;
+    if (by_commas.numbers.size() <= count && (read.numbers.size() != count || split_test)) read = by_commas;
   }
   read.plus_minus = text.find("±") != std::string_view::npos || plain.find("+/-") != std::string::npos;
   return read;
+}
+
+std::optional<double> read_printed_p_value(std::string_view text) {
+  const std::string plain = plain_spelling(text);
+  const std::vector<Figure> figures = figures_in(plain, has_any(plain, ".") ? '.' : ',');
+  if (figures.empty() && (plain == "ns" || plain == "n.s." || plain == "not significant")) return 0;
+  if (figures.size() != 1 || std::isnan(figures[0].size()) || figures[0].before.ends_with('-') ||
+      has_any(figures[0].after, "%"))
+    return std::nullopt;
+  return plain.find("than") != std::string::npos ? 0 : p_value_of(figures[0]);
 }
 
 std::optional<double> level_in_heading(std::string_view heading) {
