@@ -3,13 +3,12 @@
 #include <fmt/format.h>
 #include <unistd.h>
 
-#include <cerrno>
 #include <fstream>
 #include <functional>
 #include <list>
-#include <system_error>
 
 #include "api/figure_scripts.hpp"
+#include "api/results_files.hpp"
 #include "api/summarize.hpp"
 #include "config/measures_config.hpp"
 #include "core/error.hpp"
@@ -17,56 +16,17 @@
 #include "store/posix_file.hpp"
 #include "store/results.hpp"
 #include "text/json.hpp"
-#include "text/text_file.hpp"
 
 namespace simrun::api {
 namespace {
 
-constexpr std::size_t kLargestAnalysisOutput = std::size_t{256} << 20;
 constexpr double kDefaultPlanningThreshold = 0.5;
-
-bool holds_study(const std::filesystem::path& file) {
-  std::string start;
-  InputFile(file).append_to(start, 4);
-  return start == "\x89HDF" || file.extension() == ".h5";
-}
-
-Json read_analysis_output(const std::filesystem::path& file) {
-  const std::string name = file.string();
-  const std::string text = read_text_file(file, kLargestAnalysisOutput);
-  const auto refuse = [&](std::string_view why) { return InputError(fmt::format("{} {}", name, why)); };
-  const std::string_view neither =
-      "is neither a study's results file nor the output of 'simrun analyze --format json'";
-  if (text.find('{') == std::string::npos) throw refuse(neither);
-  Json root = Json::parse(text, name);
-  const Json* format = root.find("format");
-  if (format != nullptr && format->text() == "simrun-analysis") {
-    const Json* version = root.find("format_version");
-    if (version != nullptr && version->number() > 1)
-      throw refuse("comes from a later simrun; report with that");
-    return root;
-  }
-  if (root.find("scenario") != nullptr) {
-    throw refuse("is a study's config; run it, and report on the .h5 file that it writes");
-  }
-  if (root.find("data") != nullptr || root.find("estimates") != nullptr) {
-    throw refuse(
-        "is an analysis's config; save what 'simrun analyze --format json' prints, and report on that");
-  }
-  throw refuse(neither);
-}
 
 // Files for the scripts to read, in the report's folder until it is drawn.
 class ScriptInputs {
  public:
   explicit ScriptInputs(const std::filesystem::path& folder) : folder_(std::filesystem::absolute(folder)) {
-    std::error_code error;
-    std::filesystem::create_directories(folder, error);
-    if (!error && access(folder.c_str(), W_OK) != 0) error.assign(errno, std::generic_category());
-    if (error) {
-      throw InputError(fmt::format("--out: cannot write to {} ({}); name a folder that you can write to",
-                                   quote(folder.string()), error.message()));
-    }
+    prepare_figure_folder(folder);
   }
 
   std::filesystem::path new_name() {
@@ -91,7 +51,7 @@ ReportResult draw(const std::filesystem::path& source, const ReportOptions& opti
   words.insert(words.end(), {"--out=" + options.out.string(), "--source=" + source.string(),
                              fmt::format("--processes={}", options.threads)});
   Context::current().info("drawing the figures");
-  return {draw_report(options.program, words), options.out / "index.html"};
+  return {run_figure_script(options.program, "report", words).status, options.out / "index.html"};
 }
 
 ReportResult report_study(const std::filesystem::path& file, const ReportOptions& options) {

@@ -8,6 +8,7 @@
 #include <iostream>
 #include <system_error>
 
+#include "api/results_files.hpp"
 #include "cli/command_line.hpp"
 #include "cli/process_setup.hpp"
 #include "cli/terminal/log.hpp"
@@ -89,7 +90,7 @@ void choose_instruction_set(const Arguments& arguments) {
 // Such a config is read as Windows-1252, which is a guess. A pipe is left alone: it can be read only once.
 void warn_of_legacy_encoding(const std::string& config) {
   std::error_code unreadable;
-  if (!std::filesystem::is_regular_file(config, unreadable)) return;
+  if (!std::filesystem::is_regular_file(config, unreadable) || api::holds_study(config)) return;
   std::string bytes, text;
   InputFile(config).append_rest(bytes, kMaxConfigBytes);
   TextDecoder(config).decode(bytes, true, text);

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
 #include "output/cell_table.hpp"
 #include "output/shard_list.hpp"
 
@@ -36,8 +38,12 @@ std::string status_table(const StudyStatus& status) {
 Json status_json(const StudyStatus& status, const std::string& file) {
   const study::Study& study = status.config->study;
   Json factors = Json::array();
-  for (const study::Factor& factor : study.factors)
-    factors.push(Json::object({{"name", factor.name}, {"numeric", factor.numeric}}));
+  for (std::size_t i = 0; i < study.factors.size(); ++i) {
+    const auto differs = [&](const study::Cell& cell) { return cell.levels[i] != study.cells[0].levels[i]; };
+    factors.push(Json::object({{"name", study.factors[i].name},
+                               {"numeric", study.factors[i].numeric},
+                               {"varies", std::ranges::any_of(study.cells, differs)}}));
+  }
   Json cells = Json::array();
   for (std::size_t cell = 0; cell < status.progress.size(); ++cell) {
     Json entry = Json::object({{"cell", cell},
@@ -61,7 +67,8 @@ Json status_json(const StudyStatus& status, const std::string& file) {
                        {"planned", sum.planned},
                        {"shards", status.split},
                        {"missing_shards", missing},
-                       {"cells", cells}});
+                       {"cells", cells},
+                       {"config", Json::parse(status.config->resolved, "the stored config")}});
 }
 
 }  // namespace simrun::output

@@ -182,6 +182,13 @@ class BundleTest(StoredStudyTest):
                        check=True, capture_output=True)
         self.assertTrue(self.files("report/*.html"))
 
+    def test_it_draws_the_papers_figures_where_there_is_python(self) -> None:
+        self.assertIn("pip install", self.bundled("figures", "--out", "figures", status=1).stderr)
+        self.assertEqual(self.files("figures/*"), [])
+        subprocess.run([self.root / PROGRAM[1:], "figures", "--out", "figures", "--replicates", "2"],
+                       cwd=self.folder, check=True, capture_output=True)
+        self.assertEqual(len(self.files("figures/figure-*.pdf")), 7)
+
     def test_r_installs_it_and_a_wheel_carries_it(self) -> None:
         wheel = subprocess.run(
             [ROOT / "scripts/wheel", BUNDLE], stdout=subprocess.PIPE, text=True, check=True

@@ -21,6 +21,7 @@ const std::vector<Command>& commands() {
 
       // Drawing
       report_command(),
+      figures_command(),
 
       // Setting up
       example_command(),

@@ -15,6 +15,7 @@ Command summary_command();
 Command generate_command();
 Command analyze_command();
 Command report_command();
+Command figures_command();
 Command example_command();
 Command init_command();
 Command completion_command();

@@ -10,7 +10,6 @@ from ..study.summary import load_summary
 from .evidence import MANY, METHOD, PAPER, STRESS, Row, rows_of, verdicts, write_table
 from .figure import evidence_figure
 
-_CONFIGS = Path(__file__).resolve().parents[5] / "configs"
 _PAPER_STUDIES = ("proof-of-concept-10000", "vaccine-10000")
 _OWN_STUDIES = {
     STRESS: ("normal", "skewed", "heavy-tails", "two-kinds", "unequal", "noisy"),
@@ -30,7 +29,7 @@ def _at_level(config: Path, percent: int, folder: Path) -> Path:
     return copy
 
 
-def make_evidence(simrun: Path, out: Path, run_options: Sequence[str]) -> None:
+def make_evidence(simrun: Path, configs: Path, out: Path, run_options: Sequence[str]) -> None:
     """The paper's studies are kept in `out`, and all else in its subfolder small-sample."""
     folder = out / "small-sample"
     folder.mkdir(parents=True, exist_ok=True)
@@ -40,11 +39,11 @@ def make_evidence(simrun: Path, out: Path, run_options: Sequence[str]) -> None:
         call(simrun, "run", config, "--out", file, *run_options)
         return rows_of(load_summary(simrun, file), group)
 
-    rows = [row for name in _PAPER_STUDIES for row in finished(_CONFIGS / f"{name}.json", out, PAPER)]
+    rows = [row for name in _PAPER_STUDIES for row in finished(configs / f"{name}.json", out, PAPER)]
     with tempfile.TemporaryDirectory() as scratch:
         for group, names in _OWN_STUDIES.items():
             for name in names:
-                config = _CONFIGS / "small-sample" / f"{name}.json"
+                config = configs / "small-sample" / f"{name}.json"
                 rows += finished(config, folder, group)
                 for percent in _LOWER_LEVELS:
                     rows += finished(_at_level(config, percent, Path(scratch)), folder, group)

@@ -1,4 +1,4 @@
-"""Runs whatever is missing of the paper's studies, then writes their summaries and draws their figures."""
+"""What `simrun figures` runs: whatever is missing of the paper's studies, their summaries and figures."""
 import argparse
 import sys
 from pathlib import Path
@@ -6,7 +6,7 @@ from typing import Sequence
 
 from matplotlib.figure import Figure
 
-from ..engine import INCOMPLETE, Stop, call
+from ..engine import FAILURE, INCOMPLETE, Stop, call
 from ..files import save
 from ..small_sample.studies import make_evidence
 from ..study.replicates import Replicates
@@ -18,12 +18,7 @@ from .participants import proof_of_concept_figure, vaccine_figure
 from .performance import coverage_figure, error_figure
 from .settings import Setting, Study, settings_of
 
-_ROOT = Path(__file__).resolve().parents[5]
 _SMALL_STUDIES = ("proof-of-concept", "vaccine")
-
-
-def _config(name: str) -> Path:
-    return _ROOT / "configs" / f"{name}.json"
 
 
 def _run_options(options: argparse.Namespace) -> list[str]:
@@ -33,7 +28,7 @@ def _run_options(options: argparse.Namespace) -> list[str]:
 
 def _finished_study(name: str, options: argparse.Namespace, summary_folder: Path) -> Study:
     file = options.out / f"{name}.h5"
-    call(options.simrun, "run", _config(name), "--out", file, *_run_options(options))
+    call(options.simrun, "run", options.configs / f"{name}.json", "--out", file, *_run_options(options))
     summary_folder.mkdir(parents=True, exist_ok=True)
     table = summary_folder / f"{name}.csv"
     table.write_text(call(options.simrun, "summary", file, "--format", "csv"), encoding="utf-8")
@@ -54,7 +49,7 @@ def _draw_small_studies(settings: Sequence[Setting], folder: Path) -> None:
 def _draw(options: argparse.Namespace) -> None:
     out, simrun = options.out, options.simrun
     if options.small_sample:
-        make_evidence(simrun, out, _run_options(options))
+        make_evidence(simrun, options.configs, out, _run_options(options))
         return
     settings = settings_of([_finished_study(name, options, out) for name in _SMALL_STUDIES])
     if options.quadrature:
@@ -64,8 +59,9 @@ def _draw(options: argparse.Namespace) -> None:
         write_noise_table(settings, exact, folder / "truth-noise.csv")
         print(folder / "truth-noise.csv")
         return
-    _save(proof_of_concept_figure(simrun, _config("proof-of-concept")), out / "figure-1-proof-of-concept")
-    _save(vaccine_figure(simrun, _config("vaccine")), out / "figure-2-vaccine")
+    _save(proof_of_concept_figure(simrun, options.configs / "proof-of-concept.json"),
+          out / "figure-1-proof-of-concept")
+    _save(vaccine_figure(simrun, options.configs / "vaccine.json"), out / "figure-2-vaccine")
     _draw_small_studies(settings, out)
     asymptotics = _finished_study("asymptotics", options, out)
     _save(z_figure(asymptotics), out / "figure-6-z-statistic")
@@ -74,27 +70,23 @@ def _draw(options: argparse.Namespace) -> None:
 
 @house_style()
 def main() -> int:
-    parser = argparse.ArgumentParser(prog="scripts/figures", description=__doc__)
-    parser.add_argument("--simrun", type=Path, required=True, help=argparse.SUPPRESS)
-    instead = parser.add_mutually_exclusive_group()
-    instead.add_argument("--quadrature", action="store_true")
-    instead.add_argument("--small-sample", action="store_true")
-    parser.add_argument("--out", type=Path)
+    parser = argparse.ArgumentParser(description=__doc__)
+    for place in ("--simrun", "--configs", "--out"):
+        parser.add_argument(place, type=Path, required=True)
+    parser.add_argument("--quadrature", action="store_true")
+    parser.add_argument("--small-sample", action="store_true")
     parser.add_argument("--replicates", type=int)
     parser.add_argument("--threads", type=int)
     options = parser.parse_args()
-    if options.replicates is not None and (options.out is None or options.replicates < 2):
-        parser.error("--replicates takes 2 or more, and needs --out so that results/ keeps the full studies")
-    options.out = (options.out or _ROOT / "results").absolute()
+    options.out = options.out.absolute()
     try:
         _draw(options)
     except Stop as stop:
         return stop.code
+    except OSError as error:
+        print(f"error: {error}", file=sys.stderr)
+        return FAILURE
     except KeyboardInterrupt:
         print("Interrupted; the same command resumes.", file=sys.stderr)
         return INCOMPLETE
     return 0
-
-
-if __name__ == "__main__":
-    sys.exit(main())
