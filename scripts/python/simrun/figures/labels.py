@@ -7,6 +7,7 @@ _METHODS = {
     "wald": "Wald", "bca": "BCa", "bayes": "Bayes", "reml": "REML", "small_sample": "Small-sample",
     "percentile": "Percentile", "bc": "BC", "bayes_origin": "Bayes through the origin",
     "verdict": "Verdict", "weighted_regression": "Weighted regression",
+    "calibrated": "Calibrated", "line": "Line",
 }
 
 _MEASURES = {

@@ -1,4 +1,5 @@
 """The look that all figures share: type, colours, markers and the files written."""
+import io
 import math
 import textwrap
 import unicodedata
@@ -80,8 +81,16 @@ def plain(text: str, width: int = 28, lines: int = 2) -> str:
     return ("\n".join(wrapped[:lines]) + ("…" if wrapped[lines:] else "")).replace("$", r"\$")
 
 
+class _NotebookFigure(Figure):  # type: ignore[misc]
+    def _repr_png_(self) -> bytes:
+        """A notebook draws a plain Figure only once pyplot has been started."""
+        png = io.BytesIO()
+        self.savefig(png, format="png", dpi=120)
+        return png.getvalue()
+
+
 def new_figure(height: float, width: float = WIDTH) -> Figure:
-    return Figure(figsize=(width, height), layout="constrained")
+    return _NotebookFigure(figsize=(width, height), layout="constrained")
 
 
 def reference_line(axes: Axes, y: float) -> None:
@@ -114,6 +123,8 @@ def error_bar_entry() -> tuple[str, Line2D]:
 
 def legend_below(figure: Figure, entries: Sequence[tuple[str, Any]], columns: int = 4) -> None:
     """Adds one legend of (label, sample) pairs, in a strip that the layout keeps free."""
+    if not entries:
+        return
     # matplotlib hides labels that begin with an underscore.
     labels = [" " + label if label.startswith("_") else label for label, _ in entries]
     for fitting in range(min(columns, len(entries)), 0, -1):

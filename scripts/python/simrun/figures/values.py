@@ -35,6 +35,13 @@ def percent(value: Optional[float]) -> str:
     return f"{100 * value:.1f}%".replace("-", "−")
 
 
+def chance_text(value: Optional[float]) -> str:
+    """Never rounded to a certainty."""
+    if value is not None and not 0.001 <= value <= 0.999:
+        return "<0.1%" if value < 0.5 else ">99.9%"
+    return percent(value)
+
+
 def with_error(value: float, mcse: float) -> str:
     """'0.912 (0.013)': the error to two significant digits, and the value to the same place."""
     if math.isfinite(value) and math.isinf(mcse):

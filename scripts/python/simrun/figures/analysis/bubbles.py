@@ -1,84 +1,132 @@
-"""The bubble plot that readers of surrogacy analyses expect, with the prediction band and the threshold."""
+"""The bubble plot that readers of surrogacy analyses expect, with the line, its band and the threshold."""
 import math
+from typing import Optional, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.axis import Axis
+from matplotlib.figure import Figure
 from matplotlib.patches import Patch
-from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from ..page import Page
-from ..panels import view_of, wrapped_panels
+from ..panels import say_empty, view_of, wrapped_panels
 from ..style import COLOURS, GREY, INK, key, legend_below
-from ..values import Json, decimals
-from .trials import ratio_name
+from ..values import Json, number
+from .names import Point, name_points
+from .scales import scale_of
+from .trials import effect, panel_titles, predicted
+
+LINE = {"color": COLOURS[0], "linewidth": 1.3}
 
 _BAND = {"color": COLOURS[0], "alpha": 0.15, "linewidth": 0}
-_WEIGHTED = {"color": INK, "linewidth": 0.9}
-_THRESHOLD = {"color": COLOURS[4], "linewidth": 0.9, "linestyle": (0, (3, 1.5))}
-_ROUND_RATIOS = ((0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30, 100), (0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20),
-                 (0.2, 0.3, 0.5, 0.7, 1, 1.5, 2, 3, 5))
+_WEIGHTED = {"color": GREY, "linewidth": 0.8, "linestyle": (0, (5, 2))}
+_THRESHOLD = {"color": COLOURS[5], "linewidth": 1.1, "linestyle": (0, (1, 1.5))}
+_NEW = {"color": COLOURS[4], "marker": "D", "markersize": 4.5, "linestyle": "none"}
+_MOST_NAMED = 100  # trials; among more, hardly a name fits
+
+Legend = dict[str, object]
 
 
-def _name_axis(axis: Axis, contrast: str, of_what: str) -> None:
-    """A logarithm is marked with its ratios."""
-    if contrast == "difference":
-        axis.set_major_locator(MaxNLocator(5))
-        axis.set_label_text(f"Effect on the {of_what}")
-        return
-    low, high = np.exp(np.clip(axis.get_view_interval(), -50, 50))
-    for ratios in (*_ROUND_RATIOS, MaxNLocator(5).tick_values(low, high)):
-        inside = [ratio for ratio in ratios if low <= ratio <= high]
-        if len(inside) >= 4:
-            break
-    axis.set_ticks(np.log(inside))
-    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{math.exp(value):.3g}"))
-    axis.set_label_text(f"{ratio_name(contrast).capitalize()} for the {of_what}")
-
-
-def _draw(axes: Axes, index: Json) -> dict[str, object]:
-    """Returns the legend's entries."""
-    fit = index["weighted_regression"]
-    alpha, beta = (np.array([trial[name] for trial in index["trials"]]) for name in ("alpha", "beta"))
-    band = {name: np.array(values, dtype=float) for name, values in index["prediction_band"].items()}
-    weights = np.array(fit["weights"])
-    axes.scatter(alpha, beta, s=6 + min(150, 3000 / len(alpha)) * weights / weights.max(), facecolor="none",
-                 edgecolor=INK, linewidth=0.6, zorder=3)
-    axes.set(xlim=view_of([*alpha, *band["alpha"]]), ylim=view_of(beta, [*band["lower"], *band["upper"]]))
+def draw_line(axes: Axes, fit: Optional[Json], look: Json) -> bool:
+    """Across the panel, if the fit has a slope."""
+    intercept, slope = (number((fit or {}).get(part, {}).get("estimate")) for part in ("intercept", "slope"))
     ends = np.array(axes.get_xlim())
-    axes.plot(ends, fit["intercept"]["estimate"] + fit["slope"]["estimate"] * ends, **_WEIGHTED)
+    axes.plot(ends, intercept + slope * ends, zorder=2, **look)
+    return math.isfinite(intercept + slope)
+
+
+def _draw_trials(axes: Axes, index: Json, largest: float) -> list[Point]:
+    """Those that the line rests on, the heaviest first."""
+    trials = index.get("line_trials") or index["trials"]
+    weights = np.array(index.get("weighted_regression", {}).get("weights") or [], dtype=float)
+    if len(weights) != len(trials) or not np.isfinite(weights).all():
+        weights = np.ones(len(trials))
+    areas = 6 + min(largest, 20 * largest / len(trials)) * weights / weights.max()
+    axes.scatter(*([trial[side] for trial in trials] for side in ("alpha", "beta")), s=areas,
+                 facecolor="#ffffff80", edgecolor=INK, linewidth=0.6, zorder=3)
+    points = [Point(trial["trial"], trial["alpha"], trial["beta"], math.sqrt(area) / 2, INK)
+              for trial, area in zip(trials, areas)]
+    far = index.get("outlying_trials", [])
+    return sorted(points, key=lambda point: (point.name not in far, -point.radius))
+
+
+def _draw_new_trials(axes: Axes, index: Json) -> list[Point]:
+    points = []
+    for trial in index.get("holdout", []):
+        alpha, beta = effect(trial, "alpha"), predicted(index, trial)
+        if math.isfinite(alpha.estimate + beta.estimate):
+            axes.plot([alpha.estimate] * 2, [beta.lower, beta.upper], color=COLOURS[4], zorder=4)
+            axes.plot(alpha.estimate, beta.estimate, zorder=4, **_NEW)
+            points.append(Point(trial["trial"], alpha.estimate, beta.estimate, 3, COLOURS[4]))
+    return points
+
+
+def _view(values: Sequence[float], landmarks: Sequence[float]) -> tuple[float, float]:
+    """With the landmarks that are near, and room for the circles."""
+    low, high = min(values), max(values)
+    reach = (high - low) / 2
+    inside = [low, high, *(mark for mark in landmarks if low - reach < mark < high + reach)]
+    margin = reach / 5 or 0.1
+    return min(inside) - margin, max(inside) + margin
+
+
+def _draw(axes: Axes, index: Json, largest: float, legend: Legend) -> list[Point]:
+    band = {name: np.array(index.get("prediction_band", {}).get(name, []), dtype=float)
+            for name in ("alpha", "lower", "upper")}
+    new = _draw_new_trials(axes, index)
+    points = new + _draw_trials(axes, index, largest)
+    across, up = scale_of(index, "alpha"), scale_of(index, "beta")
+    thresholds = [number(index.get("threshold_effect", {}).get(f"for_{sign}_beta"))
+                  for sign in ("negative", "positive")]
+    across.mark(axes.xaxis, _view([point.x for point in points], [0, *thresholds]))
+    seen = (min(axes.get_xlim()) <= band["alpha"]) & (band["alpha"] <= max(axes.get_xlim()))
+    heights = [point.y for point in points]
+    limits = [*band["lower"][seen], *band["upper"][seen]]
+    up.mark(axes.yaxis, view_of(_view(heights, [0]), limits))
     axes.axhline(0, color=GREY, linewidth=0.6, zorder=1)
-    entries: dict[str, object] = {"Weighted regression": key(**_WEIGHTED)}
+    axes.axvline(0, color=GREY, linewidth=0.6, zorder=1)
+    if draw_line(axes, index.get("line"), LINE):
+        legend["Line"] = key(**LINE)
     if band["alpha"].size:
         axes.fill_between(band["alpha"], band["lower"], band["upper"], **_BAND)
-        entries["Prediction band"] = Patch(**_BAND)
-    for side in ("for_negative_beta", "for_positive_beta"):
-        threshold = index["threshold_effect"][side]
-        if threshold is not None and ends[0] < threshold < ends[1]:
+        legend["Prediction band"] = Patch(**_BAND)
+    if draw_line(axes, index.get("weighted_regression"), _WEIGHTED):
+        legend["Weighted regression"] = key(**_WEIGHTED)
+    for threshold in thresholds:
+        if min(axes.get_xlim()) < threshold < max(axes.get_xlim()):
             axes.axvline(threshold, **_THRESHOLD)
-            entries["Threshold effect"] = key(**_THRESHOLD)
-    _name_axis(
-        axes.xaxis, index["contrast"]["alpha"], "surrogate" if index["kind"] == "estimates" else "index"
-    )
-    _name_axis(axes.yaxis, index["contrast"]["beta"], "outcome")
-    return entries
+            legend["Threshold effect"] = key(**_THRESHOLD)
+    if new:
+        legend["New trial, predicted"] = key(**_NEW)
+    return points
+
+
+def bubble_figure(indices: Json) -> Figure:
+    alone = len(indices) == 1
+    figure, panels = wrapped_panels(panel_titles(indices), height=2.9 if alone else 2.3)
+    if alone:
+        figure.set_figwidth(6.2)
+    legend: Legend = {}
+    points = {}
+    for axes, index in zip(panels, indices.values()):
+        if index["trials"]:
+            points[axes] = _draw(axes, index, 260 if alone else 110, legend)
+        else:
+            say_empty(axes, "no trials")
+    legend_below(figure, list(legend.items()), 5)
+    figure.get_layout_engine().execute(figure)
+    for axes, some in points.items():
+        name_points(axes, some if len(some) <= _MOST_NAMED else [])
+    return figure
 
 
 def add_bubbles(page: Page, indices: Json, level: str) -> None:
-    indices = {name: index for name, index in indices.items()
-               if index.get("weighted_regression", {}).get("slope", {}).get("estimate") is not None}
-    if not indices:
+    if not any(index["trials"] for index in indices.values()):
         return
-    titles = [("" if index["kind"] == "estimates" else name + "\n")
-              + f"weighted R² = {decimals(index['weighted_regression']['r_squared']['estimate'], 2)}"
-              for name, index in indices.items()]
-    figure, panels = wrapped_panels(titles, height=2.25)
-    entries: dict[str, object] = {}
-    for axes, index in zip(panels, indices.values()):
-        entries |= _draw(axes, index)
-    legend_below(figure, list(entries.items()))
-    page.figure(figure, "bubbles",
-                "Each circle is a trial, and its area grows with its weight in the regression. The band is "
-                f"the {level} prediction interval for the true effect on the outcome in a new trial whose "
-                "true effect on the index is known. A threshold effect is where the band clears the line of "
-                "no effect. The weighted R² ignores sampling error, so it is not ρ².")
+    caption = "Each circle is a trial, and its area grows with its weight in the weighted regression."
+    if any(index.get("line", {}).get("slope", {}).get("estimate") is not None for index in indices.values()):
+        caption += " The solid line relates the true effects, so it allows for sampling error."
+    if any(index.get("prediction_band", {}).get("alpha") for index in indices.values()):
+        caption += (f" The band is the {level} prediction interval for a new trial's true effect on the "
+                    "outcome, given its true effect on the surrogate. A threshold effect is where the band "
+                    "clears the line of no effect.")
+    page.figure(bubble_figure(indices), "bubbles", caption)

@@ -1,26 +1,21 @@
 """The tables of one index."""
-from typing import Callable, Optional
+import math
 
 from ..labels import method_label
 from ..page import Page
-from ..values import Json, decimals, digits, percent
+from ..values import Json, chance_text, decimals, digits, percent
 from .correlations import interval_text
-from .trials import (Span, all_trials, effect, estimated, has_efficacy, outcome_scale, predicted,
-                     prediction_form, shows_ratios, span)
+from .scales import scale_of
+from .trials import Span, all_trials, effect, predicted, prediction_form, span
 
 _ASSOCIATIONS = {"kendall_tau": "Kendall's τ among participants, within arms",
                  "residual_correlation": "Correlation among participants, within arms"}
 _PSEUDO_REAL = {"clone": "Each trial cloned {:g} times", "divide_variances": "Variances divided by {:g}"}
 
 
-def _span_text(interval: Span, show: Callable[[Optional[float]], str] = digits) -> str:
-    if show(interval.lower) == show(interval.upper) == show(None):
-        return show(interval.estimate)
-    return f"{show(interval.estimate)} ({show(interval.lower)}, {show(interval.upper)})"
-
-
-def _outcome_text(index: Json, interval: Span) -> str:
-    return _span_text(interval, (lambda value: decimals(value, 1)) if has_efficacy(index) else digits)
+def span_text(interval: Span) -> str:
+    estimate, lower, upper = map(digits, interval)
+    return estimate if lower == upper == digits(None) else f"{estimate} ({lower}, {upper})"
 
 
 def _add_methods(page: Page, index: Json) -> None:
@@ -48,57 +43,70 @@ def _add_moments(page: Page, index: Json) -> None:
     moments, intervals = index.get("moments", {}), index.get("moment_intervals", {})
 
     def moment(name: str) -> str:
-        return _span_text(span(intervals.get(name, {"estimate": moments.get(name)})))
+        return span_text(span(intervals.get(name, {"estimate": moments.get(name)})))
 
+    surrogate = "Surrogate" if index["kind"] == "estimates" else "Index"
     page.table("Effects across trials", ["Effect on", "Mean", "Between-trial variance",
                                          "Share of the observed variance that is sampling error"],
                [[name, moment(f"mean_{letter}"), moment(f"var_{letter}"),
                  percent(moments.get(f"sampling_share_{letter}"))]
-                for name, letter in (("Index", "alpha"), ("Outcome", "beta"))])
+                for name, letter in ((surrogate, "alpha"), ("Outcome", "beta"))])
     facts = [("Between-trial covariance", digits(moments.get("cov")))]
     if index["same_scale"]:
-        facts.append(("Variance around the identity line", _span_text(span(index.get("residual_variance")))))
+        facts.append(("Variance around the identity line", span_text(span(index.get("residual_variance")))))
     if association := index.get("individual_association"):
         facts.append((_ASSOCIATIONS[association["measure"]], interval_text(association)))
     weighted, threshold = index.get("weighted_regression", {}), index.get("threshold_effect", {})
-    facts += [(f"Weighted regression's {part}", _span_text(span(weighted[part])))
+    facts += [(f"Weighted regression's {part}", span_text(span(weighted[part])))
               for part in ("intercept", "slope") if part in weighted]
     if "text" not in threshold:
         facts += [(f"Surrogate threshold for a {sign} effect", digits(threshold.get(f"for_{sign}_beta")))
                   for sign in ("negative", "positive")]
     page.facts(facts)
     for part in (weighted, threshold):
-        if "text" in part:
+        if part.get("text") and not any(part["text"] in said for said in index.get("answer", [])):
             page.paragraph(part["text"])
 
 
 def _add_trials(page: Page, index: Json) -> None:
     influence = {entry["trial"]: entry for entry in index.get("influence", [])}
     held_out = {trial["trial"] for trial in index.get("holdout", [])}
-    rescaled = has_efficacy(index) or shows_ratios(index)
-    page.table("Trials", ["Trial", "Effect on the index", "Effect on the outcome",
-                          *[outcome_scale(index).capitalize()] * rescaled, "ρ without it", "Change in ρ"],
+    scales = {side: scale_of(index, side, prefer_efficacy=True) for side in ("alpha", "beta")}
+    page.table("Trials",
+               ["Trial", *(scale.label for scale in scales.values()), "Moment ρ without it", "Change"],
                [[trial["trial"] + " (held out)" * (trial["trial"] in held_out),
-                 _span_text(effect(trial, "alpha")), _span_text(effect(trial, "beta")),
-                 *[_outcome_text(index, estimated(index, trial))] * rescaled,
+                 *(scale.text(effect(trial, side)) for side, scale in scales.items()),
                  *(decimals(influence.get(trial["trial"], {}).get(field)) for field in ("rho", "change"))]
                 for trial in all_trials(index)])
 
 
+def add_new_trials(page: Page, title: str, index: Json) -> None:
+    across, up = (scale_of(index, side, prefer_efficacy=True) for side in ("alpha", "beta"))
+    trials = index["holdout"]
+    chances = [trial["predictions"].get("predictive", {}).get("chance_below_zero") for trial in trials]
+    below = {"plain": "below 0", "ratio": "below 1", "efficacy": "above 0"}[up.form]
+    columns = {across.label: [across.text(effect(trial, "alpha")) for trial in trials],
+               f"{up.label}, predicted": [up.text(predicted(index, trial)) for trial in trials]}
+    if any(chance is not None for chance in chances):
+        columns[f"Chance that it is {below}"] = [chance_text(chance) for chance in chances]
+    if any(math.isfinite(effect(trial, "beta").estimate) for trial in trials):
+        columns["Estimated"] = [up.text(effect(trial, "beta")) for trial in trials]
+    page.table(title, ["Trial", *columns], list(zip((trial["trial"] for trial in trials), *columns.values())))
+
+
 def _add_predictions(page: Page, index: Json) -> None:
-    for part, title in (("holdout", "Held-out trials"), ("leave_one_out", "Each trial from the others")):
-        page.table(
-            f"{title}: {outcome_scale(index)}",
-            ["Trial", "Estimated", "Predicted"],
-            [
-                [trial["trial"], *(_outcome_text(index, of(index, trial)) for of in (estimated, predicted))]
-                for trial in index.get(part, [])
-            ],
-        )
+    scale = scale_of(index, "beta", prefer_efficacy=True)
+    forms = {prediction_form(index): "True effect, predicted"}
+    if "leave_one_out_coverage" in index:
+        forms["observed"] = "Estimate, predicted"
+    page.table(f"{scale.label}: each trial from the others", ["Trial", "Estimated", *forms.values()],
+               [[trial["trial"], scale.text(effect(trial, "beta")),
+                 *(scale.text(predicted(index, trial, form)) for form in forms)]
+                for trial in index.get("leave_one_out", [])])
     errors = index.get("leave_one_out_error")
     if errors:
         page.table("Root mean squared error of the effects predicted from the other trials",
-                   ["With the index", "Ignoring it"],
+                   ["With the surrogate", "Ignoring it"],
                    [[digits(errors.get(form)) for form in (prediction_form(index), "mean_only")]], labels=0)
 
 
@@ -125,7 +133,8 @@ def add_index(page: Page, name: str, index: Json, start_open: bool) -> None:
     fit = index.get("fit") or {}
     if fit.get("reason"):
         page.warning(f"The index {name} could not be fitted. {fit['reason']}")
-    with page.folded(name, start_open):
+    with page.folded("Every method, the trials and the cross-validation" if index["kind"] == "estimates"
+                     else name, start_open):
         _add_methods(page, index)
         _add_moments(page, index)
         _add_trials(page, index)

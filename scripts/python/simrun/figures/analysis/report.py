@@ -4,11 +4,10 @@ from pathlib import Path
 
 from ..page import Page
 from ..values import UNDEFINED, Json, digits, level_text
-from . import correlations, effects, markers, participants
-from .bubbles import add_bubbles
-from .details import add_index
+from . import correlations, effects, forests, markers, participants
+from .details import add_index, add_new_trials
 from .opening import add_opening
-from .trials import TrialPens
+from .trials import TrialPens, is_table
 
 
 def _listed(items: list[object], most: int = 12) -> str:
@@ -21,13 +20,26 @@ def _add_explanations(page: Page, indices: Json) -> None:
     for name, index in indices.items():
         if index.get("explanation"):
             explained.setdefault(tuple(index["explanation"]), []).append(name)
-    if explained:
-        page.section("What they mean")
     for paragraphs, names in explained.items():
-        if len(indices) > 1:
-            page.heading(", ".join(names))
-        for paragraph in paragraphs:
-            page.paragraph(paragraph)
+        whose = f": {', '.join(names)}" if len(indices) > 1 else ""
+        with page.folded(f"What the methods' results mean{whose}", not is_table(indices)):
+            for paragraph in paragraphs:
+                page.paragraph(paragraph)
+
+
+def _add_predictions(page: Page, indices: Json, level: str) -> None:
+    if new := forests.with_predictions(indices, "holdout"):
+        page.section("New trials")
+        page.later(forests.add_held_out, new, level)
+        for name, index in new.items():
+            add_new_trials(page, "Predictions" + f": {name}" * (len(indices) > 1), index)
+    if checked := forests.with_predictions(indices, "leave_one_out"):
+        page.section("Cross-validation")
+        for name, index in checked.items():
+            if (count := index.get("leave_one_out_coverage")) and count["trials"]:
+                page.paragraph(f"{name}: " * (len(indices) > 1) + f"{count['covered']} of {count['trials']} "
+                               f"trials' estimates lie in the {level} interval predicted from the others.")
+        page.later(forests.add_leave_one_out, checked, level)
 
 
 def _add_input(page: Page, analysis: Json) -> None:
@@ -85,29 +97,26 @@ def report_page(analysis: Json, folder: Path) -> Page:
     pens = TrialPens(indices)
     page = Page(analysis.get("title") or "Trial-level surrogacy analysis", folder,
                 stamp=analysis.get("title") or "")
-    add_opening(page, analysis)
+    add_opening(page, analysis, level)
+    _add_predictions(page, indices, level)
 
-    page.section("Correlations")
-    page.paragraph("ρ is the correlation, across trials, between the true treatment effect on an index and "
-                   "that on the outcome. The nearer it is to 1 or −1, the better the one predicts the other.")
+    page.section("Correlation")
+    page.paragraph("ρ is the correlation, across trials, between the true treatment effects on the surrogate "
+                   "and on the outcome. The nearer it is to 1 or −1, the better the one predicts the other.")
     correlations.add_table(page, indices, level)
     page.later(correlations.add_intervals, indices, level)
     page.later(correlations.add_posteriors, indices, level)
 
-    _add_explanations(page, indices)
-
-    page.section("Effects and predictions")
-    page.later(add_bubbles, indices, level)
+    page.section("Effects")
     page.later(effects.add_effects, indices, pens, level)
     page.later(effects.add_efficacy, indices, pens, level)
-    page.later(effects.add_held_out, indices, level)
-    page.later(effects.add_leave_one_out, indices, pens, level)
     page.later(markers.add_outcome_curves, indices, pens)
     page.later(markers.add_importance, indices)
 
-    page.section("Tables for each index")
+    page.section("Details")
+    _add_explanations(page, indices)
     for name, index in indices.items():
-        add_index(page, name, index, start_open=len(indices) <= 2)
+        add_index(page, name, index, start_open=len(indices) <= 2 and not is_table(indices))
 
     page.section("Data")
     _add_input(page, analysis)

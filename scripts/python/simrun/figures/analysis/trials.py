@@ -32,42 +32,22 @@ def effect(trial: Json, name: str) -> Span:
     return Span(*(number(trial.get(name + suffix)) for suffix in ("", "_lower", "_upper")))
 
 
-def shows_ratios(index: Json) -> bool:
-    return bool(index.get("shown_as_ratios"))
-
-
-def has_efficacy(index: Json) -> bool:
-    return index["contrast"]["beta"] == "log_ratio" and not shows_ratios(index)
-
-
-def ratio_name(contrast: str) -> str:
-    return contrast.removeprefix("log_").replace("_", " ")
-
-
-def as_shown(index: Json, beta: Span) -> Span:
-    return Span(*(math.exp(min(value, 700)) for value in beta)) if shows_ratios(index) else beta
-
-
-def estimated(index: Json, trial: Json) -> Span:
-    """The effect on the outcome, as an efficacy in percent or as a ratio where it is one."""
-    return span(trial.get("efficacy"), 100) if has_efficacy(index) else as_shown(index, effect(trial, "beta"))
-
-
-def predicted(index: Json, trial: Json) -> Span:
-    """On the scale of `estimated`."""
-    prediction = trial.get("predictions", {}).get(prediction_form(index)) or {}
-    return span(prediction.get("efficacy"), 100) if has_efficacy(index) else as_shown(index, span(prediction))
-
-
 def prediction_form(index: Json) -> str:
     """An output without a verdict comes from a release that had only the paper's forms."""
     return "predictive" if "verdict" in index else "shrunken"
 
 
-def outcome_scale(index: Json) -> str:
-    if shows_ratios(index):
-        return ratio_name(index["contrast"]["beta"])
-    return "efficacy (%)" if has_efficacy(index) else "effect on the outcome"
+def predicted(index: Json, trial: Json, form: Optional[str] = None) -> Span:
+    return span(trial.get("predictions", {}).get(form or prediction_form(index)))
+
+
+def is_table(indices: Json) -> bool:
+    """A table of estimates has one index, whose name is not the user's."""
+    return all(index["kind"] == "estimates" for index in indices.values())
+
+
+def panel_titles(indices: Json) -> list[str]:
+    return [""] * len(indices) if is_table(indices) else list(indices)
 
 
 def all_trials(index: Json) -> list[Json]:
