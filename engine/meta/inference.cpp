@@ -7,6 +7,7 @@
 
 #include "meta/bayes.hpp"
 #include "meta/bootstrap.hpp"
+#include "meta/calibrated.hpp"
 #include "meta/moments.hpp"
 #include "meta/reml.hpp"
 #include "meta/small_sample.hpp"
@@ -79,6 +80,8 @@ std::vector<Inference> infer(std::span<const effects::TrialEffect> trials, const
                          spec.level);
       case MethodFamily::reml:
         return reml(trials, spec.level);
+      case MethodFamily::calibrated:
+        return calibrated(trials, spec.level);
       case MethodFamily::small_sample:
         return small_sample(trials, spec.level);
       case MethodFamily::verdict:

@@ -15,6 +15,7 @@ enum class MethodFamily {
   bayes,
   bayes_origin,
   reml,
+  calibrated,
   small_sample,
   verdict,
   weighted_regression
@@ -43,6 +44,7 @@ inline constexpr auto kMethods = std::to_array<Method>({
     {"bayes", MethodFamily::bayes},
     {"bayes_origin", MethodFamily::bayes_origin},
     {"reml", MethodFamily::reml},
+    {"calibrated", MethodFamily::calibrated},
     {"small_sample", MethodFamily::small_sample},
     {"verdict", MethodFamily::verdict},
     {"weighted_regression", MethodFamily::weighted_regression},

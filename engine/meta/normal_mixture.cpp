@@ -4,7 +4,6 @@
 #include <cmath>
 #include <cstddef>
 
-#include "meta/interval.hpp"
 #include "simd/normal_mixture.hpp"
 
 namespace simrun::meta {
@@ -37,6 +36,11 @@ double NormalMixture::quantile(double probability) const {
     reach *= 2;
   }
   return point;
+}
+
+Inference median_and_tails(const NormalMixture& mixture, double level, double centre, double scale) {
+  const auto quantile = [&](double probability) { return centre + scale * mixture.quantile(probability); };
+  return {.estimate = quantile(0.5), .lower = quantile((1 - level) / 2), .upper = quantile((1 + level) / 2)};
 }
 
 }  // namespace simrun::meta

@@ -2,6 +2,8 @@
 
 #include <vector>
 
+#include "meta/interval.hpp"
+
 namespace simrun::meta {
 
 struct NormalMixture {
@@ -12,5 +14,8 @@ struct NormalMixture {
   double probability_below(double point) const;
   double quantile(double probability) const;
 };
+
+// Of `centre` plus `scale` times a draw from the mixture.
+Inference median_and_tails(const NormalMixture& mixture, double level, double centre = 0, double scale = 1);
 
 }  // namespace simrun::meta

@@ -137,14 +137,14 @@ std::vector<double> densities_of_alpha(std::span<const NormalPair> new_trial, do
 }
 
 NormalMixture beta_given_alpha(std::vector<double> weights, std::span<const NormalPair> new_trial,
-                               double alpha, double var_alpha) {
+                               double alpha, const Covariance& sampling) {
   NormalMixture mixture{std::move(weights), std::vector<double>(new_trial.size()),
                         std::vector<double>(new_trial.size())};
   for (std::size_t i = 0; i < new_trial.size(); ++i) {
-    const NormalPair& effects = new_trial[i];
-    const double slope = effects.cov / (effects.var_alpha + var_alpha);
-    mixture.means[i] = effects.beta + slope * (alpha - effects.alpha);
-    mixture.inverse_sds[i] = 1 / std::max(effects.var_beta - slope * effects.cov, 1e-14 * effects.var_beta);
+    const Covariance total = covariance_of(new_trial[i]) + sampling;
+    const double slope = total.cov / total.var_alpha;
+    mixture.means[i] = new_trial[i].beta + slope * (alpha - new_trial[i].alpha);
+    mixture.inverse_sds[i] = 1 / std::max(total.var_beta - slope * total.cov, 1e-14 * total.var_beta);
   }
   simd::apply(simd::Unary::sqrt, mixture.inverse_sds.data(), mixture.inverse_sds);
   return mixture;
@@ -168,7 +168,7 @@ Predictive::Predictive(std::span<const effects::TrialEffect> trials) {
 Predictive::Nodes Predictive::integrate(const StandardTrials& evidence, const Covariance& start,
                                         int fineness) const {
   PosteriorGrid grid(evidence, typical_sampling_, start, fineness);
-  Nodes nodes{std::move(grid.weights), data_->pooled_means(grid.between)};
+  Nodes nodes{std::move(grid.weights), grid.between, data_->pooled_means(grid.between)};
   for (std::size_t i = 0; i < nodes.new_trial.size(); ++i) {
     NormalPair& mean = nodes.new_trial[i];
     const Covariance total = grid.between[i] + covariance_of(mean);
@@ -177,50 +177,67 @@ Predictive::Nodes Predictive::integrate(const StandardTrials& evidence, const Co
   return nodes;
 }
 
-// Of beta in standard units, from alpha in the user's.
-NormalMixture Predictive::distribution(double alpha, double var_alpha, int fineness_far_out) const {
-  alpha = (alpha - data_->centre_alpha) / data_->scale_alpha;
-  var_alpha = std::min(var_alpha / square(data_->scale_alpha), kUnknown);
-
+// The nodes' weights given a new trial's alpha, unless that lies where there are too few of them.
+std::optional<std::vector<double>> Predictive::reweighted(double alpha, double var_alpha) const {
+  // Past ten standard deviations, all densities may be at their floor and seem even.
+  if (square(alpha) >= 100 * (1 + var_alpha)) return std::nullopt;
   const std::vector<double> densities = densities_of_alpha(nodes_.new_trial, alpha, var_alpha);
   std::vector<double> weights(densities.size());
   simd::apply(simd::Binary::multiply, nodes_.weights.data(), densities.data(), weights);
   const double mean_density = normalise(weights);
   const double effective_share =
       mean_density / std::transform_reduce(weights.begin(), weights.end(), densities.begin(), 0.0);
-  const bool within_reach =
-      square(alpha) < 100 * (1 + var_alpha);  // else all densities may be at their floor
-  if (within_reach && effective_share > kLeastEffectiveShare)
-    return beta_given_alpha(std::move(weights), nodes_.new_trial, alpha, var_alpha);
+  return effective_share > kLeastEffectiveShare ? std::optional(std::move(weights)) : std::nullopt;
+}
 
-  // The density of alpha is the likelihood of one more trial, whose beta is unknown.
+// The density of a new trial's alpha is the likelihood of one more trial, whose beta is unknown.
+Predictive::Nodes Predictive::integrate_with_new_trial(double alpha, double var_alpha,
+                                                       int fineness_far_out) const {
   StandardTrials evidence = *data_;
   evidence.trials.push_back({alpha, 0, var_alpha, kUnknown, 0});
+  // That trial stretches D along the line, by its share of alpha's variance.
   const Covariance& rough = data_->rough_between;
-  const double leverage = square(alpha) / (static_cast<double>(evidence.trials.size()) * (1 + var_alpha));
+  const double stretch = square(alpha) / (static_cast<double>(evidence.trials.size()) * (1 + var_alpha));
+  const Covariance start = rough + stretch * outer_product(1, rough.cov / rough.var_alpha);
   // Far out, the slope's error outweighs the rest, and a coarse grid of slopes would leave gaps in the
   // mixture.
-  Nodes fresh = integrate(evidence, rough + leverage * outer_product(1, rough.cov / rough.var_alpha),
-                          leverage > 4 ? fineness_far_out : 1);
-  return beta_given_alpha(std::move(fresh.weights), fresh.new_trial, alpha, var_alpha);
+  return integrate(evidence, start, stretch > 4 ? fineness_far_out : 1);
 }
 
-Inference Predictive::predict(double alpha, double var_alpha, double level) const {
-  if (!cause_.empty()) return {.cause = cause_};
-  const NormalMixture mixture = distribution(alpha, var_alpha, 2);
-  if (mixture.weights.empty()) return {.cause = "singular_likelihood"};
-  const auto quantile = [&](double probability) {
-    return data_->centre_beta + data_->scale_beta * mixture.quantile(probability);
-  };
-  return {.estimate = quantile(0.5), .lower = quantile((1 - level) / 2), .upper = quantile((1 + level) / 2)};
+// Of beta plus its part of the sampling error, in standard units, from arguments in the user's.
+NormalMixture Predictive::distribution(double alpha, Covariance sampling, int fineness_far_out) const {
+  alpha = (alpha - data_->centre_alpha) / data_->scale_alpha;
+  sampling = sampling.scaled(1 / data_->scale_alpha, 1 / data_->scale_beta);
+  sampling.var_alpha = std::min(sampling.var_alpha, kUnknown);
+  if (std::optional<std::vector<double>> weights = reweighted(alpha, sampling.var_alpha))
+    return beta_given_alpha(std::move(*weights), nodes_.new_trial, alpha, sampling);
+  Nodes fresh = integrate_with_new_trial(alpha, sampling.var_alpha, fineness_far_out);
+  return beta_given_alpha(std::move(fresh.weights), fresh.new_trial, alpha, sampling);
 }
 
-Inference Predictive::predict_without_alpha(double level) const {
+Prediction Predictive::summarise(const NormalMixture& beta, double point, double level) const {
+  if (beta.weights.empty()) return {{.cause = "singular_likelihood"}};
+  return {median_and_tails(beta, level, data_->centre_beta, data_->scale_beta),
+          std::clamp(beta.probability_below((point - data_->centre_beta) / data_->scale_beta), 0.0, 1.0)};
+}
+
+Prediction Predictive::predict(double alpha, double var_alpha, double level) const {
+  if (!cause_.empty()) return {{.cause = cause_}};
+  return summarise(distribution(alpha, {var_alpha, 0, 0}, 2), 0, level);
+}
+
+Prediction Predictive::predict_without_alpha(double level) const {
   return predict(data_ ? data_->centre_alpha : 0, kInfinity, level);
 }
 
+Prediction Predictive::predict_observed(const effects::TrialEffect& trial, double level) const {
+  if (!cause_.empty()) return {{.cause = cause_}};
+  if (!std::isfinite(trial.var_beta + trial.cov)) return {{.cause = "no_outcome"}};
+  return summarise(distribution(trial.alpha, sampling_covariance(trial), 2), trial.beta, level);
+}
+
 double Predictive::probability_of_negative_beta(double true_alpha, bool roughly) const {
-  const NormalMixture mixture = distribution(true_alpha, 0, roughly ? 1 : 2);
+  const NormalMixture mixture = distribution(true_alpha, {}, roughly ? 1 : 2);
   return mixture.weights.empty() ? 0.5 : mixture.probability_below(-data_->centre_beta / data_->scale_beta);
 }
 

@@ -24,6 +24,8 @@ double family_nanoseconds(meta::MethodFamily family, double draws, double trials
       return 5e5 + 5e4 * trials;
     case reml:
       return 1e5 * trials;
+    case calibrated:
+      return 1e4 * trials;
     case small_sample:
       return 5e5;
     case verdict:
