@@ -75,6 +75,8 @@ void generate(const study::Study& study, const GenerateOptions& options, std::os
                            cells.size() > 1 ? "; --where or --cell chooses another" : ""));
 
   const study::Simulator simulator(study);
+  if (!study.has_participants())
+    return output::write_trial_estimates(csv, simulator.estimates(position, replicate, count));
   std::vector<GeneratedIndex> fitted;
   if (options.fitted) {
     fitted = fit_indices(simulator.participants(position, replicate, 0, cell.trials), study.pipeline, count,

@@ -6,10 +6,13 @@
 #include <cmath>
 #include <set>
 
+#include "config/answers_config.hpp"
 #include "config/measures_config.hpp"
+#include "core/context.hpp"
 #include "core/text.hpp"
 #include "data/tables/spelling.hpp"
 #include "data/tables/table_file.hpp"
+#include "output/summary.hpp"
 #include "store/collection.hpp"
 
 namespace simrun::api {
@@ -50,6 +53,8 @@ data::FileTable read_own_table(const std::filesystem::path& file, const study::S
                                                {"inf", kInfinity}, {"-inf", -kInfinity}};
   for (const char* name : {"estimate", "se", "lower", "upper"})
     columns.push_back({name, number, false, codes});
+  if (output::has_estimand_column(study)) columns.push_back({"estimand", label, true});
+  columns.push_back({"truth", number, true, codes});
   data::TableFormat format;
   format.na.clear();  // a level may be called NA
   return data::read_table(file, columns, format);
@@ -108,6 +113,49 @@ class OwnRows {
     return position;
   }
 
+  // A row that names none is of rho, or of the study's only estimand.
+  std::size_t estimand(std::size_t row) const {
+    const Column* column = output::has_estimand_column(study_) ? file_.table.find("estimand") : nullptr;
+    const bool is_named =
+        column != nullptr && !std::isnan(column->values[row]) && label(row, "estimand") != "NA";
+    if (!is_named && estimands_.size() == 1) return 0;
+    const std::string name = is_named ? label(row, "estimand") : "rho";
+    if (const auto found = std::ranges::find(estimands_, name); found != estimands_.end())
+      return found - estimands_.begin();
+    if (!is_named) {
+      throw InputError(fmt::format("{}: the study scores {}; say in a column 'estimand' which one this is of",
+                                   place(row), join(estimands_, ", ")));
+    }
+    fail(row, "estimand",
+         study::find_estimand(name) != nullptr
+             ? fmt::format(
+                   "the study does not score {}; add it to the config's 'estimands', and run the study again",
+                   name)
+             : unknown_name("estimand", name, estimands_));
+  }
+
+  // Scores rest on the study's truth, so a user who brings another must hear of it. Rounding aside.
+  void warn_of_other_truth() const {
+    if (file_.table.find("truth") == nullptr) return;
+    std::optional<study::Replicate> stored;
+    std::vector<std::pair<study::Job, std::size_t>> rows;
+    for (std::size_t row = 0; row < size(); ++row) rows.emplace_back(job(row), row);
+    std::ranges::sort(rows);  // as the results file has them
+    for (const auto& [at, row] : rows) {
+      if (std::isnan(value(row, "truth"))) continue;
+      if (!stored || stored->cell != at.cell || stored->number != at.number)
+        stored = results_.collection().find(at, store::Detail::without_trials);
+      const study::Estimand& of = *study_.estimands[estimand(row)];
+      const double truth = true_value(of, stored.value().indices[index(row)].truth).value;
+      if (std::abs(value(row, "truth") - truth) <= 5e-4 * std::max(1.0, std::abs(truth))) continue;
+      return Context::current().warn(fmt::format(
+          "{}: it is {:.6g}, but the study's true {} is {:.6g}. Your estimates are scored against the "
+          "study's truth, and "
+          "this column is not used. If they are of another estimand, name it in a column 'estimand'",
+          file_.place(row, "truth"), value(row, "truth"), of.name, truth));
+    }
+  }
+
   study::Estimate estimate(std::size_t row) const {
     const study::Estimate given{value(row, "estimate"), value(row, "se"), value(row, "lower"),
                                 value(row, "upper")};
@@ -152,6 +200,7 @@ class OwnRows {
   data::FileTable file_;
   std::vector<std::string> indices_;
   std::set<std::string> index_set_{indices_.begin(), indices_.end()};
+  std::vector<std::string> estimands_ = config::estimand_names(study_);
   std::vector<std::set<std::string>> levels_;  // of each factor
   std::map<std::vector<std::string>, std::size_t> cells_;
 };
@@ -163,7 +212,8 @@ study::OwnEstimates read_own_estimates(std::span<const std::filesystem::path> fi
   study::OwnEstimates own;
   std::vector<OwnRows> tables;
   const auto key_of = [&](const OwnRows& rows, std::size_t row) {
-    return study::OwnEstimates::Key{rows.job(row), rows.index(row), rows.method(row, own.methods)};
+    return study::OwnEstimates::Key{
+        rows.job(row), rows.index(row), {rows.method(row, own.methods), rows.estimand(row)}};
   };
   const auto first_place = [&](const study::OwnEstimates::Key& key) {
     for (const OwnRows& rows : tables) {
@@ -179,9 +229,10 @@ study::OwnEstimates read_own_estimates(std::span<const std::filesystem::path> fi
       const study::OwnEstimates::Key key = key_of(rows, row);
       if (own.estimates.emplace(key, rows.estimate(row)).second) continue;
       throw InputError(
-          fmt::format("{}: a duplicate of {}, with the same replicate, index and method; keep one",
+          fmt::format("{}: a duplicate of {}, with the same replicate, index, method and estimand; keep one",
                       rows.place(row), first_place(key)));
     }
+    rows.warn_of_other_truth();
   }
   return own;
 }

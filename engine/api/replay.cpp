@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <iterator>
 
 #include "api/replay_files.hpp"
 #include "api/run_needs.hpp"
@@ -30,10 +31,13 @@ study::Job chosen_job(const study::Study& study, const ReplayOptions& options) {
       static_cast<std::uint32_t>(number_within("--replicate", options.replicate, 0, study.replicates - 1))};
 }
 
-std::vector<double> all_numbers(const study::IndexRecord& record) {
+std::vector<double> all_numbers(const study::IndexRecord& record, bool with_moments) {
   std::vector<double> numbers = {record.truth.rho, record.truth.error};
-  for (const meta::Inference& rho : record.rho)
-    numbers.insert(numbers.end(), {rho.estimate, rho.se, rho.lower, rho.upper});
+  if (with_moments) std::ranges::copy(record.truth.moments.values(), std::back_inserter(numbers));
+  for (const meta::Inference& given : record.estimates)
+    numbers.insert(numbers.end(), {given.estimate, given.se, given.lower, given.upper});
+  for (const study::PredictionScore& score : record.predictions)
+    numbers.insert(numbers.end(), {score.coverage, score.width});
   for (const effects::TrialEffect& trial : record.trials) {
     numbers.insert(numbers.end(), {trial.alpha, trial.beta, trial.var_alpha, trial.var_beta, trial.cov});
   }
@@ -46,8 +50,10 @@ std::vector<double> all_numbers(const study::IndexRecord& record) {
 double largest_difference(const study::Replicate& stored, const study::Replicate& fresh) {
   double largest = 0;
   for (std::size_t i = 0; i < stored.indices.size(); ++i) {
-    const std::vector<double> before = all_numbers(stored.indices[i]);
-    const std::vector<double> after = all_numbers(fresh.indices[i]);
+    // Early releases stored none.
+    const bool with_moments = !std::isnan(stored.indices[i].truth.moments.mean_alpha);
+    const std::vector<double> before = all_numbers(stored.indices[i], with_moments);
+    const std::vector<double> after = all_numbers(fresh.indices[i], with_moments);
     for (std::size_t k = 0; k < before.size(); ++k) {
       if (before[k] == after.at(k) || (std::isnan(before[k]) && std::isnan(after[k]))) continue;
       const double difference = std::abs(before[k] - after[k]) / std::max(1.0, std::abs(before[k]));
@@ -85,7 +91,7 @@ output::Replay replay(const std::filesystem::path& file, const ReplayOptions& op
   const study::Study& study = results.study();
   const study::Job job = chosen_job(study, options);
   const std::filesystem::path& folder = options.write;
-  for (const char* name : {kReplayData, kReplayConfig}) {
+  for (const char* name : {replay_data(study), kReplayConfig}) {
     if (folder.empty() || options.overwrite || !std::filesystem::exists(folder / name)) continue;
     throw InputError(
         fmt::format("{} exists; choose another folder, or add --overwrite", (folder / name).string()));
@@ -101,7 +107,7 @@ output::Replay replay(const std::filesystem::path& file, const ReplayOptions& op
                [&] { replayed.replicate = simulator.run(job.cell, job.number, &replayed.details); });
   if (!folder.empty()) {
     write_replay_files(folder, study, simulator, job);
-    context.info(fmt::format("wrote {}, and {} for 'simrun analyze'", (folder / kReplayData).string(),
+    context.info(fmt::format("wrote {}, and {} for 'simrun analyze'", (folder / replay_data(study)).string(),
                              (folder / kReplayConfig).string()));
   }
   compare_with_stored(results, replayed);

@@ -7,10 +7,12 @@
 
 namespace simrun::api {
 
-inline constexpr const char* kReplayData = "participants.csv";
+inline const char* replay_data(const study::Study& study) {
+  return study.has_participants() ? "participants.csv" : "estimates.csv";
+}
 inline constexpr const char* kReplayConfig = "analysis.json";
 
-// Writes a replicate's participants into the folder, with a config under which `analyze` repeats its numbers.
+// Writes a replicate's data into the folder, with a config under which `analyze` repeats its numbers.
 void write_replay_files(const std::filesystem::path& folder, const study::Study& study,
                         const study::Simulator& simulator, study::Job job);
 

@@ -42,8 +42,7 @@ MemoryNeed memory_need(const study::Study& study) {
   constexpr double kAddressBytes = 80;  // a replicate's places in the queue, the journal and the collection
   constexpr double kSummaryBytes = 64;  // an estimate, while its cell is summarised
   const auto cells = static_cast<double>(study.cells.size());
-  const auto estimates =
-      static_cast<double>(study.pipeline.indices.size() * study.pipeline.inference.methods.size());
+  const auto estimates = static_cast<double>(study.pipeline.indices.size() * study.answers.size());
   // The cap on a run to a precision is often far above what is run.
   const double replicates =
       study.precision ? std::min(study.precision->block, study.replicates) : study.replicates;

@@ -6,9 +6,11 @@
 
 #include "analysis/trial_level.hpp"
 #include "api/own_estimates.hpp"
+#include "config/answers_config.hpp"
 #include "config/measures_config.hpp"
 #include "core/error.hpp"
 #include "core/text.hpp"
+#include "store/results_file.hpp"
 
 namespace simrun::api {
 namespace {
@@ -33,11 +35,13 @@ void add_comparison_option(const std::string& pair, study::Study& study) {
 }
 
 void compare_own_with_stored(output::Summary& summary) {
-  const analysis::PipelineSpec& pipeline = summary.study.pipeline;
-  for (std::size_t own = summary.stored_methods(); own < pipeline.inference.methods.size(); ++own) {
-    for (std::size_t index = 0; index < pipeline.indices.size(); ++index) {
-      for (std::size_t stored = 0; stored < summary.stored_methods(); ++stored)
-        summary.study.comparisons.push_back({{index, own}, {index, stored}});
+  study::Study& study = summary.study;
+  const std::span<const study::Answer> answers = study.answers;
+  for (const study::Answer own : answers.subspan(summary.stored_answers())) {
+    for (std::size_t index = 0; index < study.pipeline.indices.size(); ++index) {
+      for (const study::Answer stored : answers.first(summary.stored_answers())) {
+        if (stored.estimand == own.estimand) study.comparisons.push_back({{index, own}, {index, stored}});
+      }
     }
   }
 }
@@ -61,6 +65,9 @@ output::Summary summarize(const std::filesystem::path& file, const SummaryOption
     methods.insert(methods.end(), analysis::kPredictionForms.begin(), analysis::kPredictionForms.end());
     measures.insert(measures.end(), study::kPredictionMeasures.begin(), study::kPredictionMeasures.end());
   }
+  if (std::ranges::any_of(study.pipeline.indices, store::candidate_count))
+    measures.emplace_back(output::kWeightMeasure);
+  summary.estimands = known_names(options.estimands, "estimand", config::estimand_names(study));
   summary.methods = known_names(options.methods, "method", methods);
   summary.measures = known_names(options.measures, "measure", measures);
   return summary;

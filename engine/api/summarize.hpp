@@ -15,6 +15,7 @@ struct SummaryOptions {
   // Empty for all.
   std::vector<std::string> indices = {};
   std::vector<std::string> methods = {};
+  std::vector<std::string> estimands = {};
   std::vector<std::string> measures = {};
   // Besides those of the study's config.
   std::vector<double> thresholds = {};

@@ -34,6 +34,11 @@ struct DesignEntry {
 
 bool is_size_key(const std::string& name) { return name == kTrialsKey || name == kTrialSizeKey; }
 
+std::vector<const char*> required_sizes(const ScenarioConfig& scenario) {
+  if (scenario.has_participants()) return {kTrialsKey, kTrialSizeKey};
+  return {kTrialsKey};
+}
+
 double read_design_value(const std::string& name, const ConfigNode& node, const ScenarioConfig& scenario) {
   if (name == kTrialsKey) {
     if (node.number() < meta::kFewestTrials) {
@@ -100,7 +105,7 @@ DesignEntry read_design_entry(const ConfigNode& node, const ScenarioConfig& scen
   return entry;
 }
 
-// Each value must come from one place, and every cell needs both sizes.
+// Each value must come from one place, and every cell needs its sizes.
 void check_value_sources(const ConfigNode& design, const std::vector<DesignEntry>& entries,
                          const ScenarioConfig& scenario) {
   std::map<std::string, std::string> sources;
@@ -117,7 +122,7 @@ void check_value_sources(const ConfigNode& design, const std::vector<DesignEntry
       }
     }
   }
-  for (const char* size : {kTrialsKey, kTrialSizeKey}) {
+  for (const char* size : required_sizes(scenario)) {
     const bool always_set = std::any_of(entries.begin(), entries.end(), [&](const DesignEntry& entry) {
       return std::all_of(entry.levels.begin(), entry.levels.end(),
                          [&](const DesignLevel& level) { return level.values.contains(size); });
@@ -153,7 +158,8 @@ std::size_t count_cells(const ConfigNode& design, const std::vector<DesignEntry>
 
 void take_out_sizes(study::Cell& cell) {
   cell.trials = static_cast<std::size_t>(cell.parameters.extract(kTrialsKey).mapped());
-  cell.trial_size = static_cast<std::size_t>(cell.parameters.extract(kTrialSizeKey).mapped());
+  if (const auto size = cell.parameters.extract(kTrialSizeKey))
+    cell.trial_size = static_cast<std::size_t>(size.mapped());
 }
 
 study::Cell make_cell(std::size_t position, const std::vector<DesignEntry>& entries,
@@ -212,7 +218,7 @@ std::vector<study::Factor> listed_factors(const ConfigNode& first, const Scenari
     const bool label = member.is(Json::Kind::text) && !is_size_key(name) && !scenario.declares(name);
     factors.push_back({name, !label});
   }
-  for (const char* size : {kTrialsKey, kTrialSizeKey}) {
+  for (const char* size : required_sizes(scenario)) {
     if (!first.has(size)) first.fail(fmt::format("every cell needs '{}'; add it", size));
   }
   return factors;
@@ -271,6 +277,8 @@ Json read_design(const ConfigNode& design, const ScenarioConfig& scenario, study
     std::shared_ptr<const study::Scenario>& shared = made[cell.parameters];
     if (!shared) shared = scenario.make(cell.parameters);
     cell.scenario = shared;
+    if (cell.trial_size == 0 && shared->needs_trial_size())
+      design.fail("the statements read trial_size or n, so every cell needs 'trial_size'; add it");
   }
   return resolved;
 }

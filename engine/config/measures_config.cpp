@@ -3,8 +3,10 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <numeric>
 
+#include "config/answers_config.hpp"
 #include "config/study_config.hpp"
 #include "core/text.hpp"
 #include "study/measures.hpp"
@@ -19,6 +21,10 @@ std::optional<std::size_t> position_of(const std::string& name, const std::vecto
   const auto found = std::find(names.begin(), names.end(), name);
   if (found == names.end()) return std::nullopt;
   return static_cast<std::size_t>(found - names.begin());
+}
+
+bool is_given(study::Answer answer, const study::Study& study) {
+  return std::ranges::count(study.answers, answer) > 0;
 }
 
 // One side of a comparison. What it leaves open ranges over the whole study.
@@ -62,34 +68,47 @@ std::vector<std::size_t> read_selection(const ConfigNode& node, std::string_view
 
 study::PrecisionSpec read_precision(const ConfigNode& node, const study::Study& study) {
   if (const auto cap = node.find("cap")) cap->fail("the cap is the study's 'replicates'; set it there");
-  node.allow_keys({"measure", "mcse", "index", "method", "block"});
+  node.allow_keys({"measure", "mcse", "index", "method", "estimand", "block"});
   study::PrecisionSpec precision;
   const std::vector<std::string> measures = study::measure_names(study.thresholds);
-  if (study.thresholds.empty() && node.at("measure").text().starts_with("lower_above")) {
+  const std::string measure = node.at("measure").text();
+  if (study.thresholds.empty() &&
+      (measure.starts_with("lower_above") || measure.starts_with("upper_below"))) {
     node.at("measure").fail(R"(needs its threshold, as in "planning": {"thresholds": [0.5]})");
   }
   precision.measure = measures[node.at("measure").choice("measure", measures)];
   precision.mcse = node.at("mcse").positive();
   precision.block = node.integer_or("block", precision.block, 2, kMaxReplicates);
   const std::vector<std::size_t> methods = read_selection(node, "method", study.pipeline.inference.methods);
+  const std::vector<std::size_t> estimands = read_selection(node, "estimand", estimand_names(study));
   for (const std::size_t index : read_selection(node, "index", index_names(study))) {
-    for (const std::size_t method : methods) precision.procedures.push_back({index, method});
+    for (const std::size_t method : methods) {
+      for (const std::size_t estimand : estimands) {
+        if (is_given({method, estimand}, study)) precision.procedures.push_back({index, {method, estimand}});
+      }
+    }
   }
+  if (precision.procedures.empty()) node.fail("none of its methods gives any of its estimands; name others");
   return precision;
 }
 
-Json precision_json(const study::PrecisionSpec& precision, const analysis::PipelineSpec& pipeline) {
-  std::vector<std::string> indices, methods;
-  const study::Procedure first = precision.procedures.front();
+Json precision_json(const study::PrecisionSpec& precision, const study::Study& study) {
+  std::vector<std::string> indices, methods, estimands;
   for (const study::Procedure& procedure : precision.procedures) {
-    if (procedure.method == first.method) indices.push_back(pipeline.indices[procedure.index].name);
-    if (procedure.index == first.index) methods.push_back(pipeline.inference.methods[procedure.method]);
+    append_new(indices, std::array{study.pipeline.indices[procedure.index].name});
+    append_new(methods, std::array{study.method_of(procedure.answer)});
   }
-  return Json::object({{"measure", precision.measure},
-                       {"mcse", precision.mcse},
-                       {"index", indices},
-                       {"method", methods},
-                       {"block", precision.block}});
+  // In the study's order, which does not depend on that of the methods.
+  for (std::size_t k = 0; k < study.estimands.size(); ++k) {
+    if (std::ranges::any_of(precision.procedures, [&](const auto& one) { return one.answer.estimand == k; }))
+      estimands.emplace_back(study.estimands[k]->name);
+  }
+  Json json = Json::object({{"measure", precision.measure},
+                            {"mcse", precision.mcse},
+                            {"index", indices},
+                            {"method", methods},
+                            {"block", precision.block}});
+  return study.scores_only_rho() ? json : json.set("estimand", estimands);
 }
 
 }  // namespace
@@ -121,14 +140,19 @@ void add_comparison(const std::string& first, const std::string& second, study::
 
   std::vector<study::Comparison>& all = study.comparisons;
   const std::size_t indices = a.index ? 1 : study.pipeline.indices.size();
-  const std::size_t methods = a.method ? 1 : study.pipeline.inference.methods.size();
+  bool has_common_estimand = false;
   for (std::size_t index = 0; index < indices; ++index) {
-    for (std::size_t method = 0; method < methods; ++method) {
-      const study::Comparison comparison{{a.index.value_or(index), a.method.value_or(method)},
-                                         {b.index.value_or(index), b.method.value_or(method)}};
+    for (const study::Answer answer : study.answers) {
+      const study::Answer other{b.method.value_or(answer.method), answer.estimand};
+      if (answer.method != a.method.value_or(answer.method) || !is_given(other, study)) continue;
+      has_common_estimand = true;
+      const study::Comparison comparison{{a.index.value_or(index), answer}, {b.index.value_or(index), other}};
       if (std::find(all.begin(), all.end(), comparison) == all.end()) all.push_back(comparison);
     }
   }
+  if (!has_common_estimand)
+    throw InputError(
+        fmt::format("{} and {} have no estimand in common; name others", quote(first), quote(second)));
   if (all.size() > kMaxComparisons) {
     throw InputError(fmt::format("the limit is {} comparisons; give fewer", kMaxComparisons));
   }
@@ -154,16 +178,16 @@ void read_measure_settings(const ConfigNode& root, study::Study& study) {
 }
 
 void write_measure_settings(const study::Study& study, Json& root) {
-  if (study.precision) root.set("precision", precision_json(*study.precision, study.pipeline));
+  if (study.precision) root.set("precision", precision_json(*study.precision, study));
   if (!study.thresholds.empty()) root.set("planning", Json::object({{"thresholds", study.thresholds}}));
   if (study.comparisons.empty()) return;
   const auto name = [&](study::Procedure procedure) {
-    return study.pipeline.indices[procedure.index].name + ":" +
-           study.pipeline.inference.methods[procedure.method];
+    return study.pipeline.indices[procedure.index].name + ":" + study.method_of(procedure.answer);
   };
   Json pairs = Json::array();
   for (const study::Comparison& comparison : study.comparisons) {
-    pairs.push(std::vector<std::string>{name(comparison.first), name(comparison.second)});
+    const Json pair = std::vector<std::string>{name(comparison.first), name(comparison.second)};
+    if (std::ranges::count(pairs.items(), pair) == 0) pairs.push(pair);
   }
   root.set("comparisons", std::move(pairs));
 }

@@ -18,7 +18,7 @@ std::vector<std::string> index_names(const study::Study& study);
 // Both leave out what the study has already.
 void add_threshold(double threshold, study::Study& study);
 // Takes two methods (compared within every index), two indices (within every method), or two of the form
-// INDEX:METHOD. Anything else is an InputError.
+// INDEX:METHOD, and compares them on every estimand that both give. Anything else is an InputError.
 void add_comparison(const std::string& first, const std::string& second, study::Study& study);
 
 }  // namespace simrun::config

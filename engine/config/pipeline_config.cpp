@@ -170,18 +170,18 @@ analysis::PipelineSpec read_pipeline(const ConfigNode& root, const PipelineConte
   for (const ConfigNode& index : named_members(root.at("indices"), "indices", kMaxIndices)) {
     pipeline.indices.push_back(read_index(index, pipeline.effects, context));
   }
-  pipeline.inference = read_inference(root);
+  pipeline.inference = read_inference(root, context.reads_methods);
   return pipeline;
 }
 
-meta::InferenceSpec read_inference(const ConfigNode& root) {
+meta::InferenceSpec read_inference(const ConfigNode& root, bool reads_methods) {
   meta::InferenceSpec inference;
   inference.methods = {"wald", "bca", "bayes", "reml", "small_sample"};
   const auto node = root.find("inference");
   if (!node) return inference;
 
   node->allow_keys({"methods", "level", "bootstrap", "prior_sd"});
-  if (const auto methods = node->find("methods")) {
+  if (const auto methods = node->find("methods"); methods && reads_methods) {
     for (const ConfigNode& method : methods->items()) method.row("method", meta::kMethods);
     inference.methods = methods->distinct_texts();
   }
@@ -192,8 +192,13 @@ meta::InferenceSpec read_inference(const ConfigNode& root) {
           fmt::format("must be from 0.5 to 0.9999, not {}; write 0.95 for 95% intervals", inference.level));
     }
   }
-  inference.bootstrap = node->integer_or("bootstrap", inference.bootstrap, kFewestDraws, kMostDraws);
-  if (const auto prior = node->find("prior_sd")) {
+  read_method_settings(*node, inference);
+  return inference;
+}
+
+void read_method_settings(const ConfigNode& node, meta::InferenceSpec& inference) {
+  inference.bootstrap = node.integer_or("bootstrap", inference.bootstrap, kFewestDraws, kMostDraws);
+  if (const auto prior = node.find("prior_sd")) {
     const bool by_effect = prior->is(Json::Kind::object);
     if (by_effect) prior->allow_keys({"alpha", "beta"});
     if (prior->is(Json::Kind::array)) prior->fail(R"(must be one number, or {"alpha": ..., "beta": ...})");
@@ -201,7 +206,6 @@ meta::InferenceSpec read_inference(const ConfigNode& root) {
       inference.prior_sd_alpha = alpha->positive();
     if (const auto beta = by_effect ? prior->find("beta") : prior) inference.prior_sd_beta = beta->positive();
   }
-  return inference;
 }
 
 void write_pipeline(const analysis::PipelineSpec& pipeline, Json& root) {

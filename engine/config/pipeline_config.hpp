@@ -26,6 +26,7 @@ struct PipelineContext {
   std::vector<std::string> outcome_columns = {};
   // Those that a pattern or a range in a formula can match.
   formula::ColumnLister list_predictors = {};
+  bool reads_methods = true;  // if not, the caller reads `inference.methods`
 };
 
 // Whether the outcome's contrast is log_hazard_ratio, which changes what an outcome must state.
@@ -33,7 +34,9 @@ bool asks_for_hazard_ratio(const ConfigNode& root);
 
 // Both take the config's root. `effects` and `inference` may be absent.
 analysis::PipelineSpec read_pipeline(const ConfigNode& root, const PipelineContext& context);
-meta::InferenceSpec read_inference(const ConfigNode& root);
+meta::InferenceSpec read_inference(const ConfigNode& root, bool reads_methods = true);
+// The keys `bootstrap` and `prior_sd` of this node, in place of the spec's own.
+void read_method_settings(const ConfigNode& node, meta::InferenceSpec& inference);
 
 // Sets those three keys of `root`, with all defaults filled in. A saved index is written as "saved": true.
 void write_pipeline(const analysis::PipelineSpec& pipeline, Json& root);

@@ -42,14 +42,18 @@ custom::Spec read_custom(const ConfigNode& node, bool of_hazards) {
   custom::Spec spec;
   spec.truth_is_censored = of_hazards;
   if (const auto trial = node.find("trial")) spec.trial = read_statements(*trial);
-  spec.participant = read_statements(node.at("participant"));
+  if (node.has("participant") || spec.trial.empty())
+    spec.participant = read_statements(node.at("participant"));
+  if (spec.participant.empty()) node.refuse_keys({"outcome", "sampling"}, kTrialsAlone);
   if (const auto outcome = node.find("outcome")) read_custom_outcome(*outcome, spec);
   if (const auto sampling = node.find("sampling")) spec.sampling = read_sampling(*sampling);
   return spec;
 }
 
 void write_custom(const custom::Spec& spec, Json& json) {
-  json.set("trial", spec.trial).set("participant", spec.participant).set("outcome", spec.outcome.value);
+  json.set("trial", spec.trial);
+  if (spec.participant.empty()) return;
+  json.set("participant", spec.participant).set("outcome", spec.outcome.value);
   if (spec.outcome.time) {
     Json outcome = outcome_json(spec.outcome);
     if (!spec.uncensored_time.empty()) outcome.set("uncensored_time", spec.uncensored_time);

@@ -13,6 +13,10 @@ namespace simrun::config {
 inline constexpr const char* kTrialsKey = "trials";
 inline constexpr const char* kTrialSizeKey = "trial_size";
 
+// As messages call it.
+inline constexpr const char* kTrialsAlone =
+    "a scenario without 'participant', which draws the trials' estimates directly";
+
 // A study's key `scenario`.
 class ScenarioConfig {
  public:
@@ -21,6 +25,7 @@ class ScenarioConfig {
 
   // Those of scenario.parameters.
   const study::Parameters& fixed() const { return fixed_; }
+  bool has_participants() const { return built_in_ != nullptr || !custom_.participant.empty(); }
   // Whether it is a parameter of a built-in scenario.
   bool declares(const std::string& name) const { return declaration(name) != nullptr; }
 

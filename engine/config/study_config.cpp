@@ -8,6 +8,7 @@
 #include <limits>
 
 #include "analysis/cohort.hpp"
+#include "config/answers_config.hpp"
 #include "config/design_config.hpp"
 #include "config/measures_config.hpp"
 #include "config/pipeline_config.hpp"
@@ -30,6 +31,7 @@ std::string read_study_name(const ConfigNode& root) {
 PipelineContext pipeline_context(const study::Scenario& scenario) {
   const analysis::Outcome outcome = scenario.outcome();
   PipelineContext context;
+  context.reads_methods = false;
   context.columns = scenario.columns();
   context.time_to_event = outcome.time.has_value();
   context.has_horizon = outcome.has_horizon();
@@ -119,7 +121,7 @@ StudyConfig read_study(const ConfigNode& root, const StudyOverrides& overrides) 
     root.fail("this describes an analysis of trials, not a simulation study; use 'simrun analyze'");
   }
   root.allow_keys({"name", "seed", "replicates", "scenario", "design", "indices", "effects", "inference",
-                   "truth", "precision", "planning", "comparisons", "prediction"});
+                   "truth", "precision", "planning", "comparisons", "prediction", "estimands"});
   study::Study study;
   study.name = read_study_name(root);
   study.seed = overrides.seed.value_or(
@@ -136,13 +138,21 @@ StudyConfig read_study(const ConfigNode& root, const StudyOverrides& overrides) 
                                 {"scenario", scenario.json()}});
   resolved.set("design", read_design(root.at("design"), scenario, study));
 
-  study.pipeline = read_pipeline(root, pipeline_context(*study.cells.front().scenario));
-  check_against_design(root, study);
-  check_contrasts(root, study);
+  if (study.has_participants()) {
+    study.pipeline = read_pipeline(root, pipeline_context(*study.cells.front().scenario));
+    check_against_design(root, study);
+    check_contrasts(root, study);
+    write_pipeline(study.pipeline, resolved);
+  } else {
+    root.refuse_keys({"indices", "effects"}, kTrialsAlone);
+    study.pipeline = {
+        {{"estimates", analysis::MarkerIndex{study::kStatedAlpha}}}, {}, read_inference(root, false)};
+  }
+  read_answers(root, study);
   study.truth = read_truth(root, study);
   read_measure_settings(root, study);
 
-  write_pipeline(study.pipeline, resolved);
+  write_answers(study, resolved);
   resolved.set("truth", truth_json(study.truth));
   if (const auto prediction = root.find("prediction")) {
     prediction->allow_keys({"trials"});

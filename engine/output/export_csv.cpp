@@ -3,7 +3,9 @@
 #include <fmt/format.h>
 
 #include "core/text.hpp"
+#include "output/summary.hpp"
 #include "store/results_file.hpp"
+#include "study/answers.hpp"
 #include "text/csv.hpp"
 
 namespace simrun::output {
@@ -22,12 +24,17 @@ void append_numbers(std::string& line, std::initializer_list<double> numbers) {
 
 // Both append one index's rows, each of which starts with `key`.
 void append_estimates(std::string& rows, const std::string& key, const study::IndexRecord& record,
-                      const std::vector<std::string>& methods) {
-  for (std::size_t m = 0; m < methods.size(); ++m) {
-    const meta::Inference& rho = record.rho[m];
-    (rows += key) += methods[m];
-    append_numbers(rows, {rho.estimate, rho.se, rho.lower, rho.upper, record.truth.rho, record.truth.error});
-    rows += fmt::format(",{}\n", csv_field(store::status_text(record.causes, rho.cause)));
+                      const study::Study& study) {
+  const std::vector<study::TrueValue> truths = true_values(study, record.truth);
+  for (std::size_t k = 0; k < study.answers.size(); ++k) {
+    const study::Answer answer = study.answers[k];
+    const meta::Inference& given = record.estimates[k];
+    (rows += key) += csv_field(study.method_of(answer));
+    append_numbers(rows, {given.estimate, given.se, given.lower, given.upper, truths[answer.estimand].value,
+                          truths[answer.estimand].error});
+    (rows += ',') += csv_field(store::status_text(record.causes, given.cause));
+    if (has_estimand_column(study)) (rows += ',') += study.estimand_of(answer).name;
+    rows += '\n';
   }
 }
 
@@ -47,9 +54,10 @@ void write_export_csv(const store::Results& results, store::Detail detail, std::
   const bool trials = detail == store::Detail::with_trials;
   std::vector<std::string> factors;
   for (const study::Factor& factor : study.factors) factors.push_back(factor.name);
-  out << fmt::format("{}replicate,index,{}\n", leading_fields(factors),
+  out << fmt::format("{}replicate,index,{}{}\n", leading_fields(factors),
                      trials ? "trial,alpha,beta,var_alpha,var_beta,cov"
-                            : "method,estimate,se,lower,upper,truth,truth_mcse,status");
+                            : "method,estimate,se,lower,upper,truth,truth_mcse,status",
+                     !trials && has_estimand_column(study) ? ",estimand" : "");
 
   for (std::size_t cell = 0; cell < study.cells.size(); ++cell) {
     const std::string levels = leading_fields(study.cells[cell].levels);
@@ -61,7 +69,7 @@ void write_export_csv(const store::Results& results, store::Detail detail, std::
         if (trials) {
           append_trials(rows, key, replicate.indices[i]);
         } else {
-          append_estimates(rows, key, replicate.indices[i], study.pipeline.inference.methods);
+          append_estimates(rows, key, replicate.indices[i], study);
         }
       }
       out << rows;

@@ -24,4 +24,17 @@ void write_participants(std::ostream& out, const analysis::Trials& trials) {
   }
 }
 
+void write_trial_estimates(std::ostream& out, std::span<const analysis::LabelledEffect> trials) {
+  const bool sized = !trials.empty() && trials.front().rows > 0;
+  out << "trial,alpha,beta,var_alpha,var_beta,cov" << (sized ? ",size\n" : "\n");
+  for (const analysis::LabelledEffect& trial : trials) {
+    const effects::TrialEffect& effect = trial.effect;
+    std::vector<std::string> row = {trial.trial};
+    for (const double value : {effect.alpha, effect.beta, effect.var_alpha, effect.var_beta, effect.cov})
+      row.push_back(exact_text(value));
+    if (sized) row.push_back(std::to_string(trial.rows));
+    write_csv_row(out, row);
+  }
+}
+
 }  // namespace simrun::output

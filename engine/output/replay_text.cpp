@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "analysis/trial_level.hpp"
 #include "core/text.hpp"
 #include "output/analysis_text.hpp"
 #include "output/cell_table.hpp"
@@ -22,6 +23,24 @@ std::string fit_and_candidates_text(const learners::FittedIndex& fit) {
   return text;
 }
 
+std::string replayed_estimand_text(const study::Study& study, std::size_t position,
+                                   const study::IndexRecord& record) {
+  TextTable intervals{"", {"method", "status", "estimate", "se", "lower", "upper"}, 2};
+  for (std::size_t k = 0; k < study.answers.size(); ++k) {
+    if (study.answers[k].estimand != position) continue;
+    const meta::Inference& given = record.estimates[k];
+    intervals.rows.push_back({study.method_of(study.answers[k]),
+                              store::status_text(record.causes, given.cause), rounded_text(given.estimate, 4),
+                              rounded_text(given.se, 4), rounded_text(given.lower, 4),
+                              rounded_text(given.upper, 4)});
+  }
+  const study::Estimand& estimand = *study.estimands[position];
+  if (!study.scores_only_rho()) intervals.title = fmt::format("Estimates of {}", estimand.name);
+  const study::TrueValue truth = true_value(estimand, record.truth);
+  return fmt::format("\n{}\nTrue {}: {}, with a numerical error of {:.2g}\n", render(intervals),
+                     estimand.name, rounded_text(truth.value, 4), truth.error);
+}
+
 std::string replayed_index_text(const study::Study& study, std::size_t position,
                                 const study::IndexRecord& record, const analysis::IndexResult& detail) {
   std::string text = fmt::format("\n== Index {} ==\n", quote(study.pipeline.indices[position].name));
@@ -35,16 +54,15 @@ std::string replayed_index_text(const study::Study& study, std::size_t position,
       row.push_back(effect_text(value));
     }
   }
-  TextTable intervals{"", {"method", "status", "estimate", "se", "lower", "upper"}, 2};
-  for (std::size_t m = 0; m < record.rho.size(); ++m) {
-    const meta::Inference& rho = record.rho[m];
-    intervals.rows.push_back({study.pipeline.inference.methods[m],
-                              store::status_text(record.causes, rho.cause), rounded_text(rho.estimate, 4),
-                              rounded_text(rho.se, 4), rounded_text(rho.lower, 4),
-                              rounded_text(rho.upper, 4)});
+  text += '\n' + render(trials);
+  for (std::size_t k = 0; k < study.estimands.size(); ++k) text += replayed_estimand_text(study, k, record);
+  TextTable predictions{"Predictions of fresh trials' true beta", {"form", "coverage", "mean width"}};
+  for (std::size_t form = 0; form < record.predictions.size(); ++form) {
+    predictions.rows.push_back({std::string(analysis::kPredictionForms[form]),
+                                rounded_text(record.predictions[form].coverage, 4),
+                                rounded_text(record.predictions[form].width, 4)});
   }
-  return text + fmt::format("\n{}\n{}\nTrue rho: {}, with a numerical error of {:.2g}\n", render(trials),
-                            render(intervals), rounded_text(record.truth.rho, 4), record.truth.error);
+  return predictions.rows.empty() ? text : text + '\n' + render(predictions);
 }
 
 std::string match_text(const Replay& replay) {

@@ -12,7 +12,92 @@ bool is_chosen(const std::vector<std::string>& chosen, std::string_view name) {
   return chosen.empty() || std::find(chosen.begin(), chosen.end(), name) != chosen.end();
 }
 
+class CellWalk {
+ public:
+  CellWalk(const Summary& summary, std::size_t cell)
+      : summary_(summary), study_(summary.study), gathered_(study_), found_{cell} {
+    gathered_.reserve(summary.results->progress()[cell].done);
+    summary.for_each(cell, [&](const study::Replicate& replicate) { gathered_.add(replicate); });
+  }
+
+  CellSummary take() && {
+    const std::size_t indices = study_.pipeline.indices.size();
+    for (std::size_t index = 0; index < indices; ++index) add_procedures(index);
+    for (std::size_t index = 0; index < indices && study_.predicted_trials > 0; ++index)
+      add_predictions(index);
+    for (const study::Comparison& pair : study_.comparisons) add_comparison(pair);
+    for (std::size_t index = 0; index < indices; ++index) add_weights(index);
+    found_.replicates = gathered_.replicates();
+    found_.failures = gathered_.failures();
+    std::erase_if(found_.failures, [&](const study::FailureCount& failure) {
+      if (failure.method.empty()) return !is_chosen(summary_.indices, failure.index);
+      return !wants({failure.index, failure.method}) || !summary_.wants_estimand(failure.estimand);
+    });
+    found_.misses_precision =
+        study_.precision && gathered_.precision(*study_.precision) > study_.precision->mcse;
+    return std::move(found_);
+  }
+
+ private:
+  const std::string& index_name(std::size_t index) const { return study_.pipeline.indices[index].name; }
+  Scores::Subject subject(study::Procedure procedure) const {
+    return {index_name(procedure.index), study_.method_of(procedure.answer)};
+  }
+  bool wants(const Scores::Subject& subject) const {
+    return is_chosen(summary_.indices, subject.index) && is_chosen(summary_.methods, subject.method);
+  }
+
+  void add(Scores scores) {
+    std::erase_if(scores.measures,
+                  [&](const study::Measure& measure) { return !summary_.wants_measure(measure.name); });
+    if (!scores.measures.empty() || scores.kind == Scores::Kind::procedure)
+      found_.scores.push_back(std::move(scores));
+  }
+
+  void add_procedures(std::size_t index) {
+    for (const study::Answer answer : study_.answers) {
+      const study::Procedure procedure{index, answer};
+      const std::string estimand(study_.estimand_of(answer).name);
+      if (wants(subject(procedure)) && summary_.wants_estimand(estimand))
+        add({Scores::Kind::procedure, subject(procedure), {}, estimand, gathered_.measures(procedure)});
+    }
+  }
+
+  void add_predictions(std::size_t index) {
+    for (std::size_t form = 0; form < analysis::kPredictionForms.size(); ++form) {
+      const Scores::Subject of{index_name(index), std::string(analysis::kPredictionForms[form])};
+      if (wants(of) && summary_.estimands.empty())
+        add({Scores::Kind::prediction, of, {}, "", gathered_.predictions(index, form)});
+    }
+  }
+
+  void add_comparison(const study::Comparison& pair) {
+    const std::string estimand(study_.estimand_of(pair.first.answer).name);
+    if ((wants(subject(pair.first)) || wants(subject(pair.second))) && summary_.wants_estimand(estimand))
+      add({Scores::Kind::comparison, subject(pair.first), subject(pair.second), estimand,
+           gathered_.differences(pair)});
+  }
+
+  void add_weights(std::size_t index) {
+    if (!is_chosen(summary_.indices, index_name(index))) return;
+    for (const study::Measure& weight : gathered_.weights(index))
+      found_.scores.push_back(
+          {Scores::Kind::weight, {index_name(index), weight.name}, {}, "", {{weight, kWeightMeasure}}});
+  }
+
+  const Summary& summary_;
+  const study::Study& study_;
+  study::CellPerformance gathered_;
+  CellSummary found_;
+};
+
 }  // namespace
+
+Scores::Subject Scores::label() const {
+  if (kind != Kind::comparison) return first;
+  const auto both = [](const std::string& a, const std::string& b) { return a == b ? a : a + " - " + b; };
+  return {both(first.index, second.index), both(first.method, second.method)};
+}
 
 Summary::Summary(const std::filesystem::path& file)
     : results(std::make_shared<const store::Results>(file)),
@@ -23,8 +108,7 @@ Summary::Summary(const std::filesystem::path& file)
 
 void Summary::add_own(study::OwnEstimates estimates) {
   own = std::move(estimates);
-  std::vector<std::string>& all = study.pipeline.inference.methods;
-  all.insert(all.end(), own.methods.begin(), own.methods.end());
+  own.join(study);
 }
 
 void Summary::for_each(std::size_t cell, const std::function<void(const study::Replicate&)>& visit) const {
@@ -36,70 +120,16 @@ void Summary::for_each(std::size_t cell, const std::function<void(const study::R
   });
 }
 
-study::CellPerformance Summary::performance(std::size_t cell) const {
-  study::CellPerformance gathered(study);
-  gathered.reserve(results->progress()[cell].done);
-  for_each(cell, [&](const study::Replicate& replicate) { gathered.add(replicate); });
-  return gathered;
+CellSummary Summary::of_cell(std::size_t cell) const { return CellWalk(*this, cell).take(); }
+
+bool Summary::wants_measure(std::string_view name) const {
+  return is_chosen(measures, name.substr(0, name.rfind(study::kDifferenceSuffix)));
 }
 
-bool Summary::wants(study::Procedure procedure) const {
-  const std::vector<std::string> both = names(procedure);
-  return is_chosen(indices, both[0]) && is_chosen(methods, both[1]);
-}
+bool Summary::wants_estimand(std::string_view name) const { return is_chosen(estimands, name); }
 
-bool Summary::wants(const study::Measure& measure) const {
-  return is_chosen(measures, measure.name.substr(0, measure.name.rfind(study::kDifferenceSuffix)));
-}
-
-bool Summary::wants(const study::FailureCount& failure) const {
-  return is_chosen(indices, failure.index) && (failure.method.empty() || is_chosen(methods, failure.method));
-}
-
-std::vector<study::Procedure> Summary::procedures() const {
-  std::vector<study::Procedure> wanted;
-  for (std::size_t index = 0; index < study.pipeline.indices.size(); ++index) {
-    for (std::size_t method = 0; method < study.pipeline.inference.methods.size(); ++method) {
-      if (wants(study::Procedure{index, method})) wanted.push_back({index, method});
-    }
-  }
-  return wanted;
-}
-
-std::vector<study::Procedure> Summary::predictions() const {
-  std::vector<study::Procedure> wanted;
-  for (std::size_t index = 0; study.predicted_trials > 0 && index < study.pipeline.indices.size(); ++index) {
-    for (std::size_t form = 0; form < analysis::kPredictionForms.size(); ++form) {
-      const std::vector<std::string> both = prediction_names({index, form});
-      if (is_chosen(indices, both[0]) && is_chosen(methods, both[1])) wanted.push_back({index, form});
-    }
-  }
-  return wanted;
-}
-
-std::vector<std::string> Summary::prediction_names(study::Procedure prediction) const {
-  return {study.pipeline.indices[prediction.index].name,
-          std::string(analysis::kPredictionForms[prediction.method])};
-}
-
-std::vector<study::Comparison> Summary::comparisons() const {
-  std::vector<study::Comparison> wanted = study.comparisons;
-  std::erase_if(wanted,
-                [&](const study::Comparison& pair) { return !wants(pair.first) && !wants(pair.second); });
-  return wanted;
-}
-
-std::vector<std::string> Summary::names(study::Procedure procedure) const {
-  return {study.pipeline.indices[procedure.index].name, study.pipeline.inference.methods[procedure.method]};
-}
-
-std::vector<std::string> Summary::names(const study::Comparison& comparison) const {
-  std::vector<std::string> first = names(comparison.first);
-  const std::vector<std::string> second = names(comparison.second);
-  for (std::size_t i = 0; i < first.size(); ++i) {
-    if (first[i] != second[i]) first[i] += " - " + second[i];
-  }
-  return first;
+bool has_estimand_column(const study::Study& study) {
+  return std::ranges::count(study.factors, "estimand", &study::Factor::name) == 0;
 }
 
 }  // namespace simrun::output

@@ -2,6 +2,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <iterator>
 #include <map>
 #include <set>
 
@@ -14,18 +15,18 @@ namespace simrun::output {
 namespace {
 
 // The share of replicates that met each trouble of the procedure's index or method.
-std::vector<study::Measure> failure_shares(const std::vector<study::FailureCount>& failures,
-                                           const std::vector<std::string>& names, std::size_t replicates) {
+std::vector<study::Measure> failure_shares(const CellSummary& cell, const Scores& procedure) {
   std::map<Cause, std::size_t> counts;
-  for (const study::FailureCount& failure : failures) {
-    if (failure.index != names[0] || (!failure.method.empty() && failure.method != names[1])) continue;
+  for (const study::FailureCount& failure : cell.failures) {
+    const bool is_own = failure.method == procedure.first.method && failure.estimand == procedure.estimand;
+    if (failure.index != procedure.first.index || !(failure.method.empty() || is_own)) continue;
     // A method repeats the cause of an index that left it too few trials.
     counts[failure.cause] = std::max(counts[failure.cause], failure.count);
   }
   std::vector<study::Measure> shares;
   shares.reserve(counts.size());
   for (const auto& [cause, count] : counts)
-    shares.push_back({study::share_of(count, replicates), "cause_" + cause.name()});
+    shares.push_back({study::share_of(count, cell.replicates), "cause_" + cause.name()});
   return shares;
 }
 
@@ -55,6 +56,19 @@ Json factors_json(const study::Study& study) {
   return factors;
 }
 
+Json estimands_json(const study::Study& study) {
+  Json estimands = Json::array();
+  for (std::size_t k = 0; k < study.estimands.size(); ++k) {
+    Json methods = Json::array();
+    for (const study::Answer answer : study.answers) {
+      if (answer.estimand == k) methods.push(study.method_of(answer));
+    }
+    estimands.push(Json::object(
+        {{"name", study.estimands[k]->name}, {"label", study.estimands[k]->label}, {"methods", methods}}));
+  }
+  return estimands;
+}
+
 Json summary_head_json(const Summary& summary) {
   const study::Study& study = summary.study;
   Json builds = Json::array(), indices = Json::array(), thresholds = Json::array();
@@ -67,8 +81,9 @@ Json summary_head_json(const Summary& summary) {
     indices.push(Json::object({{"name", index.name}, {"fitted", !index.column()}}));
   }
   for (const double threshold : study.thresholds) {
-    thresholds.push(
-        Json::object({{"threshold", threshold}, {"measure", study::planning_measure(threshold)}}));
+    thresholds.push(Json::object({{"threshold", threshold},
+                                  {"measure", study::planning_measure(threshold)},
+                                  {"mirrored_measure", study::mirrored_measure(threshold)}}));
   }
   const study::CellProgress progress = study::total(summary.results->progress());
   return Json::object({{"format", "simrun summary"},
@@ -83,96 +98,85 @@ Json summary_head_json(const Summary& summary) {
                        {"factors", factors_json(study)},
                        {"indices", indices},
                        {"methods", study.pipeline.inference.methods},
+                       {"estimands", estimands_json(study)},
                        {"thresholds", thresholds}});
 }
 
-Json summary_cell_json(const Summary& summary, std::size_t cell) {
-  const study::Study& study = summary.study;
-  const study::CellPerformance performance = summary.performance(cell);
-  Json levels = Json::object();
-  for (std::size_t i = 0; i < study.factors.size(); ++i) {
-    levels.set(study.factors[i].name, level_json(study.factors[i], study.cells[cell].levels[i]));
-  }
-  const auto push_wanted = [&](Json& list, Json row, const std::vector<study::Measure>& measures) {
-    for (const study::Measure& measure : measures) {
-      if (summary.wants(measure)) list.push(with_statistic(row.set("measure", measure.name), measure));
-    }
-  };
+Json text_or_null(const std::string& text) { return text.empty() ? Json() : Json(text); }
 
-  Json measures = Json::array(), comparisons = Json::array(), weights = Json::array(),
-       failures = Json::array();
-  const std::vector<study::Procedure> procedures = summary.procedures();
-  for (const study::Procedure& procedure : procedures) {
-    const std::vector<std::string> names = summary.names(procedure);
-    push_wanted(measures, Json::object({{"index", names[0]}, {"method", names[1]}}),
-                performance.measures(procedure));
-    if (procedure.method != procedures.front().method) continue;
-    for (const study::Measure& weight : performance.weights(procedure.index)) {
-      weights.push(with_statistic(Json::object({{"index", names[0]}, {"candidate", weight.name}}), weight));
+// One entry for each measure.
+Json scores_json(const CellSummary& cell, std::initializer_list<Scores::Kind> kinds) {
+  Json list = Json::array();
+  for (const Scores& scores : cell.scores) {
+    if (std::ranges::count(kinds, scores.kind) == 0) continue;
+    const bool is_weight = scores.kind == Scores::Kind::weight;
+    Json row = scores.kind == Scores::Kind::comparison
+                   ? Json::object({{"first_index", scores.first.index},
+                                   {"first_method", scores.first.method},
+                                   {"second_index", scores.second.index},
+                                   {"second_method", scores.second.method}})
+                   : Json::object({{"index", scores.first.index},
+                                   {is_weight ? "candidate" : "method", scores.first.method}});
+    for (const study::Measure& measure : scores.measures) {
+      if (!is_weight) row.set("estimand", text_or_null(scores.estimand)).set("measure", measure.name);
+      list.push(with_statistic(row, measure));
     }
   }
-  for (const study::Procedure& form : summary.predictions()) {
-    const std::vector<std::string> names = summary.prediction_names(form);
-    push_wanted(measures, Json::object({{"index", names[0]}, {"method", names[1]}}),
-                performance.predictions(form.index, form.method));
+  return list;
+}
+
+Json summary_cell_json(const Summary& summary, const CellSummary& cell) {
+  using enum Scores::Kind;
+  const study::Study& study = summary.study;
+  Json levels = Json::object(), failures = Json::array();
+  for (std::size_t i = 0; i < study.factors.size(); ++i) {
+    levels.set(study.factors[i].name, level_json(study.factors[i], study.cells[cell.cell].levels[i]));
   }
-  for (const study::Comparison& pair : summary.comparisons()) {
-    const std::vector<std::string> first = summary.names(pair.first), second = summary.names(pair.second);
-    push_wanted(comparisons,
-                Json::object({{"first_index", first[0]},
-                              {"first_method", first[1]},
-                              {"second_index", second[0]},
-                              {"second_method", second[1]}}),
-                performance.differences(pair));
-  }
-  for (const study::FailureCount& failure : performance.failures()) {
-    if (!summary.wants(failure)) continue;
+  for (const study::FailureCount& failure : cell.failures) {
     failures.push(Json::object({{"index", failure.index},
-                                {"method", failure.method.empty() ? Json() : Json(failure.method)},
+                                {"method", text_or_null(failure.method)},
+                                {"estimand", text_or_null(failure.estimand)},
                                 {"cause", failure.cause.name()},
                                 {"count", failure.count},
                                 {"advice", failure.cause.advice()}}));
   }
-  return Json::object({{"cell", cell},
+  return Json::object({{"cell", cell.cell},
                        {"levels", levels},
-                       {"done", summary.results->progress()[cell].done},
-                       {"planned", summary.results->progress()[cell].planned},
-                       {"measures", measures},
-                       {"comparisons", comparisons},
-                       {"weights", weights},
+                       {"done", summary.results->progress()[cell.cell].done},
+                       {"planned", summary.results->progress()[cell.cell].planned},
+                       {"measures", scores_json(cell, {procedure, prediction})},
+                       {"comparisons", scores_json(cell, {comparison})},
+                       {"weights", scores_json(cell, {weight})},
                        {"failures", failures}});
 }
 
 }  // namespace
 
 void write_summary_csv(const Summary& summary, std::ostream& out) {
-  std::vector<std::string> header;
-  for (const study::Factor& factor : summary.study.factors) header.push_back(factor.name);
-  header.insert(header.end(), {"index", "method", "measure", "value", "mcse", "count"});
-  write_csv_row(out, header);
+  const auto write_row = [&](std::vector<std::string> row, std::initializer_list<std::string> more) {
+    row.insert(row.end(), more);
+    if (!has_estimand_column(summary.study)) row.pop_back();
+    write_csv_row(out, row);
+  };
+  std::vector<std::string> factors;
+  for (const study::Factor& factor : summary.study.factors) factors.push_back(factor.name);
+  write_row(factors, {"index", "method", "measure", "value", "mcse", "count", "estimand"});
 
-  for (const std::size_t cell : summary.cells) {
-    const auto write_rows = [&](const std::vector<std::string>& names,
-                                const std::vector<study::Measure>& measures) {
+  for (const std::size_t number : summary.cells) {
+    const CellSummary cell = summary.of_cell(number);
+    for (const Scores& scores : cell.scores) {
+      if (scores.kind == Scores::Kind::weight && !(summary.methods.empty() && summary.estimands.empty()))
+        continue;
+      std::vector<study::Measure> measures = scores.measures;
+      if (scores.kind == Scores::Kind::procedure)
+        std::ranges::copy(failure_shares(cell, scores), std::back_inserter(measures));
+      const Scores::Subject label = scores.label();
       for (const study::Measure& measure : measures) {
-        if (!summary.wants(measure)) continue;
-        std::vector<std::string> row = summary.study.cells[cell].levels;
-        row.insert(row.end(), {names[0], names[1], measure.name, exact_text(measure.value),
-                               exact_text(measure.mcse), std::to_string(measure.count)});
-        write_csv_row(out, row);
+        if (!summary.wants_measure(measure.name)) continue;
+        write_row(summary.study.cells[number].levels,
+                  {label.index, label.method, measure.name, exact_text(measure.value),
+                   exact_text(measure.mcse), std::to_string(measure.count), scores.estimand});
       }
-    };
-    const study::CellPerformance performance = summary.performance(cell);
-    const std::vector<study::FailureCount> failures = performance.failures();
-    for (const study::Procedure& procedure : summary.procedures()) {
-      const std::vector<std::string> names = summary.names(procedure);
-      write_rows(names, performance.measures(procedure));
-      write_rows(names, failure_shares(failures, names, performance.replicates()));
-    }
-    for (const study::Procedure& form : summary.predictions())
-      write_rows(summary.prediction_names(form), performance.predictions(form.index, form.method));
-    for (const study::Comparison& pair : summary.comparisons()) {
-      write_rows(summary.names(pair), performance.differences(pair));
     }
   }
 }
@@ -182,7 +186,8 @@ void write_summary_json(const Summary& summary, std::ostream& out) {
   const std::string head = summary_head_json(summary).dump();
   out << std::string_view(head).substr(0, head.rfind('\n')) << ",\n  \"cells\": [";
   for (const std::size_t cell : summary.cells) {
-    out << (cell == summary.cells.front() ? "\n    " : ",\n    ") << summary_cell_json(summary, cell).dump(4);
+    out << (cell == summary.cells.front() ? "\n    " : ",\n    ")
+        << summary_cell_json(summary, summary.of_cell(cell)).dump(4);
   }
   out << "\n  ]\n}\n";
 }
@@ -193,11 +198,13 @@ void write_own_intervals(const Summary& summary, std::ostream& out) {
     summary.for_each(cell, [&](const study::Replicate& replicate) {
       for (std::size_t index = 0; index < replicate.indices.size(); ++index) {
         const study::IndexRecord& record = replicate.indices[index];
-        for (std::size_t method = summary.stored_methods(); method < record.rho.size(); ++method) {
-          const meta::Inference& rho = record.rho[method];
-          if (std::isnan(rho.lower) || std::isnan(rho.upper) || std::isnan(record.truth.rho)) continue;
-          out << fmt::format("{} {} {} {} {} {}\n", cell, index, method, rho.lower, rho.upper,
-                             record.truth.rho);
+        for (std::size_t k = summary.stored_answers(); k < record.estimates.size(); ++k) {
+          const study::Answer answer = summary.study.answers[k];
+          const meta::Inference& given = record.estimates[k];
+          const double truth = true_value(summary.study.estimand_of(answer), record.truth).value;
+          if (std::isnan(given.lower) || std::isnan(given.upper) || std::isnan(truth)) continue;
+          out << fmt::format("{} {} {} {} {} {} {}\n", cell, index, answer.method, given.lower, given.upper,
+                             truth, answer.estimand);
         }
       }
     });

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
+#include <optional>
 #include <set>
 
 #include "core/text.hpp"
@@ -75,6 +76,19 @@ class CellTable {
     add_row(cell, fields);
   }
 
+  void add_measures(std::size_t cell, const Scores& scores) {
+    add_measures(cell, {scores.label().index, scores.label().method}, scores.measures);
+  }
+
+  // Once all rows are in.
+  void drop_column(const std::string& name) {
+    const auto found =
+        std::find(table_.header.begin() + std::ptrdiff_t(table_.label_columns), table_.header.end(), name);
+    if (found == table_.header.end()) return;
+    for (Names& row : table_.rows) row.erase(row.begin() + (found - table_.header.begin()));
+    table_.header.erase(found);
+  }
+
   void print(Markup markup, std::ostream& out) const {
     if (!table_.rows.empty()) out << '\n' << render(table_, markup);
   }
@@ -105,126 +119,175 @@ std::string summary_heading(const Summary& summary) {
                      join(facts, "; "), 100 * study.pipeline.inference.level);
 }
 
-Names followed_by_planning(Names columns, const study::Study& study) {
-  for (const double threshold : study.thresholds) columns.push_back(study::planning_measure(threshold));
-  return columns;
-}
-
 Names each_with_count(const Names& measures) {
   Names columns;
   for (const std::string& measure : measures) columns.insert(columns.end(), {measure, "count"});
   return columns;
 }
 
-std::vector<CellTable> procedure_tables(const Summary& summary) {
-  const Names labels = {"index", "method"};
-  if (!summary.measures.empty())
-    return {CellTable(summary, "Performance measures", labels, each_with_count(summary.measures))};
-  return {
-      CellTable(summary, "Estimates of rho", labels, {"undefined", "bias", "median_bias", "mse", "count"}),
-      CellTable(summary, "Standard errors", labels, {"empirical_se", "model_se", "z_mean", "z_sd", "count"}),
-      CellTable(summary, "Intervals", labels,
-                followed_by_planning({"coverage", "count", "coverage_all", "median_width"}, summary.study))};
-}
-
-CellTable prediction_table(const Summary& summary) {
-  Names columns(study::kPredictionMeasures.begin(), study::kPredictionMeasures.end());
-  columns.emplace_back("count");
-  return {summary, "Predictions of a fresh trial's true beta", {"index", "form"}, columns};
-}
-
-void add_predictions(const Summary& summary, std::size_t cell, const study::CellPerformance& performance,
-                     CellTable& table) {
-  for (const study::Procedure& form : summary.predictions()) {
-    const std::vector<study::Measure> measures = performance.predictions(form.index, form.method);
-    const auto is_shown = [&](const study::Measure& measure) {
-      return measure.count > 0 && summary.wants(measure);
+// The tables of one estimand. They show the mirrored planning measures only where some truth is negative.
+class EstimandTables {
+ public:
+  EstimandTables(const Summary& summary, std::string estimand, bool in_short)
+      : summary_(summary), estimand_(std::move(estimand)) {
+    const std::string of = summary.study.scores_only_rho() ? "" : " for " + estimand_;
+    const auto add = [&](Scores::Kind kind, const std::string& title, const Names& columns) {
+      tables_.emplace_back(kind, CellTable(summary, title, {"index", "method"}, columns));
     };
-    if (std::ranges::any_of(measures, is_shown))
-      table.add_measures(cell, summary.prediction_names(form), measures);
+    using enum Scores::Kind;
+    if (in_short) {
+      add(procedure, of.empty() ? "" : "Estimates of " + estimand_, short_columns());
+    } else if (!summary.measures.empty()) {
+      add(procedure, "Performance measures" + of, each_with_count(summary.measures));
+      add(comparison, "Paired differences" + of, each_with_count(summary.measures));
+    } else {
+      truths_.emplace(summary, "True " + estimand_, Names{"index"},
+                      Names{"mean_truth", "count", "sd_truth", "truth_noise_share"});
+      add(procedure, "Estimates of " + estimand_, {"undefined", "bias", "median_bias", "mse", "count"});
+      add(procedure, "Standard errors" + of, {"empirical_se", "model_se", "z_mean", "z_sd", "count"});
+      add(procedure, "Intervals" + of, with_planning({"coverage", "count", "coverage_all", "median_width"}));
+      add(comparison, "Paired differences" + of,
+          with_planning({"bias", "mse", "coverage", "count", "median_width"}));
+    }
   }
+
+  void add(const CellSummary& cell) {
+    std::set<std::string> indices;
+    for (const Scores& scores : cell.scores) {
+      if (scores.estimand != estimand_ || scores.measures.empty()) continue;
+      for (auto& [kind, table] : tables_) {
+        if (kind == scores.kind) table.add_measures(cell.cell, scores);
+      }
+      if (scores.kind != Scores::Kind::procedure || !indices.insert(scores.first.index).second) continue;
+      if (truths_) truths_->add_measures(cell.cell, {scores.first.index}, scores.measures);
+      const study::Measure& truth = scores.measures.front();
+      has_negative_truth_ |= truth.value < 0 && !(truth.value > -4 * truth.mcse);
+    }
+  }
+
+  void print(Markup markup, std::ostream& out) && {
+    if (truths_) truths_->print(markup, out);
+    const auto& precision = summary_.study.precision;
+    for (auto& [kind, table] : tables_) {
+      for (const double threshold : summary_.study.thresholds) {
+        const std::string mirrored = study::mirrored_measure(threshold);
+        if (!has_negative_truth_ && summary_.measures.empty() &&
+            !(precision && precision->measure == mirrored))
+          table.drop_column(mirrored);
+      }
+      table.print(markup, out);
+    }
+  }
+
+ private:
+  // The thresholds are meant for rho, where the study has it.
+  Names with_planning(Names columns) const {
+    if (estimand_ != "rho" && std::ranges::count(summary_.study.estimands, "rho", &study::Estimand::name) > 0)
+      return columns;
+    for (const double threshold : summary_.study.thresholds)
+      columns.insert(columns.end(), {study::planning_measure(threshold), study::mirrored_measure(threshold)});
+    return columns;
+  }
+
+  Names short_columns() const {
+    Names columns = with_planning({"bias", "mse", "coverage", "count"});
+    if (summary_.study.precision) append_new(columns, std::array{summary_.study.precision->measure});
+    return columns;
+  }
+
+  const Summary& summary_;
+  std::string estimand_;
+  std::optional<CellTable> truths_;
+  std::vector<std::pair<Scores::Kind, CellTable>> tables_;
+  bool has_negative_truth_ = false;
+};
+
+// The tables of measures, which the full summary and the short one fill in the same way.
+class MeasureTables {
+ public:
+  MeasureTables(const Summary& summary, bool in_short)
+      : shows_weights_(!in_short && summary.wants_measure(kWeightMeasure)),
+        predictions_(summary, "Predictions of a fresh trial's true beta", {"index", "form"},
+                     {study::kPredictionMeasures[0], study::kPredictionMeasures[1], "count"}),
+        weights_(summary, "SuperLearner weights", {"index", "candidate"}, {kWeightMeasure, "count"}) {
+    for (const study::Estimand* estimand : summary.study.estimands)
+      by_estimand_.emplace_back(summary, std::string(estimand->name), in_short);
+  }
+
+  void add(const CellSummary& cell) {
+    for (EstimandTables& tables : by_estimand_) tables.add(cell);
+    for (const Scores& scores : cell.scores) {
+      if (scores.kind == Scores::Kind::prediction && scores.measures.front().count > 0)
+        predictions_.add_measures(cell.cell, scores);
+      if (scores.kind == Scores::Kind::weight && shows_weights_) weights_.add_measures(cell.cell, scores);
+    }
+  }
+
+  void print(Markup markup, std::ostream& out) && {
+    for (EstimandTables& tables : by_estimand_) std::move(tables).print(markup, out);
+    predictions_.print(markup, out);
+    weights_.print(markup, out);
+  }
+
+ private:
+  bool shows_weights_;
+  std::vector<EstimandTables> by_estimand_;
+  CellTable predictions_;
+  CellTable weights_;
+};
+
+// The index, the method and the cause.
+Names failure_names(const study::FailureCount& failure, const study::Study& study) {
+  if (failure.method.empty()) return {failure.index, "(all)", failure.cause.name()};
+  return {failure.index,
+          study.scores_only_rho() ? failure.method : failure.method + " for " + failure.estimand,
+          failure.cause.name()};
 }
 
 }  // namespace
 
 void write_summary_tables(const Summary& summary, Markup markup, std::ostream& out) {
-  const study::Study& study = summary.study;
-  const bool everything = summary.measures.empty();
-  std::vector<CellTable> by_procedure = procedure_tables(summary);
-  CellTable truths(summary, "True rho", {"index"}, {"mean_truth", "count", "sd_truth", "truth_noise_share"});
-  CellTable differences(
-      summary, "Paired differences", {"index", "method"},
-      everything ? followed_by_planning({"bias", "mse", "coverage", "count", "median_width"}, study)
-                 : each_with_count(summary.measures));
-  CellTable predictions = prediction_table(summary);
-  CellTable weights(summary, "SuperLearner weights", {"index", "candidate"}, {"mean_weight", "count"});
+  MeasureTables tables(summary, false);
   CellTable failures(summary, "Failures", {"index", "method", "cause"}, {"replicates"});
   std::set<Cause> met;
-
-  for (const std::size_t cell : summary.cells) {
-    const study::CellPerformance performance = summary.performance(cell);
-    const std::vector<study::Procedure> procedures = summary.procedures();
-    for (const study::Procedure& procedure : procedures) {
-      const std::vector<study::Measure> measures = performance.measures(procedure);
-      const Names names = summary.names(procedure);
-      for (CellTable& table : by_procedure) table.add_measures(cell, names, measures);
-      if (!everything || procedure.method != procedures.front().method) continue;
-      truths.add_measures(cell, {names[0]}, measures);
-      for (const study::Measure& weight : performance.weights(procedure.index)) {
-        weights.add_row(cell, {names[0], weight.name, statistic_text(weight), std::to_string(weight.count)});
-      }
-    }
-    add_predictions(summary, cell, performance, predictions);
-    for (const study::Comparison& pair : summary.comparisons()) {
-      differences.add_measures(cell, summary.names(pair), performance.differences(pair));
-    }
-    for (const study::FailureCount& failure : performance.failures()) {
-      if (!summary.wants(failure)) continue;
+  for (const std::size_t number : summary.cells) {
+    const CellSummary cell = summary.of_cell(number);
+    tables.add(cell);
+    for (const study::FailureCount& failure : cell.failures) {
       met.insert(failure.cause);
-      if (!everything) continue;
-      failures.add_row(cell, {failure.index, failure.method.empty() ? "(all)" : failure.method,
-                              failure.cause.name(), std::to_string(failure.count)});
+      Names row = failure_names(failure, summary.study);
+      row.push_back(std::to_string(failure.count));
+      if (summary.measures.empty()) failures.add_row(number, row);
     }
   }
 
   if (markup == Markup::latex) out << "% Needs \\usepackage{booktabs,longtable}.\n";
   out << render_paragraph(summary_heading(summary), markup);
-  truths.print(markup, out);
-  for (const CellTable& table : by_procedure) table.print(markup, out);
-  for (const CellTable* table : {&predictions, &differences, &weights, &failures}) table->print(markup, out);
+  std::move(tables).print(markup, out);
+  failures.print(markup, out);
   print_advice(met, markup, out);
 }
 
 void write_short_summary(const Summary& summary, std::ostream& out) {
   const study::Study& study = summary.study;
-  Names columns = followed_by_planning({"bias", "mse", "coverage", "count"}, study);
-  if (study.precision &&
-      std::find(columns.begin(), columns.end(), study.precision->measure) == columns.end()) {
-    columns.push_back(study.precision->measure);
-  }
-  CellTable table(summary, "", {"index", "method"}, columns), predictions = prediction_table(summary);
-  const std::vector<study::Procedure> procedures = summary.procedures();
-  const std::size_t shown = std::max<std::size_t>(1, kShortSummaryRows / procedures.size());
+  MeasureTables tables(summary, true);
+  const std::size_t shown =
+      std::max<std::size_t>(1, kShortSummaryRows / (study.pipeline.indices.size() * study.answers.size()));
   std::map<Names, std::size_t> causes;
   std::set<Cause> met;
   std::size_t imprecise = 0;
-  for (const std::size_t cell : summary.cells) {
-    study::CellPerformance performance = summary.performance(cell);
-    for (const study::Procedure& procedure : procedures) {
-      if (cell < shown) table.add_measures(cell, summary.names(procedure), performance.measures(procedure));
-    }
-    if (cell < shown) add_predictions(summary, cell, performance, predictions);
-    for (const study::FailureCount& failure : performance.failures()) {
+  for (const std::size_t number : summary.cells) {
+    const CellSummary cell = summary.of_cell(number);
+    if (number < shown) tables.add(cell);
+    for (const study::FailureCount& failure : cell.failures) {
       met.insert(failure.cause);
-      causes[{failure.index, failure.method.empty() ? "(all)" : failure.method, failure.cause.name()}] +=
-          failure.count;
+      causes[failure_names(failure, study)] += failure.count;
     }
-    if (study.precision && performance.precision(*study.precision) > study.precision->mcse) ++imprecise;
+    imprecise += cell.misses_precision ? 1 : 0;
   }
 
   out << render_paragraph(summary_heading(summary), Markup::plain);
-  table.print(Markup::plain, out);
-  predictions.print(Markup::plain, out);
+  std::move(tables).print(Markup::plain, out);
   if (shown < study.cells.size())
     out << fmt::format("... and {}, which 'simrun summary' shows\n",
                        counted(study.cells.size() - shown, "more cell"));

@@ -6,7 +6,6 @@
 #include <utility>
 
 #include "store/compatibility.hpp"
-#include "study/simulator.hpp"
 
 namespace simrun::store {
 namespace {
@@ -43,6 +42,7 @@ study::Job Translation::at(study::Job stored) const {
 
 Collection::Collection(Header header, Sources sources, Surplus surplus)
     : header_(std::move(header)),
+      simulator_(std::make_unique<study::Simulator>(study())),
       surplus_(surplus),
       cells_(study().cells.size()),
       progress_(cells_.size(), {0, study().replicates}) {
@@ -147,10 +147,10 @@ const Collection::Address* Collection::locate(study::Job job) const {
 
 study::Replicate Collection::read(std::size_t cell, const Address& address, Detail detail) const {
   Source& source = *sources_[address.source];
-  const bool lacks_methods = source.methods() != study().pipeline.inference.methods;
-  study::Replicate replicate = source.read(address.position, lacks_methods ? Detail::with_trials : detail);
+  const bool incomplete = study::lacks_answers(source.study(), study());
+  study::Replicate replicate = source.read(address.position, incomplete ? Detail::with_trials : detail);
   replicate.cell = cell;
-  if (lacks_methods) study::add_methods(study(), source.methods(), replicate);
+  if (incomplete) simulator_->complete(source.study(), replicate);
   return replicate;
 }
 

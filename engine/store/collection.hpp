@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "store/source.hpp"
+#include "study/simulator.hpp"
 #include "study/stopping.hpp"
 
 namespace simrun::store {
@@ -78,6 +79,7 @@ class Collection {
   std::size_t stopping_point(std::size_t cell);
 
   Header header_;
+  std::unique_ptr<study::Simulator> simulator_;  // completes the replicates of an earlier config
   Surplus surplus_;
   Sources sources_;
   std::size_t listed_ = 0;                   // of the last source's replicates

@@ -7,6 +7,7 @@
 #include <map>
 #include <tuple>
 
+#include "config/answers_config.hpp"
 #include "core/text.hpp"
 #include "text/json.hpp"
 
@@ -36,9 +37,10 @@ std::optional<std::string> first_change(const std::string& path, const Json* the
   const auto is_object = [](const Json* value) { return value && value->kind() == Json::Kind::object; };
   if (!is_object(there) || !is_object(here)) {
     if (there && here && *there == *here) return std::nullopt;
-    // Further methods are computed from the stored trial effects.
+    // Further methods and estimands are computed from the stored trial effects.
     const auto is_kept = [&](const Json& method) { return std::ranges::count(here->items(), method) > 0; };
-    if (there && here && path == "inference.methods" && std::ranges::all_of(there->items(), is_kept))
+    if (there && here && (path == "inference.methods" || path == "estimands") &&
+        std::ranges::all_of(there->items(), is_kept))
       return std::nullopt;
     return describe_change(path, there, here);
   }
@@ -62,8 +64,10 @@ std::optional<std::string> first_change(const std::string& path, const Json* the
 std::optional<std::string> altering_key(const config::StudyConfig& stored,
                                         const config::StudyConfig& wanted) {
   if (stored.resolved == wanted.resolved) return std::nullopt;
-  const Json there = Json::parse(stored.resolved, "config");
-  const Json here = Json::parse(wanted.resolved, "config");
+  const auto with_estimands = [](const config::StudyConfig& config) -> Json {
+    return Json::parse(config.resolved, "config").set("estimands", config::estimand_names(config.study));
+  };
+  const Json there = with_estimands(stored), here = with_estimands(wanted);
   return first_change("", &there, &here);
 }
 

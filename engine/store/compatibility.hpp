@@ -17,7 +17,8 @@ class OtherStudy : public InputError {
 };
 
 // The first key that would make a stored replicate come out differently under `wanted`, as
-// "'seed' is 1 there and 2 here". The design, the number of replicates and added methods are not among them.
+// "'seed' is 1 there and 2 here". The design, the number of replicates and added methods and estimands are
+// not among them.
 std::optional<std::string> altering_key(const config::StudyConfig& stored, const config::StudyConfig& wanted);
 
 // For each stored cell, the wanted cell that has the same values, if any.

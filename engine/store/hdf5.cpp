@@ -181,6 +181,7 @@ void File::damaged(std::string_view problem) const {
          "use another copy, or move it aside and run its work again");
 }
 
+bool File::has_group(const char* name) const { return check(H5Lexists(handle_, name, H5P_DEFAULT)) > 0; }
 bool File::has_attribute(const char* name) const { return check(H5Aexists(handle_, name)) > 0; }
 
 std::int32_t File::integer_attribute(const char* name) const {

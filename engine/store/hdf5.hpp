@@ -40,6 +40,7 @@ class File {
   // Whether another program has it open for writing, or ended without closing it. Other readers refuse it.
   bool flagged_as_open() const;
 
+  bool has_group(const char* name) const;
   bool has_attribute(const char* name) const;
   std::int32_t integer_attribute(const char* name) const;
   void set_attribute(const char* name, std::size_t value) const;

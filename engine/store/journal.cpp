@@ -17,10 +17,16 @@ namespace {
 static_assert(std::endian::native == std::endian::little && sizeof(std::size_t) == 8,
               "journals hold values as they lie in memory");
 static_assert(sizeof(effects::TrialEffect) == 5 * sizeof(double), "journals of format 1 hold five numbers");
+static_assert(sizeof(study::FiveMoments) + sizeof(study::MomentErrors) == 20 * sizeof(double));
 
 // A record is the size of its body, the body's checksum, and the body, which starts with its kind.
 constexpr std::size_t kFrameBytes = sizeof(std::uint64_t) + sizeof(std::uint32_t);
-enum class RecordKind : char { header = 'H', replicate = 'R' };
+// Early releases wrote replicates without the true moments.
+enum class RecordKind : char { header = 'H', replicate = 'M', replicate_without_moments = 'R' };
+
+bool holds_replicate(RecordKind kind) {
+  return kind == RecordKind::replicate || kind == RecordKind::replicate_without_moments;
+}
 
 struct RecordStart {
   static constexpr std::size_t kBytes = kFrameBytes + sizeof(RecordKind);
@@ -35,7 +41,7 @@ struct RecordStart {
 
   // A power cut can leave zeros at the end, and those have a checksum of zero.
   bool fits(std::uint64_t room) const { return size > 0 && room > kFrameBytes && size <= room - kFrameBytes; }
-  bool has_known_kind() const { return kind == RecordKind::header || kind == RecordKind::replicate; }
+  bool has_known_kind() const { return kind == RecordKind::header || holds_replicate(kind); }
 
   std::uint64_t size = 0;
   std::uint32_t sum = 0;
@@ -132,13 +138,15 @@ class RecordDecoder {
 // The layout of a replicate, for both directions. The trials come last, so that a reader can stop before
 // them.
 template <typename Coder, typename MaybeConstReplicate>
-void code_replicate(Coder& code, MaybeConstReplicate& replicate, Detail detail, bool with_predictions) {
+void code_replicate(Coder& code, MaybeConstReplicate& replicate, Detail detail, bool with_moments,
+                    bool with_predictions) {
   code(replicate.cell, replicate.number);
   code.count(replicate.indices);
   for (auto& index : replicate.indices) {
     code(index.truth.rho, index.truth.error, index.weights, index.cv_risk);
-    code.count(index.rho);
-    for (auto& rho : index.rho) code(rho.estimate, rho.se, rho.lower, rho.upper, rho.cause);
+    if (with_moments) code(index.truth.moments, index.truth.moment_errors);
+    code.count(index.estimates);
+    for (auto& given : index.estimates) code(given.estimate, given.se, given.lower, given.upper, given.cause);
     code.count(index.causes);
     for (auto& cause : index.causes) code(cause);
     if (with_predictions) code(index.predictions);
@@ -166,7 +174,7 @@ std::string journal_record(const Header& header) {
 std::string journal_record(const study::Replicate& replicate) {
   RecordEncoder encode;
   encode(RecordKind::replicate);
-  code_replicate(encode, replicate, Detail::with_trials,
+  code_replicate(encode, replicate, Detail::with_trials, true,
                  !replicate.indices.empty() && !replicate.indices[0].predictions.empty());
   return std::move(encode).record();
 }
@@ -255,17 +263,18 @@ void Journal::take_record(std::string_view body, std::uint64_t offset) {
     header_.builds.insert(builds.begin(), builds.end());
     return;
   }
-  decode.require(kind == RecordKind::replicate);
+  decode.require(holds_replicate(kind));
   if (!header_.config) {  // lost with the header, since nothing else says which study it belongs to
     ++lost_;
     return;
   }
   const std::size_t size = decode.left();
   study::Replicate replicate;
-  code_replicate(decode, replicate, Detail::without_trials, header_.config->study.predicted_trials > 0);
+  const bool with_moments = kind == RecordKind::replicate;
+  code_replicate(decode, replicate, Detail::without_trials, with_moments, study().predicted_trials > 0);
   decode.require(replicate.cell < header_.config->study.cells.size());
   jobs_.push_back({static_cast<std::uint32_t>(replicate.cell), static_cast<std::uint32_t>(replicate.number)});
-  extents_.push_back({offset + sizeof kind, size - decode.left(), size});
+  extents_.push_back({offset + sizeof kind, size - decode.left(), size, with_moments});
 }
 
 study::Replicate Journal::read(std::size_t position, Detail detail) {
@@ -274,7 +283,7 @@ study::Replicate Journal::read(std::size_t position, Detail detail) {
       file_.read(extent.offset, detail == Detail::with_trials ? extent.with_trials : extent.without_trials);
   RecordDecoder decode(bytes, path_);
   study::Replicate replicate;
-  code_replicate(decode, replicate, detail, header_.config->study.predicted_trials > 0);
+  code_replicate(decode, replicate, detail, extent.with_moments, study().predicted_trials > 0);
   return replicate;
 }
 

@@ -43,6 +43,7 @@ class Journal final : public Source {
     std::uint64_t offset;
     std::size_t without_trials;
     std::size_t with_trials;
+    bool with_moments;
   };
 
   // The body of the record that starts there, if that is whole and its checksum holds.

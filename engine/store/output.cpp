@@ -35,7 +35,7 @@ void replace_results(const std::filesystem::path& file, const Collection& collec
 Output::Output(std::filesystem::path file, Header header, const OutputOptions& options)
     : file_(std::move(file)), header_(std::move(header)), lock_(file_) {
   if (options.overwrite) std::filesystem::remove(journal_path(file_));
-  open_stored(options.overwrite ? Sources() : with_all_methods(open_sources(file_)));
+  open_stored(options.overwrite ? Sources() : with_all_answers(open_sources(file_)));
 
   // The file must describe the study that is running, and a journal holds the cells of one config.
   const auto is_current = [&](const std::unique_ptr<Source>& source) {
@@ -63,16 +63,16 @@ Output::Output(std::filesystem::path file, Header header, const OutputOptions& o
   });
 }
 
-Sources Output::with_all_methods(Sources sources) {
+Sources Output::with_all_answers(Sources sources) {
   const auto has_all = [&](const std::unique_ptr<Source>& source) {
-    return source->methods() == header_.config->study.pipeline.inference.methods;
+    return !study::lacks_answers(source->study(), header_.config->study);
   };
   if (std::ranges::all_of(sources, has_all)) return sources;
   Spool spool(companion(file_, ".spool"), file_, header_, Detail::with_trials);
   spool.copy(sources);
   sources.clear();
   replace_results(file_, spool.collect(), lock_);
-  Context::current().info("computed the added methods from the stored trial effects");
+  Context::current().info("computed the added methods and estimands from the stored trial effects");
   return open_sources(file_);
 }
 

@@ -54,7 +54,7 @@ class Output {
   void remove_if_empty();
 
  private:
-  Sources with_all_methods(Sources sources);
+  Sources with_all_answers(Sources sources);
   void open_stored(Sources sources);
   const PosixFile& start_appending();
   void write_pending();

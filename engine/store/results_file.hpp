@@ -5,6 +5,7 @@
 #include <span>
 #include <string>
 
+#include "store/hdf5.hpp"
 #include "store/posix_file.hpp"
 #include "store/source.hpp"
 
@@ -25,6 +26,9 @@ std::string status_text(std::span<const Cause> index_causes, Cause method_cause 
 inline std::size_t candidate_count(const analysis::IndexSpec& index) {
   return index.learner() ? index.learner()->library.size() : 0;
 }
+
+// The columns of /moments: the five, then the lower triangle of their errors' covariance.
+std::vector<hdf5::Field> moment_fields();
 
 // About what one replicate of the cell takes up in a results file.
 double stored_bytes(const study::Study& study, const study::Cell& cell);

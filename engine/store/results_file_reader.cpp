@@ -68,16 +68,17 @@ class ResultsFile final : public Source {
     for (const analysis::IndexSpec& index : study_.pipeline.indices) candidates_ += candidate_count(index);
     if (study_.predicted_trials > 0)
       predictions_.emplace(file_, "predictions", std::vector{numbers("coverage"), numbers("width")});
+    if (file_.has_group("moments")) moments_.emplace(file_, "moments", moment_fields());
     list_jobs();
   }
 
   study::Replicate read(std::size_t position, Detail detail) override {
     const study::Job job = jobs_[position];
     const std::size_t indices = study_.pipeline.indices.size();
-    const std::size_t methods = study_.pipeline.inference.methods.size();
+    const std::size_t answers = study_.answers.size();
     const std::size_t trials = study_.cells[job.cell].trials;
     const CellStart start = starts_[job.cell];
-    std::size_t estimate_row = position * indices * methods;
+    std::size_t estimate_row = position * indices * answers;
     std::size_t weight_row = position * candidates_;
     std::size_t trial_row = start.trial_row + (position - start.position) * indices * trials;
 
@@ -87,12 +88,13 @@ class ResultsFile final : public Source {
       std::string status;
       replicates_.get(position * indices + i, record.truth.rho, record.truth.error, status);
       record.causes = causes_in(status);
+      if (moments_) read_moments(position * indices + i, record.truth);
 
-      record.rho.resize(methods);
-      for (meta::Inference& rho : record.rho) {
+      record.estimates.resize(answers);
+      for (meta::Inference& given : record.estimates) {
         std::string cause;
-        estimates_.get(estimate_row++, rho.estimate, rho.se, rho.lower, rho.upper, cause);
-        rho.cause = Cause::stored(cause);
+        estimates_.get(estimate_row++, given.estimate, given.se, given.lower, given.upper, cause);
+        given.cause = Cause::stored(cause);
       }
       for (std::size_t k = 0; k < candidate_count(study_.pipeline.indices[i]); ++k) {
         weights_.get(weight_row++, record.weights.emplace_back(), record.cv_risk.emplace_back());
@@ -120,6 +122,14 @@ class ResultsFile final : public Source {
     std::size_t trial_row = 0;
   };
 
+  void read_moments(std::size_t row, study::Truth& truth) {
+    study::FiveMoments::Values values{};
+    std::size_t column = 0;
+    for (double& value : values) moments_->column(column++).get(row, value);
+    for (double& value : truth.moment_errors.lower) moments_->column(column++).get(row, value);
+    truth.moments = study::FiveMoments::from(values);
+  }
+
   void list_jobs() {
     hdf5::Table keys(file_, "replicates", {integers("cell"), integers("replicate")});
     const std::size_t indices = study_.pipeline.indices.size();
@@ -137,7 +147,8 @@ class ResultsFile final : public Source {
       trial_rows += indices * study_.cells[job.cell].trials;
     }
     if (replicates_.rows() != jobs_.size() * indices || trials_.rows() != trial_rows ||
-        estimates_.rows() != replicates_.rows() * study_.pipeline.inference.methods.size() ||
+        estimates_.rows() != replicates_.rows() * study_.answers.size() ||
+        (moments_ && moments_->rows() != replicates_.rows()) ||
         weights_.rows() != jobs_.size() * candidates_ ||
         (predictions_ && predictions_->rows() != replicates_.rows() * kForms)) {
       file_.damaged("its tables do not fit each other");
@@ -151,6 +162,7 @@ class ResultsFile final : public Source {
   hdf5::Table trials_;
   hdf5::Table weights_;
   std::optional<hdf5::Table> predictions_;
+  std::optional<hdf5::Table> moments_;  // early releases have none
   std::size_t candidates_ = 0;
   std::vector<CellStart> starts_;
 };

@@ -10,6 +10,7 @@
 #include "store/collection.hpp"
 #include "store/hdf5.hpp"
 #include "store/results_file.hpp"
+#include "study/answers.hpp"
 
 namespace simrun::store {
 namespace {
@@ -21,17 +22,19 @@ struct TableSizes {
   std::size_t candidates = 0;  // of one replicate
   std::size_t longest_index = 0;
   std::size_t longest_method = 0;
+  std::size_t longest_estimand = 0;
   std::size_t longest_candidate = 0;
   std::size_t longest_status = 0;
   std::size_t longest_cause = 0;
 };
 
-void widen(std::size_t& longest, const std::string& text) { longest = std::max(longest, text.size()); }
+void widen(std::size_t& longest, std::string_view text) { longest = std::max(longest, text.size()); }
 
 TableSizes measure_tables(const Collection& collection) {
   const study::Study& study = collection.study();
   TableSizes sizes;
   for (const std::string& method : study.pipeline.inference.methods) widen(sizes.longest_method, method);
+  for (const study::Estimand* estimand : study.estimands) widen(sizes.longest_estimand, estimand->name);
   for (const analysis::IndexSpec& index : study.pipeline.indices) {
     widen(sizes.longest_index, index.name);
     sizes.candidates += candidate_count(index);
@@ -43,9 +46,9 @@ TableSizes measure_tables(const Collection& collection) {
     ++sizes.replicates;
     sizes.trials += study.cells[replicate.cell].trials;
     for (const study::IndexRecord& record : replicate.indices) {
-      for (const meta::Inference& rho : record.rho) {
-        widen(sizes.longest_status, status_text(record.causes, rho.cause));
-        widen(sizes.longest_cause, rho.cause.name());
+      for (const meta::Inference& given : record.estimates) {
+        widen(sizes.longest_status, status_text(record.causes, given.cause));
+        widen(sizes.longest_cause, given.cause.name());
       }
     }
   });
@@ -60,13 +63,15 @@ class ReplicateTables {
                     keyed(sizes, {hdf5::numbers("truth"), hdf5::numbers("truth_mcse"),
                                   hdf5::texts("status", sizes.longest_status)}),
                     sizes.replicates * study.pipeline.indices.size()),
+        moments_(file, "moments", keyed(sizes, moment_fields()), replicates_.rows()),
         estimates_(file, "estimates",
                    keyed(sizes, {hdf5::texts("method", sizes.longest_method), hdf5::numbers("estimate"),
                                  hdf5::numbers("se"), hdf5::numbers("lower"), hdf5::numbers("upper"),
                                  hdf5::numbers("truth"), hdf5::numbers("truth_mcse"),
                                  hdf5::texts("status", sizes.longest_status),
-                                 hdf5::texts("cause", sizes.longest_cause)}),
-                   replicates_.rows() * study.pipeline.inference.methods.size()),
+                                 hdf5::texts("cause", sizes.longest_cause),
+                                 hdf5::texts("estimand", sizes.longest_estimand)}),
+                   replicates_.rows() * study.answers.size()),
         trials_(file, "trials",
                 keyed(sizes, {hdf5::integers("trial"), hdf5::numbers("alpha"), hdf5::numbers("beta"),
                               hdf5::numbers("var_alpha"), hdf5::numbers("var_beta"), hdf5::numbers("cov")}),
@@ -85,7 +90,6 @@ class ReplicateTables {
   }
 
   void put(const study::Replicate& replicate) {
-    const std::vector<std::string>& methods = study_.pipeline.inference.methods;
     for (std::size_t i = 0; i < study_.pipeline.indices.size(); ++i) {
       const analysis::IndexSpec& index = study_.pipeline.indices[i];
       const study::IndexRecord& record = replicate.indices.at(i);
@@ -93,10 +97,17 @@ class ReplicateTables {
         table.put(replicate.cell, replicate.number, index.name, values...);
       };
       row(replicates_, record.truth.rho, record.truth.error, status_text(record.causes));
-      for (std::size_t m = 0; m < methods.size(); ++m) {
-        const meta::Inference& rho = record.rho.at(m);
-        row(estimates_, methods[m], rho.estimate, rho.se, rho.lower, rho.upper, record.truth.rho,
-            record.truth.error, status_text(record.causes, rho.cause), rho.cause.name());
+      row(moments_);
+      std::size_t column = kKeyColumns;
+      for (const double value : record.truth.moments.values()) moments_.column(column++).put(value);
+      for (const double value : record.truth.moment_errors.lower) moments_.column(column++).put(value);
+      const std::vector<study::TrueValue> truths = study::true_values(study_, record.truth);
+      for (std::size_t k = 0; k < study_.answers.size(); ++k) {
+        const study::Answer answer = study_.answers[k];
+        const meta::Inference& given = record.estimates.at(k);
+        row(estimates_, study_.method_of(answer), given.estimate, given.se, given.lower, given.upper,
+            truths[answer.estimand].value, truths[answer.estimand].error,
+            status_text(record.causes, given.cause), given.cause.name(), study_.estimand_of(answer).name);
       }
       for (std::size_t j = 0; j < study_.cells[replicate.cell].trials; ++j) {
         const effects::TrialEffect& trial = record.trials.at(j);
@@ -113,6 +124,8 @@ class ReplicateTables {
   }
 
  private:
+  static constexpr std::size_t kKeyColumns = 3;
+
   static std::vector<hdf5::Field> keyed(const TableSizes& sizes, std::vector<hdf5::Field> fields) {
     fields.insert(fields.begin(), {hdf5::integers("cell"), hdf5::integers("replicate"),
                                    hdf5::texts("index", sizes.longest_index)});
@@ -121,6 +134,7 @@ class ReplicateTables {
 
   const study::Study& study_;
   hdf5::Table replicates_;
+  hdf5::Table moments_;
   hdf5::Table estimates_;
   hdf5::Table trials_;
   hdf5::Table weights_;
@@ -189,10 +203,21 @@ std::string status_text(std::span<const Cause> index_causes, Cause method_cause)
   return status.empty() ? "ok" : status;
 }
 
+std::vector<hdf5::Field> moment_fields() {
+  const auto& names = study::FiveMoments::kNames;
+  std::vector<hdf5::Field> fields;
+  for (const char* name : names) fields.push_back(hdf5::numbers(name));
+  for (std::size_t i = 0; i < names.size(); ++i) {
+    for (std::size_t j = 0; j <= i; ++j)
+      fields.push_back(hdf5::numbers(fmt::format("error.{}.{}", names[i], names[j])));
+  }
+  return fields;
+}
+
 double stored_bytes(const study::Study& study, const study::Cell& cell) {
   std::size_t numbers = 0;
   for (const analysis::IndexSpec& index : study.pipeline.indices) {
-    numbers += 2 + 6 * study.pipeline.inference.methods.size() + 5 * cell.trials + 2 * candidate_count(index);
+    numbers += 22 + 6 * study.answers.size() + 5 * cell.trials + 2 * candidate_count(index);
   }
   return static_cast<double>(numbers * sizeof(double));
 }

@@ -20,7 +20,7 @@ class Source {
 
   const std::filesystem::path& path() const { return path_; }
   const Header& header() const { return header_; }
-  const std::vector<std::string>& methods() const { return header_.config->study.pipeline.inference.methods; }
+  const study::Study& study() const { return header_.config->study; }
   // Whether the file says that it holds its whole study.
   bool finished() const { return finished_; }
 

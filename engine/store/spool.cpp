@@ -6,7 +6,6 @@
 #include "core/context.hpp"
 #include "core/parallel.hpp"
 #include "store/journal.hpp"
-#include "study/simulator.hpp"
 
 namespace simrun::store {
 
@@ -15,6 +14,7 @@ Spool::Spool(std::filesystem::path path, const std::filesystem::path& shared_lik
     : scratch_(std::move(path)),
       file_(scratch_.path(), O_RDWR | O_CREAT | O_EXCL),
       header_(std::move(header)),
+      simulator_(header_.config->study),
       detail_(detail),
       pending_(journal_record(header_)) {
   file_.share_like(shared_like, S_IRUSR | S_IWUSR);
@@ -37,8 +37,9 @@ void Spool::copy(Source& source) {
   const Translation translation(source, *header_.config);
   if (detail_ == Detail::with_trials) source.verify();
   header_.builds.insert(source.header().builds.begin(), source.header().builds.end());
-  const bool adds_methods = detail_ && source.methods() != study.pipeline.inference.methods;
-  const std::size_t at_once = adds_methods ? 128 : 1, count = source.jobs().size();
+  const bool completes = detail_ && study::lacks_answers(source.study(), study);
+  if (completes && !source.jobs().empty()) header_.builds.insert(this_build());
+  const std::size_t at_once = completes ? 128 : 1, count = source.jobs().size();
   for (std::size_t first = 0; first < count; first += at_once) {
     throw_if_interrupted();
     std::vector<study::Replicate> batch;
@@ -46,15 +47,14 @@ void Spool::copy(Source& source) {
       const study::Job job = translation.at(source.jobs()[position]);
       batch.push_back({job.cell, job.number, {}});
       if (detail_)
-        batch.back().indices = source.read(position, adds_methods ? Detail::with_trials : *detail_).indices;
+        batch.back().indices = source.read(position, completes ? Detail::with_trials : *detail_).indices;
     }
-    if (adds_methods)
-      parallel_for(batch.size(),
-                   [&](std::size_t k) { study::add_methods(study, source.methods(), batch[k]); });
+    if (completes)
+      parallel_for(batch.size(), [&](std::size_t k) { simulator_.complete(source.study(), batch[k]); });
     for (const study::Replicate& replicate : batch) pending_ += journal_record(replicate);
     if (pending_.size() > kFlushBytes) flush();
     const std::size_t done = first + batch.size();
-    if (adds_methods)
+    if (completes)
       Context::current().progress(
           {"stored replicates", done, count, static_cast<double>(done) / static_cast<double>(count)});
   }

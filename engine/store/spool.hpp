@@ -11,7 +11,7 @@
 namespace simrun::store {
 
 // A scratch journal under one config, into which any number of files are copied one after another. Shards
-// interleave, so sorting them directly would keep them all open. Methods that a file lacks are computed on
+// interleave, so sorting them directly would keep them all open. Answers that a file lacks are computed on
 // the way.
 class Spool {
  public:
@@ -30,6 +30,7 @@ class Spool {
   ScratchFile scratch_;
   PosixFile file_;
   Header header_;
+  study::Simulator simulator_;
   std::optional<Detail> detail_;
   std::string pending_;
   std::uint64_t written_ = 0;

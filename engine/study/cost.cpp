@@ -5,6 +5,7 @@
 #include <stdexcept>
 
 #include "learners/learner.hpp"
+#include "study/answers.hpp"
 #include "study/participants.hpp"
 #include "study/simulator.hpp"
 
@@ -35,13 +36,22 @@ double family_nanoseconds(meta::MethodFamily family, double draws, double trials
 }
 
 // Methods of one family share their work. So, in this model, do the two Bayesian ones.
-double inference_nanoseconds(const meta::InferenceSpec& inference, double trials) {
+double inference_nanoseconds(const Study& study, double trials) {
+  const meta::InferenceSpec& inference = study.pipeline.inference;
+  double total = 1e4 + 200 * trials;
   std::set<meta::MethodFamily> families;
   for (const std::string& name : inference.methods) {
-    const meta::Method& method = meta::method_named(name);
-    families.insert(method.is_bayesian() ? meta::MethodFamily::bayes : method.family);
+    if (underlying_method(study, name) == kLineMethod) {
+      total += 1e6 + 1e5 * trials;
+      continue;
+    }
+    const meta::Method& method = meta::method_named(underlying_method(study, name));
+    if (const auto named = study.named_methods.find(name); named != study.named_methods.end()) {
+      total += family_nanoseconds(method.family, static_cast<double>(named->second.bootstrap), trials);
+    } else {
+      families.insert(method.is_bayesian() ? meta::MethodFamily::bayes : method.family);
+    }
   }
-  double total = 1e4 + 200 * trials;
   for (const meta::MethodFamily family : families)
     total += family_nanoseconds(family, static_cast<double>(inference.bootstrap), trials);
   return total;
@@ -63,7 +73,8 @@ double truth_nanoseconds(const TruthSpec& truth, double participant) {
 
 Cost replicate_cost(const Study& study, const Cell& cell) {
   const analysis::PipelineSpec& pipeline = study.pipeline;
-  const auto trials = static_cast<double>(cell.trials), size = static_cast<double>(cell.trial_size);
+  const auto trials = static_cast<double>(cell.trials),
+             size = study.has_participants() ? static_cast<double>(cell.trial_size) : 0;
   const auto variables = static_cast<double>(columns_needed(pipeline, *cell.scenario).size());
   const double rows = trials * size, adjust = pipeline.effects.adjust.typical_width() + 3;
   const bool standardized = pipeline.effects.estimator == analysis::Estimator::standardized;
@@ -75,7 +86,7 @@ Cost replicate_cost(const Study& study, const Cell& cell) {
   const auto predicted = static_cast<double>(study.predicted_trials);
   double nanoseconds = 1.2 * variables * rows, fitted_columns = 0;
   for (const analysis::IndexSpec& index : pipeline.indices) {
-    nanoseconds += effect * rows + 1e3 * adjust * trials + inference_nanoseconds(pipeline.inference, trials);
+    nanoseconds += effect * rows + 1e3 * adjust * trials + inference_nanoseconds(study, trials);
     if (predicted > 0) nanoseconds += 4e6 + predicted * (3e5 + (1.2 * variables + effect) * size);
     if (!index.learner()) continue;
     learners::LearnerCost learner;

@@ -10,7 +10,7 @@ namespace simrun::study {
 namespace {
 
 // What one replicate gives to a measure. NaN leaves the replicate out.
-using MeasureTerm = std::function<double(const Estimate&, const Truth&)>;
+using MeasureTerm = std::function<double(const Estimate&, const TrueValue&)>;
 
 enum class Reduction { mean, share, median, sd, root_mean_square, noise_share };
 
@@ -28,21 +28,31 @@ bool has_interval(const Estimate& estimate) {
   return !std::isnan(estimate.lower) && !std::isnan(estimate.upper);
 }
 
-double truth_term(const Estimate& /*estimate*/, const Truth& truth) { return finite_or_nan(truth.rho); }
-double error_term(const Estimate& estimate, const Truth& truth) {
-  return finite_or_nan(estimate.value - truth.rho);
+double truth_term(const Estimate& /*estimate*/, const TrueValue& truth) { return finite_or_nan(truth.value); }
+double error_term(const Estimate& estimate, const TrueValue& truth) {
+  return finite_or_nan(estimate.value - truth.value);
 }
-double z_term(const Estimate& estimate, const Truth& truth) {
+double z_term(const Estimate& estimate, const TrueValue& truth) {
   return finite_or_nan(error_term(estimate, truth) / finite_or_nan(estimate.se));
 }
-double unit_slope(const Estimate& /*estimate*/, const Truth& /*truth*/) { return 1; }
+double unit_slope(const Estimate& /*estimate*/, const TrueValue& /*truth*/) { return 1; }
 
-double coverage_term(const Estimate& estimate, const Truth& truth) {
-  if (!has_interval(estimate) || !std::isfinite(truth.rho)) return kNaN;
-  return estimate.lower <= truth.rho && truth.rho <= estimate.upper ? 1 : 0;
+// Methods cut their intervals at 0, -1 and 1, and scenarios put the truth there. Then its numerical error
+// would decide the coverage of a large share of intervals, all in one direction.
+bool meets_at_a_bound(double limit, const TrueValue& truth) {
+  constexpr double kErrors = 4, kFurthest = 0.01, kRounding = 1e-6;
+  const double bound = std::round(limit);
+  if (!(std::abs(bound) <= 1) || std::abs(limit - bound) > kRounding * std::abs(bound)) return false;
+  const double allowed = std::min(std::isnan(truth.error) ? 0 : kErrors * truth.error, kFurthest);
+  return std::abs(truth.value - bound) <= allowed + 1e-12;
 }
 
-double width_term(const Estimate& estimate, const Truth& /*truth*/) {
+double coverage_term(const Estimate& estimate, const TrueValue& truth) {
+  if (!has_interval(estimate) || !std::isfinite(truth.value)) return kNaN;
+  return covers(estimate, truth) ? 1 : 0;
+}
+
+double width_term(const Estimate& estimate, const TrueValue& /*truth*/) {
   if (!has_interval(estimate)) return kNaN;
   return std::isinf(estimate.lower) ? kInfinity : estimate.upper - estimate.lower;
 }
@@ -50,7 +60,7 @@ double width_term(const Estimate& estimate, const Truth& /*truth*/) {
 std::vector<MeasureRule> measure_rules(std::span<const double> thresholds) {
   using enum Reduction;
   using E = const Estimate&;
-  using T = const Truth&;
+  using T = const TrueValue&;
   std::vector<MeasureRule> rules = {
       {"mean_truth", mean, truth_term, unit_slope},
       {"sd_truth", sd, truth_term, {}, false},
@@ -73,6 +83,9 @@ std::vector<MeasureRule> measure_rules(std::span<const double> thresholds) {
     rules.push_back({planning_measure(threshold), share, [threshold](E e, T /*truth*/) {
                        return has_interval(e) && e.lower > threshold ? 1.0 : 0.0;
                      }});
+    rules.push_back({mirrored_measure(threshold), share, [threshold](E e, T /*truth*/) {
+                       return has_interval(e) && e.upper < -threshold ? 1.0 : 0.0;
+                     }});
   }
   return rules;
 }
@@ -83,7 +96,7 @@ double term_at(const MeasureRule& rule, const Series& series, std::size_t replic
 
 // How far one standard error of a shared truth moves a replicate's term.
 double truth_shift_at(const MeasureRule& rule, const Series& series, std::size_t replicate) {
-  const Truth& truth = series.truths[replicate];
+  const TrueValue& truth = series.truths[replicate];
   if (!series.shared_truth || !rule.slope || !std::isfinite(truth.error)) return 0;
   return rule.slope(series.estimates[replicate], truth) * truth.error;
 }
@@ -92,8 +105,8 @@ double truth_shift_at(const MeasureRule& rule, const Series& series, std::size_t
 Statistic truth_noise_share(const Series& series, std::span<const double> truths) {
   std::vector<double> noise;
   noise.reserve(truths.size());
-  for (const Truth& truth : series.truths) {
-    if (std::isfinite(truth.rho)) noise.push_back(square(truth.error));
+  for (const TrueValue& truth : series.truths) {
+    if (std::isfinite(truth.value)) noise.push_back(square(truth.error));
   }
   return variance_ratio_of(noise, truths);
 }
@@ -159,6 +172,12 @@ Measure apply_paired_rule(const MeasureRule& rule, const Series& first, const Se
 }  // namespace
 
 std::string planning_measure(double threshold) { return "lower_above_" + exact_text(threshold); }
+std::string mirrored_measure(double threshold) { return "upper_below_" + exact_text(0 - threshold); }
+
+bool covers(const Estimate& estimate, const TrueValue& truth) {
+  return (estimate.lower <= truth.value && truth.value <= estimate.upper) ||
+         meets_at_a_bound(estimate.lower, truth) || meets_at_a_bound(estimate.upper, truth);
+}
 
 std::vector<std::string> measure_names(std::span<const double> thresholds) {
   std::vector<std::string> names;

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "study/scenario.hpp"
+#include "study/estimands.hpp"
 #include "study/statistics.hpp"
 
 // Performance measures and their Monte Carlo errors (Morris, White and Crowther 2019).
@@ -24,18 +24,23 @@ struct Estimate {
   double upper = kNaN;
 };
 
-// One index and method over a cell's replicates.
+// One index, method and estimand over a cell's replicates.
 struct Series {
   std::span<const Estimate> estimates;
-  std::span<const Truth> truths;
+  std::span<const TrueValue> truths;
   // A fixed column's truth is computed once, so its error does not average out.
   bool shared_truth = false;
 };
 
+// A limit of 0, -1 or 1 also holds a truth that is there to within its numerical error.
+bool covers(const Estimate& estimate, const TrueValue& truth);
+
 // "lower_above_0.5": the share of replicates whose lower limit exceeds the threshold.
 std::string planning_measure(double threshold);
+// "upper_below_-0.5": its mirror image, for a protective marker.
+std::string mirrored_measure(double threshold);
 
-// "mean_truth", "bias", "coverage", ..., then one planning measure for each threshold.
+// "mean_truth", "bias", "coverage", ..., then the planning measure and its mirror image for each threshold.
 std::vector<std::string> measure_names(std::span<const double> thresholds);
 std::vector<Measure> all_measures(const Series& series, std::span<const double> thresholds);
 

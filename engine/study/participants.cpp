@@ -1,6 +1,7 @@
 #include "study/participants.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "core/context.hpp"
 #include "core/text.hpp"
@@ -62,6 +63,27 @@ analysis::Trials simulate_trials(const Cell& cell, std::span<const std::string> 
   }
   for (Column& column : filled) trials.table.set(std::move(column));
   return trials;
+}
+
+DrawnTrials draw_trials_alone(const Cell& cell, random::Key key, std::size_t count) {
+  const StageTimer timer(Stage::generate);
+  const std::unique_ptr<Sampler> sampler = cell.scenario->sampler({});
+  DrawnTrials drawn;
+  for (std::size_t trial = 0; trial < count; ++trial) {
+    throw_if_interrupted();
+    sampler->seed(key.child(trial));
+    const ArmSizes arms = sampler->next_trial(cell.trial_size);
+    effects::TrialEffect effect = sampler->stated_effects();
+    drawn.true_betas.push_back(effect.beta);
+
+    random::Stream errors(key.child(trial).child("errors"));
+    const double first = errors.normal(), second = errors.normal(), se_alpha = std::sqrt(effect.var_alpha);
+    const double shared = se_alpha > 0 ? effect.cov / se_alpha : 0;
+    effect.alpha += se_alpha * first;
+    effect.beta += shared * first + std::sqrt(std::max(0.0, effect.var_beta - square(shared))) * second;
+    drawn.estimates.push_back({std::to_string(trial + 1), effect, arms.treated + arms.control});
+  }
+  return drawn;
 }
 
 std::vector<std::size_t> trial_sizes(const Cell& cell, random::Key key, std::size_t count) {

@@ -8,20 +8,20 @@
 namespace simrun::study {
 
 CellPerformance::CellPerformance(const Study& study) : study_(study) {
-  const std::size_t methods = study.pipeline.inference.methods.size();
   for (const analysis::IndexSpec& index : study.pipeline.indices) {
     IndexSeries& gathered = indices_.emplace_back();
-    gathered.methods.resize(methods);
+    gathered.truths.resize(study.estimands.size());
+    gathered.answers.resize(study.answers.size());
     gathered.weights.resize(index.learner() ? index.learner()->library.size() : 0);
     gathered.predictions.resize(study.predicted_trials > 0 ? analysis::kPredictionForms.size() : 0);
-    gathered.causes.resize(methods + 1);
+    gathered.causes.resize(study.answers.size() + 1);
   }
 }
 
 void CellPerformance::reserve(std::size_t replicates) {
   for (IndexSeries& gathered : indices_) {
-    gathered.truths.reserve(replicates);
-    for (std::vector<Estimate>& estimates : gathered.methods) estimates.reserve(replicates);
+    for (std::vector<TrueValue>& truths : gathered.truths) truths.reserve(replicates);
+    for (std::vector<Estimate>& estimates : gathered.answers) estimates.reserve(replicates);
   }
 }
 
@@ -29,11 +29,12 @@ void CellPerformance::add(const Replicate& replicate) {
   for (std::size_t index = 0; index < indices_.size(); ++index) {
     const IndexRecord& record = replicate.indices.at(index);
     IndexSeries& gathered = indices_[index];
-    gathered.truths.push_back(record.truth);
-    for (std::size_t method = 0; method < gathered.methods.size(); ++method) {
-      const meta::Inference& rho = record.rho.at(method);
-      gathered.methods[method].push_back({rho.estimate, rho.se, rho.lower, rho.upper});
-      if (!rho.cause.empty()) ++gathered.causes[method][rho.cause];
+    for (std::size_t k = 0; k < gathered.truths.size(); ++k)
+      gathered.truths[k].push_back(true_value(*study_.estimands[k], record.truth));
+    for (std::size_t k = 0; k < gathered.answers.size(); ++k) {
+      const meta::Inference& given = record.estimates.at(k);
+      gathered.answers[k].push_back({given.estimate, given.se, given.lower, given.upper});
+      if (!given.cause.empty()) ++gathered.causes[k][given.cause];
     }
     for (const Cause cause : record.causes) ++gathered.causes.back()[cause];
     for (std::size_t form = 0; form < record.predictions.size(); ++form) {
@@ -52,7 +53,8 @@ void CellPerformance::add(const Replicate& replicate) {
 
 Series CellPerformance::series(Procedure procedure) const {
   const IndexSeries& gathered = indices_[procedure.index];
-  return {gathered.methods[procedure.method], gathered.truths,
+  const auto position = std::ranges::find(study_.answers, procedure.answer) - study_.answers.begin();
+  return {gathered.answers.at(position), gathered.truths[procedure.answer.estimand],
           study_.pipeline.indices[procedure.index].column() != nullptr};
 }
 
@@ -83,15 +85,14 @@ std::vector<Measure> CellPerformance::weights(std::size_t index) const {
 
 std::vector<FailureCount> CellPerformance::failures() const {
   std::vector<FailureCount> counts;
-  const std::vector<std::string>& methods = study_.pipeline.inference.methods;
   for (std::size_t index = 0; index < indices_.size(); ++index) {
-    const auto list = [&](std::size_t slot, const std::string& method) {
-      for (const auto& [cause, count] : indices_[index].causes[slot]) {
-        counts.push_back({study_.pipeline.indices[index].name, method, cause, count});
-      }
+    const auto list = [&](std::size_t slot, const std::string& method, std::string_view estimand) {
+      for (const auto& [cause, count] : indices_[index].causes[slot])
+        counts.push_back({study_.pipeline.indices[index].name, method, std::string(estimand), cause, count});
     };
-    list(methods.size(), "");
-    for (std::size_t method = 0; method < methods.size(); ++method) list(method, methods[method]);
+    list(study_.answers.size(), "", "");
+    for (std::size_t k = 0; k < study_.answers.size(); ++k)
+      list(k, study_.method_of(study_.answers[k]), study_.estimand_of(study_.answers[k]).name);
   }
   return counts;
 }

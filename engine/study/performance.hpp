@@ -17,12 +17,13 @@ inline constexpr std::array kPredictionMeasures = {"prediction_coverage", "predi
 // How many replicates met a trouble.
 struct FailureCount {
   std::string index;
-  std::string method;  // empty for a trouble of the index as a whole
+  std::string method;  // these two are empty for a trouble of the index as a whole
+  std::string estimand;
   Cause cause;
   std::size_t count = 0;
 };
 
-// Gathers one cell's replicates, at 32 bytes for each index and method. Add them in order of number,
+// Gathers one cell's replicates, at 32 bytes for each index and answer. Add them in order of number,
 // so that sums round the same way every time. The study must outlive it.
 class CellPerformance {
  public:
@@ -43,17 +44,17 @@ class CellPerformance {
   std::vector<Measure> weights(std::size_t index) const;
   std::vector<FailureCount> failures() const;
 
-  // The largest Monte Carlo error of the target's measure over its indices and methods; infinite while
+  // The largest Monte Carlo error of the target's measure over its procedures; infinite while
   // one is undefined. A cell may stop once this is at most target.mcse. Give the same target every time.
   double precision(const PrecisionSpec& target);
 
  private:
   struct IndexSeries {
-    std::vector<Truth> truths;
-    std::vector<std::vector<Estimate>> methods;
+    std::vector<std::vector<TrueValue>> truths;  // of each estimand
+    std::vector<std::vector<Estimate>> answers;
     std::vector<RunningMean> weights;
     std::vector<std::array<RunningMean, kPredictionMeasures.size()>> predictions;
-    // One for each method, then one for the index as a whole.
+    // One for each answer, then one for the index as a whole.
     std::vector<std::map<Cause, std::size_t>> causes;
   };
 

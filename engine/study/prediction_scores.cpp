@@ -54,7 +54,7 @@ std::vector<PredictionScore> scores_of(std::span<const analysis::PredictedTrial>
     RunningMean covered, width;
     for (const analysis::PredictedTrial& trial : predicted) {
       const meta::Inference& interval = trial.predictions[form];
-      const double beta = betas[std::stoul(trial.observed.trial) - 1];
+      const double beta = betas[trial_number(trial.observed.trial)];
       if (std::isnan(beta + interval.lower + interval.upper)) continue;
       covered.add(interval.lower <= beta && beta <= interval.upper ? 1 : 0);
       width.add(interval.upper - interval.lower);
@@ -70,12 +70,18 @@ std::vector<std::vector<PredictionScore>> score_predictions(const Study& study, 
                                                             std::span<const analysis::IndexResult> results,
                                                             random::Key key) {
   const analysis::PipelineSpec& pipeline = study.pipeline;
-  const auto fresh = fresh_effects(study, cell, results, key);
-  const std::vector<double> betas = [&] {
+  std::vector<std::vector<analysis::LabelledEffect>> fresh;
+  std::vector<double> betas;
+  if (study.has_participants()) {
+    fresh = fresh_effects(study, cell, results, key);
     const StageTimer timer(Stage::truth);
-    return true_betas(*cell.scenario, pipeline.effects.contrast, key, study.predicted_trials,
-                      tolerable_error(results));
-  }();
+    betas = true_betas(*cell.scenario, pipeline.effects.contrast, key, study.predicted_trials,
+                       tolerable_error(results));
+  } else {
+    DrawnTrials drawn = draw_trials_alone(cell, key, study.predicted_trials);
+    fresh = {std::move(drawn.estimates)};
+    betas = std::move(drawn.true_betas);
+  }
   const StageTimer timer(Stage::intervals);
   std::vector<std::vector<PredictionScore>> scores;
   for (std::size_t i = 0; i < results.size(); ++i) {

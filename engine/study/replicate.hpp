@@ -18,7 +18,7 @@ struct PredictionScore {
 
 struct IndexRecord {
   Truth truth;
-  std::vector<meta::Inference> rho;  // one for each method
+  std::vector<meta::Inference> estimates;  // one for each of Study::answers
   // One for each simulated trial, in order; not finite where the trial was left out.
   std::vector<effects::TrialEffect> trials;
   // One for each candidate of a SuperLearner (NaN if the fit failed); else empty.

@@ -19,6 +19,10 @@ namespace simrun::study {
 
 // Every scenario has this column: 1 is treated, 0 is control.
 inline constexpr const char* kTreatment = "Z";
+// A scenario of trials alone has no others but these, whose differences between the arms are its true
+// effects.
+inline constexpr const char* kStatedAlpha = "alpha";
+inline constexpr const char* kStatedBeta = "beta";
 
 using Parameters = std::map<std::string, double>;
 
@@ -38,6 +42,8 @@ class Sampler {
 
   // Draws the next trial's parameters.
   virtual ArmSizes next_trial(std::size_t trial_size) = 0;
+  // In a scenario of trials alone: that trial's true effects, and the covariance of their estimates.
+  virtual effects::TrialEffect stated_effects() const { return {}; }
 
   // Draws `count` <= simd::kBlock participants of one arm of that trial. Element i points to the
   // values of Scenario::columns()[i], if wanted, until the next call. Each can be read up to a
@@ -57,6 +63,10 @@ class Scenario {
   virtual std::optional<std::string> uncensored_time() const { return std::nullopt; }
 
   virtual std::unique_ptr<Sampler> sampler(std::span<const std::string> wanted_columns) const = 0;
+
+  // If not, it draws trials alone, and the design may leave their size at 0 unless it is needed.
+  virtual bool has_participants() const { return true; }
+  virtual bool needs_trial_size() const { return true; }
 
   // Whether sampler() leaves some values missing.
   virtual bool has_missing_values() const { return false; }

@@ -1,12 +1,14 @@
 #include "study/simulator.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <iterator>
+#include <utility>
 
 #include "analysis/cohort.hpp"
 #include "core/context.hpp"
 #include "core/parallel.hpp"
-#include "core/text.hpp"
+#include "study/answers.hpp"
 #include "study/participants.hpp"
 #include "study/prediction_scores.hpp"
 
@@ -34,6 +36,11 @@ void move_onto(std::vector<T>& all, std::vector<T>& more) {
 
 std::vector<analysis::IndexResult> simulate_effects(const analysis::PipelineSpec& pipeline, const Cell& cell,
                                                     random::Key data_key, random::Key pipeline_key) {
+  if (!cell.scenario->has_participants()) {
+    std::vector<analysis::IndexResult> results(1);
+    results[0].trials = draw_trials_alone(cell, data_key, cell.trials).estimates;
+    return results;
+  }
   const std::vector<std::string> columns = columns_needed(pipeline, *cell.scenario);
   const std::size_t at_once = fits_an_index(pipeline) ? cell.trials : ceil_div(kBatchRows, cell.trial_size);
   std::vector<std::vector<analysis::IndexResult>> batches(ceil_div(cell.trials, at_once));
@@ -58,29 +65,40 @@ std::vector<analysis::IndexResult> simulate_effects(const analysis::PipelineSpec
 }
 
 // Sizes are not stored, so a method that weighs by them takes them as drawn, now and when it is added later.
-std::vector<std::size_t> sizes_if_needed(const meta::InferenceSpec& inference, const Cell& cell,
-                                         random::Key data_key) {
-  const auto weighs = [](const meta::Method& method) {
-    return method.family == meta::MethodFamily::weighted_regression;
+std::vector<std::size_t> sizes_if_needed(const Study& study, std::span<const Answer> answers,
+                                         const Cell& cell, random::Key data_key) {
+  const auto weighs = [&](Answer answer) {
+    return underlying_method(study, study.method_of(answer)) == "weighted_regression";
   };
-  return inference.uses(weighs) ? trial_sizes(cell, data_key, cell.trials) : std::vector<std::size_t>();
+  return std::ranges::any_of(answers, weighs) ? trial_sizes(cell, data_key, cell.trials)
+                                              : std::vector<std::size_t>();
 }
 
 void set_sizes(analysis::IndexResult& result, std::span<const std::size_t> sizes) {
   if (sizes.empty()) return;
-  for (analysis::LabelledEffect& trial : result.trials) trial.rows = sizes[std::stoul(trial.trial) - 1];
+  for (analysis::LabelledEffect& trial : result.trials) trial.rows = sizes[trial_number(trial.trial)];
 }
 
 IndexRecord as_record(const analysis::IndexSpec& index, const analysis::IndexResult& result,
                       std::size_t trials) {
-  IndexRecord record{{}, result.rho, std::vector<effects::TrialEffect>(trials), {}, {}, result.causes};
+  IndexRecord record{{}, {}, std::vector<effects::TrialEffect>(trials), {}, {}, result.causes};
   for (const analysis::LabelledEffect& trial : result.trials)
-    record.trials[std::stoul(trial.trial) - 1] = trial.effect;
+    record.trials[trial_number(trial.trial)] = trial.effect;
   for (std::size_t k = 0; index.learner() && k < index.learner()->library.size(); ++k) {
     record.weights.push_back(result.fit ? result.fit->models[k].weight : kNaN);
     record.cv_risk.push_back(result.fit ? result.fit->models[k].cv_risk : kNaN);
   }
   return record;
+}
+
+// Where the other study's records hold this answer.
+std::optional<std::size_t> position_in(const Study& other, const Study& study, Answer answer) {
+  for (std::size_t k = 0; k < other.answers.size(); ++k) {
+    if (other.method_of(other.answers[k]) == study.method_of(answer) &&
+        &other.estimand_of(other.answers[k]) == &study.estimand_of(answer))
+      return k;
+  }
+  return std::nullopt;
 }
 
 }  // namespace
@@ -104,14 +122,16 @@ Replicate Simulator::run(std::size_t cell_number, std::size_t number,
   std::vector<analysis::IndexResult> results =
       simulate_effects(study.pipeline, cell, key.child("data"), pipeline_key);
 
-  const std::vector<std::size_t> sizes = sizes_if_needed(study.pipeline.inference, cell, key.child("data"));
+  const std::vector<std::size_t> sizes = sizes_if_needed(study, study.answers, cell, key.child("data"));
   Replicate replicate{cell_number, number, {}};
   for (std::size_t i = 0; i < results.size(); ++i) {
     const analysis::IndexSpec& index = study.pipeline.indices[i];
     const learners::FittedIndex* const fit = results[i].target();
     set_sizes(results[i], sizes);
-    analysis::meta_analyse(results[i], study.pipeline.inference, pipeline_key.child(index.name));
+    std::vector<meta::Inference> estimates =
+        give_answers(study, study.answers, results[i], pipeline_key.child(index.name));
     IndexRecord& record = replicate.indices.emplace_back(as_record(index, results[i], cell.trials));
+    record.estimates = std::move(estimates);
     if (!index.column() && fit == nullptr) continue;
     // All indices meet the same fresh trials, which sharpens their comparison.
     const JudgedTruth judged =
@@ -134,14 +154,42 @@ analysis::Trials Simulator::participants(std::size_t cell_number, std::size_t nu
   return simulate_trials(cell, cell.scenario->columns(), key, first, count);
 }
 
-void add_methods(const Study& study, std::span<const std::string> stored_methods, Replicate& replicate) {
+std::vector<analysis::LabelledEffect> Simulator::estimates(std::size_t cell_number, std::size_t number,
+                                                           std::size_t count) const {
+  const Cell& cell = study_.cells[cell_number];
+  return draw_trials_alone(cell, replicate_key(study_, cell, number).child("data"), count).estimates;
+}
+
+// Early releases stored only rho. A fitted index is not stored either, so it is fitted again.
+void Simulator::add_moments(Replicate& replicate) const {
+  const Cell& cell = study_.cells[replicate.cell];
+  const random::Key key = replicate_key(study_, cell, replicate.number);
+  std::vector<analysis::IndexResult> results;
+  for (std::size_t i = 0; i < replicate.indices.size(); ++i) {
+    const analysis::IndexSpec& index = study_.pipeline.indices[i];
+    Truth& stored = replicate.indices[i].truth;
+    if (!std::isnan(stored.moments.mean_alpha)) continue;
+    if (!index.column() && results.empty()) {
+      results = simulate_effects(study_.pipeline, cell, key.child("data"),
+                                 random::Key(pipeline_seed(study_, cell, replicate.number)));
+    }
+    if (!index.column() && results[i].target() == nullptr) continue;
+    const JudgedTruth found = index.column()
+                                  ? column_truth(cell, index)
+                                  : truths_.of_fit(cell, index, *results[i].target(), key.child("truth"));
+    stored.moments = found.truth.moments;
+    stored.moment_errors = found.truth.moment_errors;
+  }
+}
+
+void Simulator::complete(const Study& stored, Replicate& replicate) const {
+  const Study& study = study_;
   const Cell& cell = study.cells[replicate.cell];
-  meta::InferenceSpec added = study.pipeline.inference;
-  for (const std::string& method : stored_methods) std::erase(added.methods, method);
-  std::vector<std::string> at_hand(stored_methods.begin(), stored_methods.end());
-  append_new(at_hand, added.methods);
+  if (stored.scores_only_rho() && !study.scores_only_rho()) add_moments(replicate);
+  std::vector<Answer> added = study.answers;
+  std::erase_if(added, [&](Answer answer) { return position_in(stored, study, answer).has_value(); });
   const std::vector<std::size_t> sizes =
-      sizes_if_needed(added, cell, replicate_key(study, cell, replicate.number).child("data"));
+      sizes_if_needed(study, added, cell, replicate_key(study, cell, replicate.number).child("data"));
   const random::Key pipeline_key(pipeline_seed(study, cell, replicate.number));
 
   for (std::size_t i = 0; i < replicate.indices.size(); ++i) {
@@ -151,14 +199,22 @@ void add_methods(const Study& study, std::span<const std::string> stored_methods
       if (record.trials[j].finite()) result.trials.push_back({std::to_string(j + 1), record.trials[j]});
     }
     set_sizes(result, sizes);
-    analysis::meta_analyse(result, added, pipeline_key.child(study.pipeline.indices[i].name));
-    // With too few trials all methods have one cause, and only the stored ones know whether a fit failed.
-    if (result.trials.size() < meta::kFewestTrials) std::ranges::fill(result.rho, record.rho.front());
-    result.rho.insert(result.rho.begin(), record.rho.begin(), record.rho.end());
-    record.rho.clear();
-    for (const std::string& method : study.pipeline.inference.methods)
-      record.rho.push_back(result.rho[std::ranges::find(at_hand, method) - at_hand.begin()]);
+    std::vector<meta::Inference> fresh =
+        give_answers(study, added, result, pipeline_key.child(study.pipeline.indices[i].name));
+    // With too few trials all answers have one cause, and only the stored ones know whether a fit failed.
+    if (result.trials.size() < meta::kFewestTrials) std::ranges::fill(fresh, record.estimates.front());
+    const std::vector<meta::Inference> kept = std::exchange(record.estimates, {});
+    auto next = fresh.begin();
+    for (const Answer answer : study.answers) {
+      const std::optional<std::size_t> position = position_in(stored, study, answer);
+      record.estimates.push_back(position ? kept.at(*position) : *next++);
+    }
   }
+}
+
+bool lacks_answers(const Study& stored, const Study& wanted) {
+  return stored.pipeline.inference.methods != wanted.pipeline.inference.methods ||
+         stored.estimands != wanted.estimands;
 }
 
 // 53 bits, which a JSON number holds exactly.

@@ -29,15 +29,24 @@ class Simulator {
   analysis::Trials participants(std::size_t cell, std::size_t number, std::size_t first,
                                 std::size_t count) const;
 
+  // The same for a scenario of trials alone.
+  std::vector<analysis::LabelledEffect> estimates(std::size_t cell, std::size_t number,
+                                                  std::size_t count) const;
+
+  // Gives a replicate of an earlier config of this study, with its trials' effects, the answers and the true
+  // moments that it lacks, just as a fresh run would. What it holds stays, its true rho above all.
+  void complete(const Study& stored, Replicate& replicate) const;
+
  private:
+  void add_moments(Replicate& replicate) const;
   JudgedTruth column_truth(const Cell& cell, const analysis::IndexSpec& index) const;
 
   const Study& study_;
   mutable Truths truths_;
 };
 
-// Gives a stored replicate, with its trials' effects, all the study's methods, just as a fresh run would.
-void add_methods(const Study& study, std::span<const std::string> stored_methods, Replicate& replicate);
+// Whether a replicate of the first study must be completed before it is one of the second.
+bool lacks_answers(const Study& stored, const Study& wanted);
 
 // An analysis with this seed repeats the replicate's bootstrap draws.
 std::uint64_t pipeline_seed(const Study& study, const Cell& cell, std::size_t number);

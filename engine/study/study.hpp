@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <map>
 #include <memory>
 #include <optional>
 #include <string>
@@ -9,6 +10,7 @@
 
 #include "analysis/spec.hpp"
 #include "core/names.hpp"
+#include "study/estimands.hpp"
 #include "study/scenario.hpp"
 
 namespace simrun::study {
@@ -22,7 +24,7 @@ struct Factor {
 struct Cell {
   std::vector<std::string> levels;  // one for each factor, as the outputs print it
   std::size_t trials = 0;
-  std::size_t trial_size = 0;
+  std::size_t trial_size = 0;                // stays 0 for trials alone that have none
   Parameters parameters;                     // those that the config sets, not the scenario's defaults
   std::shared_ptr<const Scenario> scenario;  // shared by the cells that have equal parameters
 };
@@ -49,10 +51,18 @@ struct TruthSpec {
   double fixed_mcse = 0.002;
 };
 
-// An index and a method, by their positions in the pipeline.
+// What one method says of one estimand, by their positions in the study.
+struct Answer {
+  std::size_t method = 0;
+  std::size_t estimand = 0;
+
+  auto operator<=>(const Answer&) const = default;
+};
+
+// An answer about one index.
 struct Procedure {
   std::size_t index = 0;
-  std::size_t method = 0;
+  Answer answer = {};
 
   bool operator==(const Procedure&) const = default;
 };
@@ -73,20 +83,37 @@ struct PrecisionSpec {
   std::size_t block = 100;
 };
 
+// Further trials of the scenario, on which an index is fitted in place of the replicate's own.
+struct Training {
+  std::size_t trials = 0;
+  std::size_t trial_size = 0;  // 0 for the cell's
+};
+
 // A validated study config.
 struct Study {
   std::string name;
   std::uint64_t seed = 1;
   std::size_t replicates = 0;
   std::vector<Factor> factors;
-  std::vector<Cell> cells;  // the last factor varies fastest
-  analysis::PipelineSpec pipeline;
+  std::vector<Cell> cells;          // the last factor varies fastest
+  analysis::PipelineSpec pipeline;  // its methods are names as the outputs print them; see answers.hpp
+  std::map<std::string, meta::InferenceSpec> named_methods;  // each with the one method that it stands for
+  std::vector<const Estimand*> estimands = {&study::estimands().front()};
+  std::vector<Answer> answers;  // all that the methods give, in the order in which a record holds them
+  std::map<std::string, Training> training;  // by the index's name
   TruthSpec truth;
   std::optional<PrecisionSpec> precision;
   std::size_t predicted_trials = 0;  // fresh ones in each replicate, on which predictions are scored
   // These two shape the summary only.
-  std::vector<double> thresholds;  // of rho, for planning
+  std::vector<double> thresholds;  // for planning
   std::vector<Comparison> comparisons;
+
+  bool has_participants() const { return cells.front().scenario->has_participants(); }
+  bool scores_only_rho() const {
+    return estimands.size() == 1 && estimands[0] == &study::estimands().front();
+  }
+  const std::string& method_of(Answer answer) const { return pipeline.inference.methods[answer.method]; }
+  const Estimand& estimand_of(Answer answer) const { return *estimands[answer.estimand]; }
 };
 
 }  // namespace simrun::study

@@ -9,6 +9,7 @@
 #include "core/text.hpp"
 #include "formula/column_sets.hpp"
 #include "scenarios/custom/scope.hpp"
+#include "scenarios/custom/trials_alone.hpp"
 
 namespace simrun::scenarios::custom {
 namespace {
@@ -109,8 +110,9 @@ class ModelBuilder {
     model_.treatment = scope_.give(study::kTreatment, kNaN);
     add_column(study::kTreatment, model_.treatment);
     for (const Statement& statement : participant_) add_column(statement.name, scope_.define(statement));
+    if (participant_.empty()) add_stated_effects(model_, scope_);
     check_free_of_trial_size();
-    add_outcome();
+    if (!model_.stated) add_outcome();
     if (spec_.sampling) add_sampling(*spec_.sampling);
     check_parameters_read();
     return std::move(model_);
@@ -238,13 +240,8 @@ class ModelBuilder {
   }
 
   void check_parameters_read() const {
-    std::vector<bool> read(model_.variables.size());
-    read[model_.allocation] = true;
-    for (const Variable& variable : model_.variables) {
-      for (const std::size_t position : variable.reads) read[position] = true;
-    }
     for (std::size_t i = 0; i < parameters_.size(); ++i) {
-      if (read[i]) continue;
+      if (i == model_.allocation || model_.is_read(i)) continue;
       throw InputError(
           fmt::format("no statement reads the parameter {}; use it, or remove it from design and "
                       "scenario.parameters",
@@ -261,6 +258,11 @@ class ModelBuilder {
 };
 
 }  // namespace
+
+bool Model::is_read(std::size_t variable) const {
+  return std::ranges::any_of(
+      variables, [&](const Variable& reader) { return std::ranges::count(reader.reads, variable) > 0; });
+}
 
 std::vector<bool> Model::needed_for(std::span<const std::size_t> wanted) const {
   std::vector<bool> needed(variables.size());

@@ -56,6 +56,11 @@ struct MeanOutcome {
   std::optional<float> horizon = {};
 };
 
+// The variables of a scenario of trials alone.
+struct StatedEffects {
+  std::size_t alpha, beta, se_alpha, se_beta, correlation;
+};
+
 // A custom scenario's statements, checked and compiled.
 struct Model {
   std::vector<Variable> variables;  // each after those that it reads
@@ -72,7 +77,9 @@ struct Model {
   ColumnSources observed;
   ColumnSources complete;  // as the truth sees them
   MeanOutcome outcome;
+  std::optional<StatedEffects> stated;
 
+  bool is_read(std::size_t variable) const;
   // For each variable, whether it is one of these or is needed to compute them.
   std::vector<bool> needed_for(std::span<const std::size_t> wanted) const;
 };

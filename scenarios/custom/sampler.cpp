@@ -73,6 +73,9 @@ class StatementSampler final : public study::Sampler {
     const ColumnSources& sources = view == View::observed ? model_->observed : model_->complete;
     std::vector<std::size_t> wanted;
     if (view == View::observed) wanted = {model_->size, model_->allocation};
+    if (const auto& stated = model_->stated; stated)
+      wanted.insert(wanted.end(),
+                    {stated->alpha, stated->beta, stated->se_alpha, stated->se_beta, stated->correlation});
     for (const std::string& column : wanted_columns) {
       if (!sources.contains(column)) throw InputError(unknown_name("column", column, model_->columns));
       wanted.push_back(sources.at(column));
@@ -109,7 +112,15 @@ class StatementSampler final : public study::Sampler {
     }
     arm_.reset();
     if (view_ == View::complete) return equal_arms(trial_size);
-    return arm_sizes();
+    return trial_size == 0 && !model_->sets_size ? study::ArmSizes() : arm_sizes();
+  }
+
+  effects::TrialEffect stated_effects() const override {
+    const StatedEffects& stated = model_->stated.value();
+    const auto value = [&](std::size_t variable) { return scalars_[model_->variables[variable].slot]; };
+    const double se_alpha = value(stated.se_alpha), se_beta = value(stated.se_beta);
+    return {value(stated.alpha), value(stated.beta), square(se_alpha), square(se_beta),
+            value(stated.correlation) * se_alpha * se_beta};
   }
 
   std::span<const float* const> next_block(bool treated, std::size_t count) override {

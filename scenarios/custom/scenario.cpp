@@ -10,7 +10,7 @@ class CustomScenario final : public study::Scenario {
  public:
   CustomScenario(const Spec& spec, const study::Parameters& parameters)
       : model_(std::make_shared<const Model>(build_model(spec, parameters))),
-        outcome_(spec.outcome),
+        outcome_(model_->stated ? analysis::Outcome{study::kStatedBeta} : spec.outcome),
         uncensored_time_(spec.uncensored_time.empty() ? std::nullopt : std::optional(spec.uncensored_time)),
         has_sampling_(spec.sampling.has_value()) {}
 
@@ -19,6 +19,16 @@ class CustomScenario final : public study::Scenario {
   std::optional<std::string> uncensored_time() const override { return uncensored_time_; }
   bool has_missing_values() const override { return has_sampling_; }
   bool sets_trial_sizes() const override { return model_->sets_size; }
+  bool has_participants() const override { return !model_->stated; }
+
+  bool needs_trial_size() const override {
+    if (!model_->stated) return true;
+    const StatedEffects& stated = *model_->stated;
+    std::vector<std::size_t> wanted = {stated.alpha, stated.beta, stated.se_alpha, stated.se_beta,
+                                       stated.correlation};
+    if (model_->sets_size) wanted.push_back(model_->size);
+    return model_->needed_for(wanted)[model_->trial_size];
+  }
 
   std::unique_ptr<study::Sampler> sampler(std::span<const std::string> wanted_columns) const override {
     return make_sampler(model_, View::observed, wanted_columns);

@@ -7,6 +7,7 @@
 #include "learners/glm.hpp"
 #include "meta/moments.hpp"
 #include "scenarios/registry.hpp"
+#include "study/answers.hpp"
 #include "study/blocks.hpp"
 #include "study/monte_carlo_truth.hpp"
 #include "study/participants.hpp"
@@ -104,13 +105,15 @@ Study small_vaccine_study() {
   study.pipeline.indices[1].learner = logistic_gam();
   study.pipeline.indices[1].contrast = study.pipeline.effects.contrast = effects::Contrast::log_ratio;
   study.pipeline.inference = {{"bca"}, 0.9, 500};
+  study.answers = list_answers(study);
   study.truth.method = TruthMethod::monte_carlo;
   study.truth.trials = 50;
   return study;
 }
 
 std::vector<double> numbers_of(const IndexRecord& record) {
-  return {record.truth.rho, record.rho[0].estimate, record.rho[0].lower, record.trials.back().alpha};
+  return {record.truth.rho, record.estimates[0].estimate, record.estimates[0].lower,
+          record.trials.back().alpha};
 }
 
 TEST(Simulator, GivesTheSameReplicateOnEveryTarget) {
@@ -124,6 +127,7 @@ TEST(Simulator, OtherCellsIndicesAndMethodsChangeNoResult) {
   Study large = small_vaccine_study(), small = large;
   small.pipeline.indices.pop_back();
   large.pipeline.inference.methods.emplace_back("bayes");
+  large.answers = list_answers(large);
   large.cells.insert(large.cells.begin(), built_in_cell(1, {{"sd_direct", 0.1}}, 7, 2000));
   const std::vector<double> alone = numbers_of(Simulator(small).run(0, 3).indices[0]);
   EXPECT_EQ(numbers_of(Simulator(large).run(1, 3).indices[0]), alone);

@@ -31,8 +31,10 @@ study::Replicate invented_replicate(std::size_t cell, std::size_t number) {
   study::Replicate replicate{cell, number, std::vector<study::IndexRecord>(2)};
   for (study::IndexRecord& index : replicate.indices) {
     index.truth = {next(), next()};
-    index.rho = {{next(), next(), next(), next()},
-                 {next(), kNaN, -kInfinity, next(), Cause::stored("of_a_later_release")}};
+    index.truth.moments = {next(), next(), next(), next(), next()};
+    for (double& error : index.truth.moment_errors.lower) error = next();
+    index.estimates = {{next(), next(), next(), next()},
+                       {next(), kNaN, -kInfinity, next(), Cause::stored("of_a_later_release")}};
     index.trials.resize(cell == 0 ? 3 : 5);
     for (effects::TrialEffect& trial : index.trials) trial = {next(), next(), next(), next(), next()};
   }

@@ -11,7 +11,7 @@ namespace {
 
 struct Sample {
   std::vector<Estimate> estimates;
-  std::vector<Truth> truths;
+  std::vector<TrueValue> truths;
 
   Series series(bool shared_truth = false) const { return {estimates, truths, shared_truth}; }
 };
@@ -57,8 +57,28 @@ TEST(Measures, AgreeWithAWorkedExample) {
   expect("undefined", 2.0 / 7, 7);
   expect("undefined_interval", 2.0 / 7, 7);
   expect("lower_above_0.3", 2.0 / 7, 7);
+  expect("upper_below_-0.3", 0, 7);
   EXPECT_NEAR(measures.at("bias").mcse, std::sqrt(0.22 / 4 / 5), 1e-12);
   EXPECT_NEAR(measures.at("coverage").mcse, std::sqrt(0.6 * 0.4 / 5), 1e-12);
+}
+
+TEST(Measures, TheMirroredShareIsThatOfTheMirroredIntervals) {
+  Sample mirrored = kWorked;
+  for (Estimate& e : mirrored.estimates) e = {-e.value, e.se, -e.upper, -e.lower};
+  const auto measures = by_name(all_measures(mirrored.series(), kThresholds));
+  EXPECT_DOUBLE_EQ(measures.at("upper_below_-0.3").value, 2.0 / 7);
+  EXPECT_EQ(measures.at("lower_above_0.3").value, 0);
+  EXPECT_EQ(mirrored_measure(0), "upper_below_0");
+}
+
+TEST(Measures, NumericalErrorDoesNotDecideCoverageAtABound) {
+  EXPECT_TRUE(covers({0.2, kNaN, 0, 0.5}, {-3e-9, 2e-6}));
+  EXPECT_TRUE(covers({-0.2, kNaN, -0.5, -0.0}, {4e-4, 3e-4}));
+  EXPECT_TRUE(covers({0.9, kNaN, 0.5, 1}, {1.002, 0.002}));
+  EXPECT_TRUE(covers({1, kNaN, 1 - 2e-8, 1 - 2e-8}, {1, 0}));
+  EXPECT_FALSE(covers({0.2, kNaN, 0, 0.5}, {-1e-4, 2e-6}));
+  EXPECT_FALSE(covers({0.2, kNaN, 0, 0.5}, {-0.1, 0.2}));
+  EXPECT_FALSE(covers({3e-9, kNaN, 2e-9, 4e-9}, {1e-9, 1e-9}));
 }
 
 TEST(Measures, AreUndefinedWithoutReplicates) {
@@ -77,9 +97,9 @@ std::pair<Sample, Sample> draw_samples(std::mt19937_64& generator, double shared
   std::pair<Sample, Sample> samples;
   for (int i = 0; i < 400; ++i) {
     const double noise = 0.02 * std::exp(0.3 * normal(generator));
-    const Truth truth =
-        shared_error > 0 ? Truth{shared, shared_error} : Truth{0.6 + 0.05 * normal(generator), noise};
-    const double value = (shared_error > 0 ? 0.6 : truth.rho) + 0.15 - skewed(generator);
+    const TrueValue truth =
+        shared_error > 0 ? TrueValue{shared, shared_error} : TrueValue{0.6 + 0.05 * normal(generator), noise};
+    const double value = (shared_error > 0 ? 0.6 : truth.value) + 0.15 - skewed(generator);
     const double se = 0.1 * std::exp(0.2 * normal(generator));
     const double other = value + 0.04 * normal(generator), other_se = se * std::exp(0.1 * normal(generator));
     samples.first.estimates.push_back({value, se, value - 1.5 * se, value + 1.5 * se});
@@ -142,7 +162,7 @@ TEST(StoppingError, FollowsTheSummarysErrorBlockByBlock) {
 }
 
 TEST(StoppingError, DoesNotTakeAPerfectShareForExact) {
-  const Sample covered{std::vector<Estimate>(16, {0.5, kNaN, 0, 1}), std::vector<Truth>(16, {0.5, 0})};
+  const Sample covered{std::vector<Estimate>(16, {0.5, kNaN, 0, 1}), std::vector<TrueValue>(16, {0.5, 0})};
   EXPECT_NEAR(StoppingError("coverage", {}).update(covered.series()), std::sqrt(0.9 * 0.1 / 16), 1e-12);
   EXPECT_EQ(StoppingError("model_se", {}).update(covered.series()), kInfinity);
 }
