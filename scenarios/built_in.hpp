@@ -55,8 +55,9 @@ class IntegrableScenario : public study::Scenario {
   bool has_quadrature(effects::Contrasts contrasts) const override {
     return quadrature::integrates(contrasts);
   }
-  study::Truth quadrature(const learners::FittedIndex& index, effects::Contrasts contrasts) const override {
-    return integrator_.index_truth(index, contrasts);
+  study::Truth quadrature(const learners::FittedIndex& index, effects::Contrasts contrasts,
+                          study::Estimands wanted) const override {
+    return integrator_.index_truth(index, contrasts, wanted);
   }
   std::optional<study::Truth> exact_truth(const std::string& column,
                                           effects::Contrasts contrasts) const override {

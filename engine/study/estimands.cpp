@@ -19,12 +19,28 @@ double residual_sd_of(const FiveMoments& m) {
   return variance < 0 ? 0 : std::sqrt(variance);
 }
 
+double intercept_of(const FiveMoments& m) { return m.mean_beta - slope_of(m) * m.mean_alpha; }
+
+double slope_unit(const FiveMoments& m) { return std::sqrt(m.var_beta / m.var_alpha); }
+
+double intercept_unit(const FiveMoments& m) {
+  return std::hypot(std::sqrt(m.var_beta), slope_unit(m) * m.mean_alpha);
+}
+
+// The root magnifies an error as the line becomes perfect, so the unit grows with it, up to twenty times.
+double residual_sd_unit(const FiveMoments& m) {
+  return m.var_beta / std::max(residual_sd_of(m), std::sqrt(m.var_beta) / 20);
+}
+
 constexpr auto kEstimands = std::to_array<Estimand>({
-    {"rho", "ρ", rho_of},
-    {"r_squared", "R²", [](const FiveMoments& m) { return square(rho_of(m)); }},
-    {"slope", "slope", slope_of},
-    {"intercept", "intercept", [](const FiveMoments& m) { return m.mean_beta - slope_of(m) * m.mean_alpha; }},
-    {"residual_sd", "residual SD", residual_sd_of},
+    {.name = "rho", .label = "ρ", .of = rho_of, .of_rho_alone = true},
+    {.name = "r_squared",
+     .label = "R²",
+     .of = [](const FiveMoments& m) { return square(rho_of(m)); },
+     .of_rho_alone = true},
+    {"slope", "slope", slope_of, slope_unit},
+    {"intercept", "intercept", intercept_of, intercept_unit},
+    {"residual_sd", "residual SD", residual_sd_of, residual_sd_unit},
 });
 
 // Independent sources of error that add up to this covariance: the columns of its Cholesky factor.
@@ -70,7 +86,26 @@ TrueValue value_at(const Estimand& estimand, const FiveMoments& moments, const M
 
 TrueValue true_value(const Estimand& estimand, const Truth& truth) {
   if (&estimand == &kEstimands.front()) return {truth.rho, truth.error};
-  return value_at(estimand, truth.moments, truth.moment_errors);
+  if (!estimand.of_rho_alone) return value_at(estimand, truth.moments, truth.moment_errors);
+  MomentErrors errors;
+  errors.add({0, 0, 0, 0, truth.error});
+  return value_at(estimand, {0, 0, 1, 1, truth.rho}, errors);
+}
+
+bool lacks_moments(Estimands wanted, const Truth& truth) {
+  return std::isnan(truth.moments.mean_beta) && !std::ranges::all_of(wanted, &Estimand::of_rho_alone);
+}
+
+double largest_error(Estimands wanted, const FiveMoments& moments, const MomentErrors& errors) {
+  double largest = 0;
+  for (const Estimand* estimand : wanted) {
+    if (estimand->of_rho_alone) continue;
+    const TrueValue found = value_at(*estimand, moments, errors);
+    const double unit = estimand->unit(moments);
+    if (std::isnan(found.value) || !(unit > 0)) continue;
+    largest = std::isnan(found.error) ? kInfinity : std::max(largest, found.error / unit);
+  }
+  return largest;
 }
 
 Truth truth_from(const FiveMoments& moments, const MomentErrors& errors) {

@@ -12,7 +12,13 @@ struct Estimand {
   std::string_view name;             // in configs and outputs
   std::string_view label;            // in sentences and headings
   double (*of)(const FiveMoments&);  // NaN where it is undefined
+  // An error in it is as grave as an error in rho that is this many times smaller. A truth's precision is
+  // set and judged in this unit, so that it does not depend on the units of the effects.
+  double (*unit)(const FiveMoments&) = [](const FiveMoments&) { return 1.0; };
+  bool of_rho_alone = false;  // its truth then follows from Truth::rho, with or without moments
 };
+
+using Estimands = std::span<const Estimand* const>;
 
 // The first is rho. Rows live as long as the program, so a pointer to one identifies it.
 std::span<const Estimand> estimands();
@@ -27,8 +33,13 @@ struct TrueValue {
 // The estimand at these moments, with the error that theirs give it.
 TrueValue value_at(const Estimand& estimand, const FiveMoments& moments, const MomentErrors& errors);
 
-// The same for a truth, whose rho is the one that it holds, with or without moments.
 TrueValue true_value(const Estimand& estimand, const Truth& truth);
+
+// Whether some of these estimands take more than rho, which is all that this truth holds.
+bool lacks_moments(Estimands wanted, const Truth& truth);
+
+// The largest error, each in its unit, of those estimands that are defined and take more than rho; else 0.
+double largest_error(Estimands wanted, const FiveMoments& moments, const MomentErrors& errors);
 
 // The truth of moments that are known to within these errors.
 Truth truth_from(const FiveMoments& moments, const MomentErrors& errors = {});

@@ -110,6 +110,19 @@ bool has_few_events(std::span<const effects::TrialEffect> finite, std::size_t dr
          variances > kVarianceTolerated * static_cast<double>(finite.size());
 }
 
+// The sandwich: each trial adds its influence on the moments.
+MomentErrors sampling_errors(std::span<const effects::TrialEffect> trials, const meta::Moments& moments) {
+  const auto count = static_cast<double>(trials.size());
+  MomentErrors errors;
+  for (const effects::TrialEffect& trial : trials) {
+    const double alpha = trial.alpha - moments.mean_alpha, beta = trial.beta - moments.mean_beta;
+    const meta::Covariance d = count / (count - 1) * meta::outer_product(alpha, beta) -
+                               meta::sampling_covariance(trial) - moments.between;
+    errors.add({alpha, beta, d.var_alpha, d.var_beta, d.cov}, 1 / std::sqrt(count * (count - 1)));
+  }
+  return errors;
+}
+
 }  // namespace
 
 Truth monte_carlo_truth(const TruthRequest& request, std::size_t trials, std::size_t trial_size) {
@@ -127,7 +140,13 @@ Truth monte_carlo_truth(const TruthRequest& request, std::size_t trials, std::si
   const bool few_events = has_few_events(effects, trials, request.contrasts);
   if (effects.size() < meta::kFewestTrials) return {.few_events = few_events};
   const meta::Inference rho = meta::moment_correlation(effects);
-  return {rho.estimate, rho.se, few_events};
+  const meta::Moments found = meta::estimate_moments(effects);
+  const meta::Covariance& d = found.between;
+  return {rho.estimate,
+          rho.se,
+          few_events,
+          {found.mean_alpha, found.mean_beta, d.var_alpha, d.var_beta, d.cov},
+          sampling_errors(effects, found)};
 }
 
 }  // namespace simrun::study

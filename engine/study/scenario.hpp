@@ -13,7 +13,7 @@
 #include "effects/trial_effect.hpp"
 #include "learners/fitted_index.hpp"
 #include "random/stream.hpp"
-#include "study/truth.hpp"
+#include "study/estimands.hpp"
 
 namespace simrun::study {
 
@@ -81,9 +81,13 @@ class Scenario {
     return sampler(wanted_columns);
   }
 
+  // The share of a random::TrialPoint's points that fall in the narrowest class of trials that is known.
+  virtual double narrowest_class() const { return 1; }
+
   // The truth for any index without simulation, where the scenario can give it.
   virtual bool has_quadrature(effects::Contrasts /*contrasts*/) const { return false; }
-  virtual Truth quadrature(const learners::FittedIndex& /*index*/, effects::Contrasts /*contrasts*/) const {
+  virtual Truth quadrature(const learners::FittedIndex& /*index*/, effects::Contrasts /*contrasts*/,
+                           Estimands /*wanted*/) const {
     return {};
   }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <cmath>
 #include <cstddef>
 
 #include "core/numbers.hpp"
@@ -38,17 +39,31 @@ struct MomentErrors {
     }
   }
   // The same, for a source that moves the moments from one value to another.
-  void add(const FiveMoments& from, const FiveMoments& to, double scale = 1) {
+  void add_move(const FiveMoments& from, const FiveMoments& to, double scale = 1) {
     FiveMoments::Values shift = to.values();
     for (std::size_t i = 0; i < shift.size(); ++i) shift[i] -= from.values()[i];
     add(shift, scale);
+  }
+  void add_share(const MomentErrors& other, double share) {
+    for (std::size_t k = 0; k < kCount; ++k) lower[k] += share * other.lower[k];
+  }
+  // For an error of which only the size is known. It is `size` in rho, and that share of an effect's standard
+  // deviation in its mean and in the standard deviation itself.
+  void add_relative(const FiveMoments& at, double size) {
+    const double sd_alpha = std::sqrt(std::abs(at.var_alpha)), sd_beta = std::sqrt(std::abs(at.var_beta));
+    add({sd_alpha, 0, 0, 0, 0}, size);
+    add({0, sd_beta, 0, 0, 0}, size);
+    add({0, 0, 2 * at.var_alpha, 0, at.cov}, size);
+    add({0, 0, 0, 2 * at.var_beta, at.cov}, size);
+    add({0, 0, 0, 0, sd_alpha * sd_beta}, size);
   }
 
   std::array<double, kCount> lower = {};  // the lower triangle, row by row
 };
 
 struct Truth {
-  // With its numerical error, as a standard error. The precision of a truth is set and judged by these.
+  // With its numerical error, as a standard error. They are the same whichever estimands a study names: work
+  // that goes on for the others improves only the moments.
   double rho = kNaN;
   double error = kNaN;
   // Its trials had too few events for a log ratio, so it is biased beyond its error. Stored as a cause.

@@ -19,6 +19,7 @@ struct TruthRequest {
   random::Key key;
   // Of a time-to-event marker, whose event indicator is the index.
   std::optional<std::string> index_time = {};
+  Estimands estimands = {};  // to be as precise as rho
 };
 
 // Threads may share one. The request must outlive it.

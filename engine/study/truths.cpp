@@ -17,11 +17,12 @@ constexpr double kLargeQuadratureError = 0.002;
 // A column's truth is found only once, so it may take this many times a fit's participants.
 constexpr double kColumnAllowance = 8;
 
-JudgedTruth judged(Truth truth, double largest_error) {
+JudgedTruth judged(Truth truth, Estimands wanted, double limit) {
   std::vector<Cause> causes;
   if (std::isnan(truth.rho)) add_cause(causes, "truth_undefined");
   if (truth.few_events) add_cause(causes, "truth_few_events");
-  const bool is_precise = truth.error <= largest_error && std::abs(truth.rho) <= 1 + 3 * largest_error;
+  const bool is_precise = truth.error <= limit && std::abs(truth.rho) <= 1 + 3 * limit &&
+                          largest_error(wanted, truth.moments, truth.moment_errors) <= limit;
   if (std::isnan(truth.rho) ? std::isinf(truth.error) : !is_precise) add_cause(causes, "truth_imprecise");
   if (std::isinf(truth.error)) truth.error = kNaN;
   return {truth, causes};
@@ -30,15 +31,16 @@ JudgedTruth judged(Truth truth, double largest_error) {
 TruthRequest request_for(const Study& study, const Cell& cell, const analysis::IndexSpec& index,
                          const learners::FittedIndex& fit, random::Key key) {
   const effects::Contrasts contrasts = {index.contrast, study.pipeline.effects.contrast};
-  return {*cell.scenario, fit, contrasts, key, index.time() ? std::optional(*index.time()) : std::nullopt};
+  return {*cell.scenario, fit, contrasts, key, index.time() ? std::optional(*index.time()) : std::nullopt,
+          study.estimands};
 }
 
 JudgedTruth column_truth(const TruthSpec& spec, const TruthRequest& request, const std::string& column) {
   const double target = spec.method == TruthMethod::monte_carlo ? spec.fixed_mcse : spec.mcse;
   if (const auto exact = request.scenario.exact_truth(column, request.contrasts))
-    return judged(*exact, target);
+    return judged(*exact, request.estimands, target);
   const double most_rows = kColumnAllowance * static_cast<double>(spec.max_participants);
-  return judged(quasi_monte_carlo_truth(request, target, most_rows), target);
+  return judged(quasi_monte_carlo_truth(request, target, most_rows), request.estimands, target);
 }
 
 }  // namespace
@@ -68,11 +70,13 @@ JudgedTruth Truths::of_fit(const Cell& cell, const analysis::IndexSpec& index,
   switch (spec.method) {
     case TruthMethod::quasi_monte_carlo:
       return judged(quasi_monte_carlo_truth(request, spec.mcse, static_cast<double>(spec.max_participants)),
-                    spec.mcse);
+                    request.estimands, spec.mcse);
     case TruthMethod::monte_carlo:
-      return judged(monte_carlo_truth(request, spec.trials, spec.trial_size), kLargeMonteCarloError);
+      return judged(monte_carlo_truth(request, spec.trials, spec.trial_size), request.estimands,
+                    kLargeMonteCarloError);
     case TruthMethod::quadrature:
-      return judged(cell.scenario->quadrature(fit, request.contrasts), kLargeQuadratureError);
+      return judged(cell.scenario->quadrature(fit, request.contrasts, request.estimands), request.estimands,
+                    kLargeQuadratureError);
   }
   throw std::logic_error("no such method for the truth");
 }
@@ -80,7 +84,7 @@ JudgedTruth Truths::of_fit(const Cell& cell, const analysis::IndexSpec& index,
 void Truths::remember(const Replicate& replicate) {
   for (std::size_t i = 0; i < replicate.indices.size(); ++i) {
     const analysis::IndexSpec& index = study_.pipeline.indices.at(i);
-    if (!index.column()) continue;
+    if (!index.column() || lacks_moments(study_.estimands, replicate.indices[i].truth)) continue;
     Slot& shared = slot(study_.cells.at(replicate.cell), index);
     const std::scoped_lock lock(shared.mutex);
     if (shared.value) continue;

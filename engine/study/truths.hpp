@@ -1,4 +1,4 @@
-// The true rho of each index, by the study's method, with the causes that put it in doubt.
+// The truth of each index, by the study's method, with the causes that put it in doubt.
 #pragma once
 
 #include <cstddef>
@@ -28,7 +28,8 @@ class Truths {
   JudgedTruth of_fit(const Cell& cell, const analysis::IndexSpec& index, const learners::FittedIndex& fit,
                      random::Key key) const;
 
-  // Takes the columns' truths from a stored replicate, where its setting has none yet.
+  // Takes the columns' truths from a stored replicate, where its setting has none yet and they serve the
+  // study's estimands.
   void remember(const Replicate& replicate);
   // Whether some column's truth is still to be found.
   bool lacks(const Cell& cell);

@@ -53,14 +53,15 @@ struct Population {
 // Whether an Integrator knows both contrasts.
 bool integrates(effects::Contrasts contrasts);
 
-// The true rho without simulation (docs/methods/truth.md). An undefined rho is NaN. The outcome's side is
+// The truth without simulation (docs/methods/truth.md). An undefined rho is NaN. The outcome's side is
 // worked out on first use and kept, so hold on to one of these. Cheap to copy; threads may share one.
 class Integrator {
  public:
   explicit Integrator(Population population);
 
   // Throws an InputError when the index reads Y, or when the trials lie too far apart for one grid.
-  study::Truth index_truth(const learners::FittedIndex& index, effects::Contrasts contrasts) const;
+  study::Truth index_truth(const learners::FittedIndex& index, effects::Contrasts contrasts,
+                           study::Estimands wanted = {}) const;
 
   // Empty for a column that the population does not have, and for contrasts that it does not know.
   std::optional<study::Truth> column_truth(const std::string& column, effects::Contrasts contrasts) const;

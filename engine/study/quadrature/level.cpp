@@ -21,6 +21,11 @@ void multiply_weights(std::vector<double>& weights, const Rule& faster) {
 
 }  // namespace
 
+double RuleMoments::rho() const {
+  const double product = moments.var_alpha * moments.var_beta;
+  return product > 0 ? std::clamp(moments.cov / std::sqrt(product), -1.0, 1.0) : kNaN;
+}
+
 Level::Level(const Population& population, std::size_t level) {
   trials_.level = level;
   trials_.boost = gauss_rule(population.boost, 8, level);
@@ -43,17 +48,17 @@ Level::Scale Level::make_scale(const std::vector<ClinicalEffect>& clinical, doub
                                double ClinicalEffect::*variance) const {
   double overall = 0;
   for (std::size_t i = 0; i < weights_.size(); ++i) overall += weights_[i] * clinical[i].*mean;
-  Scale result = {{}, 0};
+  Scale result = {overall, {}, 0};
   for (std::size_t i = 0; i < weights_.size(); ++i) {
     result.deviations.push_back(clinical[i].*mean - overall);
     result.variance += weights_[i] * (clinical[i].*variance + square(result.deviations[i]));
   }
-  if (result.variance <= square(kConstantEffect * overall)) result.variance = kNaN;
+  if (result.variance <= square(kConstantEffect * overall)) result.variance = 0;
   return result;
 }
 
-Correlation Level::index_correlation(const ArmMeans& means, effects::Contrasts contrasts,
-                                     double typical_size) const {
+RuleMoments Level::index_moments(const ArmMeans& means, effects::Contrasts contrasts,
+                                 double typical_size) const {
   const bool ratio = contrasts.index == effects::Contrast::log_ratio;
   const auto transform = [ratio](double mean) { return ratio ? std::log(mean) : mean; };
   std::vector<double> control(means.control.size());
@@ -77,21 +82,24 @@ Correlation Level::index_correlation(const ArmMeans& means, effects::Contrasts c
     cov += weights_[i] * (alpha[i] - mean) * beta.deviations[i];
   }
   const double condition = std::sqrt((ratio ? 2 : mean_square) / variance);
-  if (!(condition < 1 / kConstantEffect)) return {};
-  return {std::clamp(cov / std::sqrt(variance * beta.variance), -1.0, 1.0), condition};
+  if (condition >= 1 / kConstantEffect || variance == 0) return {{mean, beta.mean, 0, beta.variance, 0}};
+  return {{mean, beta.mean, variance, beta.variance, beta.variance == 0 ? 0 : cov}, condition};
 }
 
-double Level::boost_correlation(effects::Contrast outcome) const {
+RuleMoments Level::boost_moments(effects::Contrast outcome) const {
   ArmMeans means = {{}, std::vector<double>(weights_.size() / trials_.boost.size())};
   for (const double boost : trials_.boost.nodes) {
     means.treated.insert(means.treated.end(), means.control.size(), boost);
   }
-  return index_correlation(means, {effects::Contrast::difference, outcome}).rho;
+  return index_moments(means, {effects::Contrast::difference, outcome});
 }
 
-double Level::outcome_correlation(effects::Contrasts contrasts) const {
-  if (contrasts.index == contrasts.outcome) return std::isfinite(scale(contrasts.index).variance) ? 1 : kNaN;
-  return cov_of_scales_ / std::sqrt(difference_.variance * log_ratio_.variance);
+RuleMoments Level::outcome_moments(effects::Contrasts contrasts) const {
+  const Scale &alpha = scale(contrasts.index), &beta = scale(contrasts.outcome);
+  const double cov = &alpha == &beta                       ? beta.variance
+                     : alpha.variance * beta.variance == 0 ? 0
+                                                           : cov_of_scales_;
+  return {{alpha.mean, beta.mean, alpha.variance, beta.variance, cov}};
 }
 
 }  // namespace simrun::quadrature

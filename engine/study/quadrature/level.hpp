@@ -8,32 +8,37 @@
 
 namespace simrun::quadrature {
 
-struct Correlation {
-  double rho = kNaN;
+// The moments by one rule.
+struct RuleMoments {
+  // NaN unless both effects vary.
+  double rho() const;
+
+  study::FiveMoments moments;
   // How much rho can change, to first order, for a unit of relative error in the index's values.
-  double condition = kInfinity;
+  double condition = 0;
 };
 
-// A rule over trials with the outcome's side of rho worked out. Higher levels have more nodes.
+// A rule over trials with the outcome's side worked out. Higher levels have more nodes.
 class Level {
  public:
   Level(const Population& population, std::size_t level);
 
   const TrialRule& trials() const { return trials_; }
 
-  Correlation index_correlation(const ArmMeans& means, effects::Contrasts contrasts,
-                                double typical_size = 0) const;
+  RuleMoments index_moments(const ArmMeans& means, effects::Contrasts contrasts,
+                            double typical_size = 0) const;
 
   // With S as the index, whose difference in means is the boost.
-  double boost_correlation(effects::Contrast outcome) const;
+  RuleMoments boost_moments(effects::Contrast outcome) const;
 
   // With the outcome as its own index.
-  double outcome_correlation(effects::Contrasts contrasts) const;
+  RuleMoments outcome_moments(effects::Contrasts contrasts) const;
 
  private:
   struct Scale {
+    double mean = kNaN;
     std::vector<double> deviations;  // of each node's mean clinical effect from the overall one
-    double variance = kNaN;          // NaN when the effect is the same in all trials
+    double variance = kNaN;          // 0 when the effect is the same in all trials
   };
 
   Scale make_scale(const std::vector<ClinicalEffect>& clinical, double ClinicalEffect::*mean,

@@ -1,14 +1,9 @@
-// From the true effects at the trials' points to rho and its error.
-//
-// Most of the error over trials is in the part of the effects that a quadratic in the points' scores
-// explains. That part's moments are known exactly, since its terms are orthonormal, so it serves as a control
-// variate. Each scramble takes the quadratic that was fitted on the others, which leaves its moments
-// unbiased.
+// What is kept of the true effects at the trials' points: enough for their moments and the errors of those.
 #pragma once
 
 #include <Eigen/Core>
+#include <array>
 #include <cstddef>
-#include <span>
 #include <vector>
 
 #include "study/quasi/true_effects.hpp"
@@ -20,7 +15,12 @@ struct ScrambleSums {
   struct Trial {
     double weight;
     TrueEffects effects;
+
+    // What it adds to the variance of an effect that has this mean.
+    double spread(Effect effect, double mean) const { return weight * square(effects[effect].value - mean); }
   };
+
+  static constexpr std::size_t kExtremes = 32;
 
   // Of trials first, ..., first + count - 1, where `count` is a multiple of simd::kRowStep up to a block.
   static ScrambleSums over(TrialIntegrator& integrator, std::uint32_t first, std::size_t count,
@@ -28,24 +28,22 @@ struct ScrambleSums {
 
   void add(const ScrambleSums& later);
 
+  // The number of the quadratic's terms. The first of them is 1.
+  Eigen::Index terms() const { return gram.rows() - 2; }
+  double mean(Effect effect) const { return gram(terms() + effect, 0) / kept; }
+
   double count = 0;
   double kept = 0;       // the weight of the trials with finite effects; the others' count as zero
-  Eigen::MatrixXd gram;  // of the quadratic's terms, alpha and beta; its lower triangle
+  Eigen::MatrixXd gram;  // of a quadratic's terms in the point's scores, alpha and beta; its lower triangle
   Eigen::Vector3d noise = Eigen::Vector3d::Zero();  // products: alpha's, beta's and both
   Eigen::Vector2d noise_fourth = Eigen::Vector2d::Zero();
   Eigen::Vector2d rounding_squares = Eigen::Vector2d::Zero();
   std::vector<Trial> first_trials;
-};
+  // For each effect, the kExtremes trials that add the most to its variance, in falling order.
+  std::array<std::vector<Trial>, 2> extremes;
 
-struct Assessment {
-  // Undefined with no error where an effect is the same in all trials; with an infinite one while in doubt.
-  Truth truth = {kNaN, kInfinity};
-  // Parts of the error that only more participants in a trial can lower, or can lower faster than more
-  // trials.
-  double bias = 0;
-  double participants_error = 0;
+ private:
+  void keep_extremes();
 };
-
-Assessment assess(std::span<const ScrambleSums> scrambles, effects::Contrasts contrasts);
 
 }  // namespace simrun::study::quasi

@@ -1,6 +1,7 @@
 // A trial's true effects, as integrals over scrambled points of its participants.
 #pragma once
 
+#include <array>
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
@@ -10,6 +11,10 @@
 #include "study/truth_request.hpp"
 
 namespace simrun::study::quasi {
+
+// Positions in what is kept for both.
+enum Effect : std::uint8_t { kAlpha, kBeta };
+inline constexpr std::array kEffects = {kAlpha, kBeta};
 
 // One effect from two independent halves of the points.
 struct Halved {
@@ -24,6 +29,7 @@ struct TrueEffects {
   double alpha_rounding = 0;
   double beta_rounding = 0;
 
+  const Halved& operator[](Effect effect) const { return effect == kAlpha ? alpha : beta; }
   bool finite() const { return std::isfinite(alpha.value + alpha.noise + beta.value + beta.noise); }
 };
 

@@ -1,0 +1,192 @@
+#include "study/quasi/assessment.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <vector>
+
+#include "study/quasi/control_variate.hpp"
+
+namespace simrun::study::quasi {
+namespace {
+
+// What the kernels' approximations can move rho by, or a mean as a share of its size.
+constexpr double kKernelError = 2e-6;
+
+double variance_of(const FiveMoments& moments, Effect effect) {
+  return effect == kAlpha ? moments.var_alpha : moments.var_beta;
+}
+
+double correlation_of(const FiveMoments& m) {
+  return m.var_alpha > 0 && m.var_beta > 0 ? m.cov / std::sqrt(m.var_alpha * m.var_beta) : kNaN;
+}
+
+// The moments of all scrambles, and of all but each in turn.
+struct Jackknife {
+  Jackknife(std::span<const ScrambleSums> scrambles, const ScrambleSums& all) {
+    std::vector<RawMoments> each;
+    RawMoments total = RawMoments::Zero();
+    for (const ScrambleSums& scramble : scrambles)
+      total += each.emplace_back(controlled_moments(scramble, all));
+    pooled = central_moments(total);
+    for (const RawMoments& one : each) without_one.push_back(central_moments(total - one));
+    const auto count = static_cast<double>(each.size());
+    scale = std::sqrt((count - 1) / count * (count - 1) / (count - 3));
+  }
+
+  template <class Statistic>
+  double error(const Statistic& of) const {
+    double squares = 0;
+    for (const FiveMoments& moments : without_one) squares += square(of(moments) - of(pooled));
+    return scale * std::sqrt(squares);
+  }
+
+  MomentErrors errors() const {
+    MomentErrors found;
+    for (const FiveMoments& moments : without_one) found.add_move(pooled, moments, scale);
+    return found;
+  }
+
+  void hold_constant(Effect effect) {
+    const auto hold = [effect](FiveMoments& m) { m.cov = (effect == kAlpha ? m.var_alpha : m.var_beta) = 0; };
+    hold(pooled);
+    std::ranges::for_each(without_one, hold);
+  }
+
+  FiveMoments pooled;
+  std::vector<FiveMoments> without_one;
+  double scale;  // the usual one, widened so that errors divided by the result have a variance of 1
+};
+
+enum class Variation { none, in_doubt, clear };
+
+// None means a variance that is surely no more than rounding gives. Lost trials may be those that differ.
+Variation variation_of(Effect effect, const Jackknife& jackknife, const ScrambleSums& all, double lost) {
+  const double variance = variance_of(jackknife.pooled, effect);
+  const double margin =
+      4 * jackknife.error([effect](const FiveMoments& m) { return variance_of(m, effect); });
+  if (lost < 1e-3 && variance + margin <= 4 * all.rounding_squares[effect] / all.kept) return Variation::none;
+  return variance > margin ? Variation::clear : Variation::in_doubt;
+}
+
+// In rho. Trials are lost where their effects are most extreme. And the halves leave some of a logarithm's
+// bias: with Poisson counts, under half of what is allowed here.
+double bias_allowed(const ScrambleSums& all, const FiveMoments& moments, effects::Contrasts contrasts,
+                    double lost) {
+  double bias = 8 * lost;
+  for (const Effect effect : kEffects) {
+    if (is_ratio(effect == kAlpha ? contrasts.index : contrasts.outcome))
+      bias += 0.1 * all.noise_fourth[effect] / all.kept / std::abs(variance_of(moments, effect));
+  }
+  return bias;
+}
+
+// In rho: rounding adds its own variance to each effect's.
+double rounding_allowed(const ScrambleSums& all, const FiveMoments& moments) {
+  double error = kKernelError;
+  for (const Effect effect : kEffects)
+    error += all.rounding_squares[effect] / all.kept / variance_of(moments, effect);
+  return error;
+}
+
+void add_rounding_of_means(const ScrambleSums& all, const FiveMoments& moments, MomentErrors& errors) {
+  const Eigen::Vector2d rounding = (all.rounding_squares / all.kept).cwiseSqrt();
+  errors.add({rounding[kAlpha] + kKernelError * std::abs(moments.mean_alpha), 0, 0, 0, 0});
+  errors.add({0, rounding[kBeta] + kKernelError * std::abs(moments.mean_beta), 0, 0, 0});
+}
+
+// The errors that the participants' points alone give. Every trial informs them, not only every scramble.
+MomentErrors participants_errors(const ScrambleSums& all, const FiveMoments& moments) {
+  const double scale = 1 / std::sqrt(static_cast<double>(all.first_trials.size()) * all.count);
+  MomentErrors errors;
+  for (const auto& [weight, effects] : all.first_trials) {
+    const double a = effects.alpha.value - moments.mean_alpha, b = effects.beta.value - moments.mean_beta;
+    const double da = effects.alpha.noise, db = effects.beta.noise;
+    errors.add({da, db, 2 * a * da, 2 * b * db, a * db + b * da}, weight * scale);
+  }
+  return errors;
+}
+
+// Under a heavy tail much of a variance lies beyond the furthest point, and all scrambles miss it alike. The
+// largest shares of the variance give the tail's index k (Hill 1975). Beyond the largest there is then about
+// k / (1 - k) times as much again, which moves the moments as that trial does.
+void add_unseen_tail(Effect effect, const ScrambleSums& all, const FiveMoments& moments,
+                     MomentErrors& errors) {
+  constexpr double kLightTail = 0.4, kHeaviestTail = 0.9;
+  const std::vector<ScrambleSums::Trial>& extremes = all.extremes[effect];
+  const auto spread = [&](const ScrambleSums::Trial& trial) {
+    return trial.spread(effect, all.mean(effect));
+  };
+  double index = 0;
+  for (const ScrambleSums::Trial& trial : extremes)
+    index += std::log(spread(trial) / spread(extremes.back())) / static_cast<double>(extremes.size() - 1);
+  if (!(index > kLightTail)) return;
+  index = std::min(index, kHeaviestTail);
+  const auto& [weight, effects] = extremes.front();
+  const double a = effects.alpha.value - moments.mean_alpha, b = effects.beta.value - moments.mean_beta;
+  errors.add({a, b, a * a, b * b, a * b}, index / (1 - index) * weight / all.count);
+}
+
+// The delta method. A move too large for it to hold makes the error far too large for any target.
+double error_in_rho(const FiveMoments& m, const MomentErrors& errors) {
+  const double rho = correlation_of(m);
+  const FiveMoments::Values gradient = {0, 0, -rho / (2 * m.var_alpha), -rho / (2 * m.var_beta),
+                                        1 / std::sqrt(m.var_alpha * m.var_beta)};
+  double variance = 0;
+  for (std::size_t i = 0; i < gradient.size(); ++i) {
+    for (std::size_t j = 0; j < gradient.size(); ++j) variance += gradient[i] * errors.at(i, j) * gradient[j];
+  }
+  return std::sqrt(std::max(0.0, variance));
+}
+
+// Where both effects vary. Eight scrambles can agree by chance, so the participants' error is a floor.
+void assess_errors(const Jackknife& jackknife, const ScrambleSums& all, Assessment& found) {
+  const FiveMoments& moments = jackknife.pooled;
+  found.participants_errors = participants_errors(all, moments);
+  found.participants_error = error_in_rho(moments, found.participants_errors);
+  const double between_scrambles = jackknife.error(correlation_of);
+  const double sampling = std::max(found.participants_error, between_scrambles);
+  const double systematic = std::hypot(found.bias, rounding_allowed(all, moments));
+  MomentErrors tails;
+  for (const Effect effect : kEffects) add_unseen_tail(effect, all, moments, tails);
+
+  Truth& truth = found.truth;
+  truth.rho = std::clamp(correlation_of(moments), -1.0, 1.0);
+  truth.error = std::hypot(sampling, systematic, error_in_rho(moments, tails));
+  if (sampling > between_scrambles)
+    truth.moment_errors.add_share(found.participants_errors, 1 - square(between_scrambles / sampling));
+  truth.moment_errors.add_relative(moments, systematic);
+  truth.moment_errors.add_share(tails, 1);
+}
+
+}  // namespace
+
+Assessment assess(std::span<const ScrambleSums> scrambles, effects::Contrasts contrasts) {
+  ScrambleSums all;
+  for (const ScrambleSums& scramble : scrambles) all.add(scramble);
+  const double lost = std::max(0.0, 1 - all.kept / all.gram(0, 0));
+  if (lost > 0.5) return {.bias = kInfinity};
+
+  Jackknife jackknife(scrambles, all);
+  Assessment found = {.bias = bias_allowed(all, jackknife.pooled, contrasts, lost)};
+  std::array<Variation, 2> variations = {};
+  for (const Effect effect : kEffects) {
+    variations[effect] = variation_of(effect, jackknife, all, lost);
+    if (variations[effect] == Variation::none) {
+      jackknife.hold_constant(effect);
+      found.truth.error = kNaN;
+    } else if (variations[effect] == Variation::in_doubt &&
+               all.noise[effect] / all.kept > variance_of(jackknife.pooled, effect)) {
+      found.participants_error = kInfinity;
+    }
+  }
+  // A line needs only alpha to vary.
+  if (variations[kAlpha] == Variation::in_doubt) return found;
+  found.truth.moments = jackknife.pooled;
+  found.truth.moment_errors = jackknife.errors();
+  add_rounding_of_means(all, jackknife.pooled, found.truth.moment_errors);
+  if (variations == std::array{Variation::clear, Variation::clear}) assess_errors(jackknife, all, found);
+  return found;
+}
+
+}  // namespace simrun::study::quasi
