@@ -6,12 +6,14 @@
 #include <numbers>
 
 #include "core/numbers.hpp"
+#include "random/quantiles.hpp"
 #include "simd/bounds.hpp"
 
 namespace simrun::formula {
 namespace {
 
-double compute_unary(simd::Unary operation, double x) {
+template <class Real>
+Real compute_unary(simd::Unary operation, Real x) {
   using enum simd::Unary;
   switch (operation) {
     case negate:
@@ -38,7 +40,8 @@ double compute_unary(simd::Unary operation, double x) {
   return kNaN;
 }
 
-double compute_binary(simd::Binary operation, double a, double b) {
+template <class Real>
+Real compute_binary(simd::Binary operation, Real a, Real b) {
   using enum simd::Binary;
   if (std::isunordered(a, b)) return kNaN;
   switch (operation) {
@@ -68,6 +71,11 @@ double compute_binary(simd::Binary operation, double a, double b) {
   return kNaN;
 }
 
+double qnorm(double p) {
+  if (p == 0 || p == 1) return p == 0 ? -kInfinity : kInfinity;
+  return p > 0 && p < 1 ? random::normal_quantile(p) : kNaN;
+}
+
 // In the order false, NA, true, & is a minimum and | a maximum, so neither branches on random data.
 template <class Real>
 int truth_rank(Real x) {
@@ -91,6 +99,10 @@ void apply_looped(Looped operation, simd::Operand<Real> a, simd::Operand<Real> b
       return each([](Real x, Real) { return std::log10(x); });
     case Looped::pnorm:
       return each([](Real x, Real) { return std::erfc(-x / std::numbers::sqrt2_v<Real>) / 2; });
+    case Looped::qnorm:
+      return each([](Real x, Real) { return static_cast<Real>(qnorm(static_cast<double>(x))); });
+    case Looped::tanh:
+      return each([](Real x, Real) { return std::tanh(x); });
     case Looped::is_na:
       return each([](Real x, Real) { return static_cast<Real>(std::isnan(x)); });
     case Looped::both:
@@ -100,18 +112,27 @@ void apply_looped(Looped operation, simd::Operand<Real> a, simd::Operand<Real> b
   }
 }
 
-}  // namespace
-
-double compute(const Operation& operation, double a, double b, double c) {
+template <class Real>
+Real compute_as(const Operation& operation, Real a, Real b, Real c) {
   if (const auto* binary = std::get_if<simd::Binary>(&operation)) return compute_binary(*binary, a, b);
   if (const auto* unary = std::get_if<simd::Unary>(&operation)) return compute_unary(*unary, a);
   if (const auto* looped = std::get_if<Looped>(&operation)) {
-    double result = 0;
-    apply(*looped, a, b, std::span(&result, 1));
+    Real result = 0;
+    apply_looped<Real>(*looped, a, b, std::span(&result, 1));
     return result;
   }
   if (std::isnan(a)) return kNaN;
   return a != 0 ? b : c;
+}
+
+}  // namespace
+
+double compute(const Operation& operation, double a, double b, double c) {
+  return compute_as(operation, a, b, c);
+}
+
+long double compute_extended(const Operation& operation, long double a, long double b, long double c) {
+  return compute_as(operation, a, b, c);
 }
 
 void apply(Looped operation, simd::Operand<float> a, simd::Operand<float> b, std::span<float> out) {

@@ -22,7 +22,7 @@ struct Value {
 };
 
 // Functions that have no vector kernel. `both` and `either` are & and |, with R's rules for NA.
-enum class Looped { log1p, log2, log10, pnorm, is_na, both, either };
+enum class Looped { log1p, log2, log10, pnorm, qnorm, tanh, is_na, both, either };
 // Its operands are the condition, yes and no.
 struct Choice {};
 // Its operands are a scalar, then pairs of a scalar factor and an array.
@@ -45,6 +45,7 @@ struct Code {
 
 // An operation other than ScaledSum on single numbers. Operands that it lacks are ignored.
 double compute(const Operation& operation, double a, double b, double c);
+long double compute_extended(const Operation& operation, long double a, long double b, long double c);
 
 void apply(Looped operation, simd::Operand<float> a, simd::Operand<float> b, std::span<float> out);
 void apply(Looped operation, simd::Operand<double> a, simd::Operand<double> b, std::span<double> out);

@@ -6,6 +6,7 @@
 #include <map>
 #include <string_view>
 
+#include "core/numbers.hpp"
 #include "core/text.hpp"
 #include "formula/arguments.hpp"
 #include "formula/code_writer.hpp"
@@ -20,7 +21,7 @@ const std::map<std::string, Operation>& one_step_functions() {
   static const std::map<std::string, Operation> functions = {
       {"abs", Unary::abs},      {"cos", Unary::cos},      {"exp", Unary::exp},      {"expit", Unary::expit},
       {"floor", Unary::floor},  {"log10", Looped::log10}, {"log1p", Looped::log1p}, {"log2", Looped::log2},
-      {"plogis", Unary::expit}, {"pnorm", Looped::pnorm}, {"sin", Unary::sin},      {"sqrt", Unary::sqrt}};
+      {"plogis", Unary::expit}, {"tanh", Looped::tanh},   {"sin", Unary::sin},      {"sqrt", Unary::sqrt}};
   return functions;
 }
 
@@ -143,6 +144,8 @@ class ExpressionCompiler {
     if (name == "min" || name == "pmin") return extreme(Binary::min, call);
     if (name == "max" || name == "pmax") return extreme(Binary::max, call);
     if (name == "log") return logarithm(arguments({"x", "base"}));
+    if (name == "pnorm") return normal_probability(arguments({"x", "mean", "sd"}));
+    if (name == "qnorm") return normal_quantile(arguments({"p", "mean", "sd"}));
     if (name == "round") return rounded(arguments({"x", "digits"}));
     if (name == "ceiling") {
       return writer_.negate(writer_.call(Unary::floor, {writer_.negate(number(*arguments({"x"})[0]))}));
@@ -182,6 +185,25 @@ class ExpressionCompiler {
     return writer_.call(Binary::divide, {writer_.call(Unary::log, {x}), writer_.call(Unary::log, {base})});
   }
 
+  // NaN if it is negative, as in R.
+  Linear standard_deviation(const Expression& sd) {
+    const Linear is_negative = writer_.call(Binary::less, {number(sd), 0});
+    return writer_.choose(is_negative, kNaN, number(sd));
+  }
+
+  Linear normal_probability(const std::vector<const Expression*>& given) {
+    Linear z = number(*given[0]);
+    if (given[1] != nullptr) z = writer_.add(z, writer_.negate(number(*given[1])));
+    if (given[2] != nullptr) z = writer_.call(Binary::divide, {z, standard_deviation(*given[2])});
+    return writer_.call(Looped::pnorm, {z});
+  }
+
+  Linear normal_quantile(const std::vector<const Expression*>& given) {
+    Linear x = writer_.call(Looped::qnorm, {number(*given[0])});
+    if (given[2] != nullptr) x = writer_.multiply(x, standard_deviation(*given[2]));
+    return given[1] != nullptr ? writer_.add(x, number(*given[1])) : x;
+  }
+
   Linear rounded(const std::vector<const Expression*>& given) {
     const Linear x = number(*given[0]);
     if (given[1] == nullptr) return writer_.call(Unary::round, {x});
@@ -203,8 +225,9 @@ Code compile(const Expression& expression, std::span<const Input> inputs,
 }
 
 std::vector<std::string> function_names() {
-  std::vector<std::string> names = {"I",   "as.numeric", "ceiling", "ifelse", "is.na",  "log",  "logit",
-                                    "max", "min",        "pmax",    "pmin",   "qlogis", "round"};
+  std::vector<std::string> names = {"I",    "as.numeric", "ceiling", "ifelse", "is.na",
+                                    "log",  "logit",      "max",     "min",    "pmax",
+                                    "pmin", "pnorm",      "qlogis",  "qnorm",  "round"};
   for (const auto& function : one_step_functions()) names.push_back(function.first);
   std::ranges::sort(names);
   return names;

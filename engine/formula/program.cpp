@@ -2,9 +2,11 @@
 
 #include <algorithm>
 #include <array>
+#include <type_traits>
 
 #include "formula/code.hpp"
 #include "formula/compiler.hpp"
+#include "formula/range.hpp"
 
 namespace simrun::formula {
 namespace {
@@ -26,6 +28,17 @@ class ScalarValues {
   double at(const Value& value) const {
     if (value.source == Value::Source::scalar) return given_[value.index];
     return value.source == Value::Source::scalar_result ? results_[value.index] : value.number;
+  }
+
+  const double* results() const { return results_; }
+
+  bool left_float_range(const Code& code) const {
+    for (std::size_t i = 0; i < code.scalar_steps.size(); ++i) {
+      const Step& step = code.scalar_steps[i];
+      if (!is_in_float_range(results_[i]) && can_leave_range(step.operation) && at(step.operands[0]) != 0)
+        return true;
+    }
+    return false;
   }
 
  private:
@@ -85,9 +98,10 @@ struct BlockRunner {
 
 template <class Real>
 simd::Operand<Real> run_code(const Code& code, std::span<const Real* const> columns, std::span<Real> out,
-                             std::span<const double> given) {
+                             std::span<const double> given, RowMarks* in_doubt = nullptr) {
   if (code.result.source == Value::Source::column) return columns[code.result.index];
   const ScalarValues scalars(code, given);
+  if (in_doubt != nullptr && scalars.left_float_range(code)) in_doubt->set();
   if (!code.result.varies()) return static_cast<Real>(scalars.at(code.result));
 
   thread_local Workspace<Real> workspace;
@@ -96,6 +110,11 @@ simd::Operand<Real> run_code(const Code& code, std::span<const Real* const> colu
     const std::size_t count = std::min(simd::kBlock, out.size() - first);
     const BlockRunner<Real> block{scalars, columns, workspace, first};
     for (const Step& step : code.block_steps) {
+      if constexpr (std::is_same_v<Real, float>) {
+        const Value* magnified = in_doubt != nullptr ? magnified_operand(step) : nullptr;
+        if (magnified != nullptr && magnified->varies())
+          mark_beyond_range({block.array(*magnified), count}, *in_doubt);
+      }
       const bool last = &step == &code.block_steps.back();
       block.run(step, {last ? out.data() + first : block.temporary(step.temporary), count});
     }
@@ -129,14 +148,18 @@ void Program::run(std::span<const double* const> columns, std::span<double> out,
 }
 
 simd::Operand<float> Program::operand(std::span<const float* const> columns, std::span<float> storage,
-                                      std::span<const double> scalars) const {
-  return run_code(*code_, columns, storage, scalars);
+                                      std::span<const double> scalars, RowMarks* in_doubt) const {
+  return run_code(*code_, columns, storage, scalars, in_doubt);
 }
 
 bool Program::varies() const { return code_->result.varies(); }
 
 double Program::scalar(std::span<const double> scalars) const {
   return ScalarValues(*code_, scalars).at(code_->result);
+}
+
+std::span<const double> Program::scalar_steps(std::span<const double> scalars) const {
+  return {ScalarValues(*code_, scalars).results(), code_->scalar_steps.size()};
 }
 
 std::vector<double> evaluate(const Expression& expression, const Rows& rows) {

@@ -1,6 +1,7 @@
 // Evaluates R expressions on blocks of rows.
 #pragma once
 
+#include <bitset>
 #include <memory>
 #include <span>
 #include <string>
@@ -13,6 +14,7 @@
 namespace simrun::formula {
 
 struct Code;
+using RowMarks = std::bitset<simd::kBlock>;
 
 // A variable that an expression may read. With levels, its values are positions among them.
 struct Input {
@@ -36,13 +38,19 @@ class Program {
   void run(std::span<const double* const> columns, std::span<double> out,
            std::span<const double> scalars = {}) const;
 
-  // The same without needless copies: one number, one of the columns, or else `storage`, filled.
+  // The same without needless copies: one number, one of the columns, or else `storage`, filled. For at most
+  // a block, it can mark the rows whose result may rest on a number beyond single precision's range
+  // (formula/range.hpp).
   simd::Operand<float> operand(std::span<const float* const> columns, std::span<float> storage,
-                               std::span<const double> scalars) const;
+                               std::span<const double> scalars, RowMarks* in_doubt = nullptr) const;
 
   // Whether it reads an input. If not, `scalar` gives its one value.
   bool varies() const;
   double scalar(std::span<const double> scalars) const;
+  // The result of each step that reads no input. They last until this thread runs another program.
+  std::span<const double> scalar_steps(std::span<const double> scalars) const;
+
+  const Code& code() const { return *code_; }
 
  private:
   std::shared_ptr<const Code> code_;

@@ -2,8 +2,8 @@
 
 #include <array>
 #include <cmath>
-#include <utility>
 
+#include "random/counts.hpp"
 #include "random/expectations.hpp"
 #include "random/gamma_blocks.hpp"
 #include "random/quantiles.hpp"
@@ -22,6 +22,7 @@ constexpr Domain kPositive = {1e-30F, kLargestFloat, "finite and above 0"};
 constexpr Domain kProbability = {-1e-6F, 1 + 1e-6F, "between 0 and 1"};
 // The rejection test loses its digits beyond this.
 constexpr Domain kPoissonMean = {0, 1e9F, "between 0 and 1e9"};
+constexpr Domain kBinomialSize = {0, 1e9F, "a whole number from 0 to 1e9", true};
 
 void fill_normal(BlockStream& stream, Argument mean, Argument sd, std::span<float> out) {
   if (mean.values == nullptr && sd.values == nullptr) return stream.normal(out, mean.value, sd.value);
@@ -61,23 +62,6 @@ void fill_weibull(BlockStream& stream, Argument shape, Argument scale, std::span
   simd::apply(Binary::multiply, out.data(), scale, out);
 }
 
-// Gives a draw the coordinate of a point as its first number.
-struct PointFirst {
-  double uniform() { return coordinate > 0 ? std::exchange(coordinate, 0) : rest.uniform(); }
-
-  double coordinate;
-  BufferedStream& rest;
-};
-
-void fill_poisson(BlockStream& stream, Argument lambda, Argument /*unused*/, std::span<float> out) {
-  if (stream.follows_points()) stream.uniform(out);
-  BufferedStream rest(stream);
-  for (std::size_t i = 0; i < out.size(); ++i) {
-    PointFirst source{stream.follows_points() ? out[i] : 0, rest};
-    out[i] = poisson(source, lambda.values ? lambda.values[i] : lambda.value);
-  }
-}
-
 double draw_bernoulli(Stream& stream, double p, double /*unused*/) {
   const bool is_rare = std::min(p, 1 - p) < 0.02;
   return (is_rare ? stream.level() : stream.uniform()) < p ? 1 : 0;
@@ -87,7 +71,7 @@ double draw_exponential(Stream& stream, double rate, double /*unused*/ = 0) {
   return -std::log(stream.level()) / std::abs(rate);
 }
 
-// Rejection would scatter a trial's point, so these four then invert its coordinate.
+// Rejection would scatter a trial's point, so these then invert its coordinate.
 double draw_gamma(Stream& stream, double shape, double rate) {
   return (stream.follows_points() ? gamma_quantile(stream.level(), shape) : standard_gamma(stream, shape)) /
          rate;
@@ -100,10 +84,6 @@ double draw_student_t(Stream& stream, double df, double /*unused*/) {
 double draw_beta(Stream& stream, double shape1, double shape2) {
   return stream.follows_points() ? beta_quantile(stream.level(), shape1, shape2)
                                  : beta(stream, shape1, shape2);
-}
-
-double draw_poisson(Stream& stream, double lambda, double /*unused*/) {
-  return stream.follows_points() ? poisson_quantile(stream.level(), lambda) : poisson(stream, lambda);
 }
 
 }  // namespace
@@ -119,7 +99,10 @@ const std::vector<Distribution>& distributions() {
        {{"meanlog", kFinite, 0}, {"sdlog", kNotNegative, 1}},
        [](Stream& stream, double meanlog, double sdlog) { return std::exp(stream.normal(meanlog, sdlog)); },
        fill_lognormal,
-       lognormal_mean},
+       lognormal_mean,
+       nullptr,
+       false,
+       true},
       {"uniform",
        {{"min", kFinite, 0}, {"max", kFinite, 1}},
        [](Stream& stream, double min, double max) { return stream.uniform(min, max); },
@@ -141,11 +124,37 @@ const std::vector<Distribution>& distributions() {
        },
        fill_weibull,
        nullptr,
-       weibull_up_to},
-      {"gamma", {{"shape", kPositive}, {"rate", kPositive, 1}}, draw_gamma, fill_gamma, gamma_mean},
+       weibull_up_to,
+       false,
+       true},
+      {"gamma",
+       {{"shape", kPositive}, {"rate", kPositive, 1}},
+       draw_gamma,
+       fill_gamma,
+       gamma_mean,
+       nullptr,
+       false,
+       true},
       {"student_t", {{"df", kPositive}}, draw_student_t, fill_student_t},
-      {"beta", {{"shape1", kPositive}, {"shape2", kPositive}}, draw_beta, fill_beta, beta_mean},
-      {"poisson", {{"lambda", kPoissonMean}}, draw_poisson, fill_poisson, mean_is_first}};
+      {"beta",
+       {{"shape1", kPositive}, {"shape2", kPositive}},
+       draw_beta,
+       fill_beta,
+       beta_mean,
+       nullptr,
+       false,
+       true},
+      {"poisson", {{"lambda", kPoissonMean}}, draw_poisson, fill_poisson, mean_is_first},
+      {"binomial",
+       {{"size", kBinomialSize}, {"prob", kProbability}},
+       draw_binomial,
+       fill_binomial,
+       binomial_mean},
+      {"negative_binomial",
+       {{"size", kPositive}, {"mu", kPoissonMean}},
+       draw_negative_binomial,
+       fill_negative_binomial,
+       mean_is_second}};
   return all;
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <limits>
 #include <optional>
 #include <span>
@@ -16,8 +17,11 @@ struct Domain {
   float min;
   float max;
   const char* description;  // completes "it must be ..."
+  bool is_whole = false;
 
-  bool holds(double value) const { return value >= min && value <= max; }
+  bool holds(double value) const {
+    return value >= min && value <= max && (!is_whole || value == std::floor(value));
+  }
 };
 
 inline constexpr float kLargestFloat = std::numeric_limits<float>::max();
@@ -42,6 +46,8 @@ struct Distribution {
   void (*mean)(simd::Operand<float> a, simd::Operand<float> b, std::span<float> out) = nullptr;
   void (*up_to)(float limit, simd::Operand<float> a, simd::Operand<float> b, std::span<float> out) = nullptr;
   bool ordered = false;  // `a` must not exceed `b`
+  // Its values are positive and finite, so a 0 or an Inf in a block is one that single precision cannot hold.
+  bool spans_magnitudes = false;
 };
 
 const std::vector<Distribution>& distributions();

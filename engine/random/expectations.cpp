@@ -12,6 +12,14 @@ void mean_is_first(Parameter mean, Parameter /*unused*/, std::span<float> out) {
   apply(Binary::add, mean, 0.0F, out);
 }
 
+void mean_is_second(Parameter /*unused*/, Parameter mean, std::span<float> out) {
+  apply(Binary::add, mean, 0.0F, out);
+}
+
+void binomial_mean(Parameter size, Parameter prob, std::span<float> out) {
+  apply(Binary::multiply, size, prob, out);
+}
+
 void lognormal_mean(Parameter meanlog, Parameter sdlog, std::span<float> out) {
   apply(Binary::multiply, sdlog, sdlog, out);
   simd::multiply_add(out.data(), 0.5F, meanlog, out);

@@ -10,6 +10,8 @@ namespace simrun::random {
 using Parameter = simd::Operand<float>;
 
 void mean_is_first(Parameter mean, Parameter unused, std::span<float> out);
+void mean_is_second(Parameter unused, Parameter mean, std::span<float> out);
+void binomial_mean(Parameter size, Parameter prob, std::span<float> out);
 void lognormal_mean(Parameter meanlog, Parameter sdlog, std::span<float> out);
 void uniform_mean(Parameter min, Parameter max, std::span<float> out);
 void exponential_mean(Parameter rate, Parameter unused, std::span<float> out);

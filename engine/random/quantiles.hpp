@@ -8,5 +8,7 @@ double gamma_quantile(double level, double shape);
 double beta_quantile(double level, double shape1, double shape2);
 double student_t_quantile(double level, double df);
 double poisson_quantile(double level, double mean);
+double binomial_quantile(double level, double size, double prob);
+double negative_binomial_quantile(double level, double size, double mean);
 
 }  // namespace simrun::random

@@ -135,4 +135,48 @@ double poisson(Source& source, double mean) {
   return k;
 }
 
+// For p <= 1/2 and n p >= 10, by Hörmann's transformed rejection with a squeeze (BTRS).
+template <class Source>
+double large_binomial(Source& source, double n, double p) {
+  const double sd = std::sqrt(n * p * (1 - p)), mode = std::floor((n + 1) * p);
+  const double b = 1.15 + 2.53 * sd;
+  const double a = -0.0873 + 0.0248 * b + 0.01 * p;
+  const auto log_mass = [&](double k) {
+    return k * std::log(p / (1 - p)) - log_factorial(k) - log_factorial(n - k);
+  };
+  for (int tries = 0; tries < kMostTries; ++tries) {
+    const double u = source.uniform() - 0.5;
+    const double v = source.uniform();
+    const double margin = 0.5 - std::abs(u);
+    const double k = std::floor((2 * a / margin + b) * u + n * p + 0.5);
+    if (k < 0 || k > n) continue;
+    if (margin >= 0.07 && v <= 0.92 - 4.2 / b) return k;
+    const double height = v * (2.83 + 5.1 / b) * sd / (a / square(margin) + b);
+    if (std::log(height) <= log_mass(k) - log_mass(mode)) return k;
+  }
+  fail_to_draw();
+}
+
+// By inversion, for p <= 1/2 and n p < 10.
+template <class Source>
+double small_binomial(Source& source, double n, double p) {
+  const double largest = std::min(n, 60.0);  // the chance of more is below 1e-26
+  double left = source.uniform();
+  double mass = std::exp(n * std::log1p(-p));
+  double k = 0;
+  while (left > mass && k < largest) {
+    left -= mass;
+    mass *= p / (1 - p) * (n - k) / (k + 1);
+    ++k;
+  }
+  return k;
+}
+
+template <class Source>
+double binomial(Source& source, double n, double p) {
+  const double rarer = std::min(p, 1 - p);
+  const double count = n * rarer >= 10 ? large_binomial(source, n, rarer) : small_binomial(source, n, rarer);
+  return p > 0.5 ? n - count : count;
+}
+
 }  // namespace simrun::random

@@ -3,11 +3,13 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <iterator>
 #include <numbers>
 #include <utility>
 
 #include "core/text.hpp"
 #include "formula/column_sets.hpp"
+#include "scenarios/custom/correlated.hpp"
 #include "scenarios/custom/scope.hpp"
 #include "scenarios/custom/trials_alone.hpp"
 
@@ -23,15 +25,9 @@ constexpr const char* kAllocation = "allocation";
 
 constexpr random::Domain kFollowUp = {0, random::kLargestFloat, "a finite time of at least 0"};
 constexpr random::Domain kEventTime = {0, kAnyNumber.max, "a time of at least 0"};
-constexpr random::Domain kIndicator = {0, 1, "0 or 1"};
+constexpr random::Domain kIndicator = {0, 1, "0 or 1", true};
 // Weights cannot stand in for those who have no chance of being sampled.
 constexpr random::Domain kSamplingChance = {std::numeric_limits<float>::min(), 1, "above 0 and at most 1"};
-
-Expression name_node(const std::string& name) { return {Expression::Kind::name, 0, name, {}, {}, 0}; }
-Expression number_node(double value) { return {Expression::Kind::number, value, {}, {}, {}, 0}; }
-Expression call_node(const std::string& function, std::vector<Expression> arguments) {
-  return {Expression::Kind::call, 0, function, std::move(arguments), {}, 0};
-}
 
 bool is_reserved(const std::string& name) {
   return name == study::kTreatment || name == kTrialSize || name == "trial" ||
@@ -70,12 +66,15 @@ Statement read_statement(const std::string& source, const std::string& place, Le
 std::vector<Statement> parse_statements(const std::vector<std::string>& sources, Level level,
                                         const study::Parameters& parameters) {
   std::vector<Statement> statements;
-  for (std::size_t number = 0; number < sources.size(); ++number) {
+  for (std::size_t number = 0, named = 0; number < sources.size(); ++number) {
     const std::string place = place_of(key_of(level, number), sources[number]);
     at_place(place, [&] {
+      std::vector<Statement> each;
       for (const std::string& source : one_for_each_name(sources[number]))
-        statements.push_back(read_statement(source, place, level, parameters));
-      if (statements.size() > std::max(sources.size(), formula::kMostTerms))
+        each.push_back(read_statement(source, place, level, parameters));
+      named += each.size();
+      std::ranges::move(with_correlation(std::move(each)), std::back_inserter(statements));
+      if (named > std::max(sources.size(), formula::kMostTerms))
         throw InputError(
             fmt::format("the ranges give more than {} variables; use fewer", formula::kMostTerms));
     });
@@ -109,7 +108,10 @@ class ModelBuilder {
     model_.allocation = scope_.find(kAllocation).value_or(0);
     model_.treatment = scope_.give(study::kTreatment, kNaN);
     add_column(study::kTreatment, model_.treatment);
-    for (const Statement& statement : participant_) add_column(statement.name, scope_.define(statement));
+    for (const Statement& statement : participant_) {
+      const std::size_t variable = scope_.define(statement);
+      if (statement.is_column) add_column(statement.name, variable);
+    }
     if (participant_.empty()) add_stated_effects(model_, scope_);
     check_free_of_trial_size();
     if (!model_.stated) add_outcome();
@@ -169,7 +171,6 @@ class ModelBuilder {
     const std::string key = "scenario.outcome.uncensored_time";
     Variable& event = model_.variables[participant_variable("scenario.outcome.event", outcome.value)];
     event.domain = kIndicator;
-    event.is_whole = true;
     if (!spec_.uncensored_time.empty())
       model_.variables[participant_variable(key, spec_.uncensored_time)].domain = kEventTime;
     model_.variables[participant_variable("scenario.outcome.time", *outcome.time)].domain = kFollowUp;

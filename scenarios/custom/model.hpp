@@ -24,6 +24,7 @@ struct Argument {
   std::string name;
   random::Domain domain;
   std::size_t position;
+  bool may_leave_range = false;  // that of its precision, on the way to its value
 };
 
 // A parameter, a value that the engine gives, or what a statement defines.
@@ -38,7 +39,7 @@ struct Variable {
   std::vector<std::size_t> reads = {};  // earlier variables
   std::uint64_t stream = 0;             // from the name, so that other statements can come and go
   random::Domain domain = kAnyNumber;
-  bool is_whole = false;
+  bool may_leave_range = false;  // in its values, or on the way to them
   bool may_be_missing = false;
   // Whether it differs within an arm. `slot` is then its place among the arrays, else among the scalars.
   bool varies = false;

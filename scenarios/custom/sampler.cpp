@@ -12,6 +12,7 @@
 #include "core/error.hpp"
 #include "core/text.hpp"
 #include "scenarios/built_in.hpp"
+#include "scenarios/custom/overflow.hpp"
 #include "simd/bounds.hpp"
 
 namespace simrun::scenarios::custom {
@@ -41,7 +42,7 @@ void check_argument(const Variable& variable, const Argument& argument, double v
 }
 
 void check_result(const Variable& variable, double value) {
-  if (!variable.domain.holds(value) || (variable.is_whole && value != std::floor(value))) {
+  if (!variable.domain.holds(value)) {
     const std::size_t position = variable.distribution != nullptr ? 0 : variable.arguments[0].position;
     fail_on_value(variable, position, variable.name, value, variable.domain.description);
   }
@@ -59,10 +60,16 @@ void check_order(const Variable& variable, double low, double high) {
 float worst_value(simd::Operand<float> values, std::size_t count, const random::Domain& domain) {
   if (values.values == nullptr) return values.value;
   const std::size_t position = simd::first_outside({values.values, count}, domain.min, domain.max);
-  return position < count ? values.values[position] : domain.min;
+  if (position < count) return values.values[position];
+  if (!domain.is_whole) return domain.min;
+  alignas(64) std::array<float, simd::kBlock> block;
+  const std::span<float> fraction = std::span(block).first(count);
+  simd::apply(simd::Unary::floor, values.values, fraction);
+  simd::apply(simd::Binary::subtract, values, fraction.data(), fraction);
+  return values.values[std::min(simd::first_outside(fraction, 0, 0), count - 1)];
 }
 
-class StatementSampler final : public study::Sampler {
+class StatementSampler final : public ModelSampler {
  public:
   StatementSampler(std::shared_ptr<const Model> model, View view, std::span<const std::string> wanted_columns)
       : model_(std::move(model)),
@@ -132,16 +139,21 @@ class StatementSampler final : public study::Sampler {
         if (&step == averaged_draw_) average_block(count);
         continue;
       }
+      bool is_checked = variable.domain.min != kAnyNumber.min;
       if (variable.distribution != nullptr) {
         const auto [a, b] = block_parameters(variable, out);
         variable.distribution->fill(step.stream, a, b, out);
-      } else {
-        variable.arguments[0].program.run(arrays_, out, scalars_);
+      } else if (!compute_values(known(), variable, out)) {
+        is_checked = !variable.may_be_missing;
       }
-      if (step.checked) check_result(variable, worst_value(out.data(), count, variable.domain));
-      if (variable.is_whole) check_whole(variable, out);
+      if (is_checked) check_result(variable, worst_value(out.data(), count, variable.domain));
     }
     return columns_;
+  }
+
+  std::span<const double> scalars(bool treated) override {
+    if (arm_ != treated) start_arm(treated);
+    return scalars_;
   }
 
  private:
@@ -154,7 +166,6 @@ class StatementSampler final : public study::Sampler {
     ValueBlock block;
     random::BlockStream stream;
     const Variable* variable;
-    bool checked;
   };
 
   // A column with one value throughout an arm, such as Z.
@@ -163,6 +174,7 @@ class StatementSampler final : public study::Sampler {
     ValueBlock block = {};
   };
 
+  Known known() const { return {*model_, arrays_, scalars_}; }
   double& scalar(std::size_t variable) { return scalars_[model_->variables[variable].slot]; }
 
   void plan_steps(const std::vector<bool>& needed) {
@@ -177,10 +189,7 @@ class StatementSampler final : public study::Sampler {
       } else if (!variable.varies) {
         arm_steps_.push_back(&variable);
       } else {
-        const bool any_draw_will_do =
-            variable.distribution != nullptr && variable.domain.min == kAnyNumber.min;
-        block_steps_.push_back(
-            {{}, random::BlockStream(), &variable, !variable.may_be_missing && !any_draw_will_do});
+        block_steps_.push_back({{}, random::BlockStream(), &variable});
         arrays_[variable.slot] = block_steps_.back().block.values.data();
       }
     }
@@ -203,7 +212,7 @@ class StatementSampler final : public study::Sampler {
   }
 
   double compute_scalar(const Variable& variable) const {
-    const double value = variable.arguments[0].program.scalar(scalars_);
+    const double value = scalar_value(variable, variable.arguments[0], scalars_);
     check_result(variable, value);
     return value;
   }
@@ -212,7 +221,7 @@ class StatementSampler final : public study::Sampler {
     const Variable& variable = *step.variable;
     std::array<double, 2> values{};
     for (std::size_t i = 0; i < variable.arguments.size(); ++i) {
-      values[i] = variable.arguments[i].program.scalar(scalars_);
+      values[i] = scalar_value(variable, variable.arguments[i], scalars_);
       check_argument(variable, variable.arguments[i], values[i]);
     }
     if (variable.distribution->ordered) check_order(variable, values[0], values[1]);
@@ -224,7 +233,7 @@ class StatementSampler final : public study::Sampler {
     std::array<simd::Operand<float>, 2> values = {0.0F, 0.0F};
     for (std::size_t i = 0; i < variable.arguments.size(); ++i) {
       const Argument& argument = variable.arguments[i];
-      values[i] = argument.program.operand(arrays_, parameter_blocks_[i].first(out.size()), scalars_);
+      values[i] = parameter_values(known(), variable, argument, parameter_blocks_[i].first(out.size()));
       check_argument(variable, argument, worst_value(values[i], out.size(), argument.domain));
     }
     if (variable.distribution->ordered) {
@@ -246,14 +255,6 @@ class StatementSampler final : public study::Sampler {
       draw.distribution->mean(a, b, out);
     }
     check_result(draw, worst_value(out.data(), count, draw.domain));
-  }
-
-  void check_whole(const Variable& variable, std::span<const float> values) {
-    const std::span<float> fraction = parameter_blocks_[0].first(values.size());
-    simd::apply(simd::Unary::floor, values.data(), fraction);
-    simd::apply(simd::Binary::subtract, values.data(), fraction.data(), fraction);
-    const std::size_t i = simd::first_outside(fraction, 0, 0);
-    if (i < values.size()) check_result(variable, values[i]);
   }
 
   void start_arm(bool treated) {
@@ -303,8 +304,8 @@ class StatementSampler final : public study::Sampler {
 
 }  // namespace
 
-std::unique_ptr<study::Sampler> make_sampler(std::shared_ptr<const Model> model, View view,
-                                             std::span<const std::string> wanted_columns) {
+std::unique_ptr<ModelSampler> make_sampler(std::shared_ptr<const Model> model, View view,
+                                           std::span<const std::string> wanted_columns) {
   return std::make_unique<StatementSampler>(std::move(model), view, wanted_columns);
 }
 

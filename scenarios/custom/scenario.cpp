@@ -1,5 +1,8 @@
 #include "scenarios/custom/scenario.hpp"
 
+#include <mutex>
+
+#include "scenarios/custom/classes.hpp"
 #include "scenarios/custom/model.hpp"
 #include "scenarios/custom/sampler.hpp"
 
@@ -38,7 +41,16 @@ class CustomScenario final : public study::Scenario {
     return make_sampler(model_, View::complete, wanted_columns);
   }
 
+  double narrowest_class() const override {
+    const std::scoped_lock lock(survey_mutex_);
+    if (!narrowest_class_)
+      narrowest_class_ = custom::narrowest_class(*model_, *make_sampler(model_, View::complete, columns()));
+    return *narrowest_class_;
+  }
+
  private:
+  mutable std::mutex survey_mutex_;
+  mutable std::optional<double> narrowest_class_;
   std::shared_ptr<const Model> model_;
   analysis::Outcome outcome_;
   std::optional<std::string> uncensored_time_;

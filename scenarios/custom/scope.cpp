@@ -7,6 +7,7 @@
 
 #include "core/text.hpp"
 #include "formula/arguments.hpp"
+#include "formula/range.hpp"
 #include "formula/tokens.hpp"
 
 namespace simrun::scenarios::custom {
@@ -65,7 +66,18 @@ std::size_t Scope::define(const Statement& statement) {
   });
   variable.varies = statement.level == Variable::Level::participant &&
                     (statement.is_draw || variable.arguments[0].program.varies());
+  variable.domain = statement.domain;
+  note_risk_to_range(variable);
   return add(std::move(variable), kNaN);
+}
+
+void Scope::note_risk_to_range(Variable& variable) const {
+  const bool is_inherited = std::ranges::any_of(
+      variable.reads, [&](std::size_t position) { return model_.variables[position].may_leave_range; });
+  for (Argument& argument : variable.arguments)
+    argument.may_leave_range = is_inherited || formula::can_leave_range(argument.program.code());
+  variable.may_leave_range = variable.distribution != nullptr ? variable.distribution->spans_magnitudes
+                                                              : variable.arguments[0].may_leave_range;
 }
 
 void Scope::note_reads(const Expression& expression, Variable& variable) const {

@@ -4,6 +4,7 @@
 #include <map>
 #include <optional>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "core/error.hpp"
@@ -19,7 +20,20 @@ struct Statement {
   std::string name;
   bool is_draw;
   formula::Expression value;
+  random::Domain domain = kAnyNumber;
+  bool is_column = true;  // if it is a participant's
 };
+
+inline formula::Expression name_node(const std::string& name) {
+  return {formula::Expression::Kind::name, 0, name, {}, {}, 0};
+}
+inline formula::Expression number_node(double value) {
+  return {formula::Expression::Kind::number, value, {}, {}, {}, 0};
+}
+inline formula::Expression call_node(const std::string& function,
+                                     std::vector<formula::Expression> arguments) {
+  return {formula::Expression::Kind::call, 0, function, std::move(arguments), {}, 0};
+}
 
 // "KEY 'SOURCE'", which starts every message about a statement.
 std::string place_of(const std::string& key, const std::string& source);
@@ -49,6 +63,7 @@ class Scope {
 
  private:
   void note_reads(const formula::Expression& expression, Variable& variable) const;
+  void note_risk_to_range(Variable& variable) const;
   void compile_draw(const formula::Expression& call, Variable& variable) const;
   std::size_t add(Variable variable, double value);
 

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "core/numbers.hpp"
+#include "random/quantiles.hpp"
 
 namespace simrun::random {
 namespace {
@@ -35,7 +36,7 @@ Law poisson_law(float mean) {
 }
 
 // The points are R's quantiles of the default shares: qnorm(shares, a, b), qlnorm, qunif, qexp, qweibull,
-// qgamma, qt and qbeta.
+// qgamma, qt and qbeta. The counts have their own shares, from pbinom and pnbinom(mu = b).
 std::vector<Law> laws() {
   return {{"normal",
            0,
@@ -131,6 +132,39 @@ std::vector<Law> laws() {
             0.9044847, 0.9320251}},
           {"bernoulli", 0.3, 0, {-0.5, 0, 0.5, 1}, {0, 0.7, 0.7, 1}},
           {"bernoulli", 1e-4, 0, {0, 1}, {1 - 1e-4, 1}},
+          {"binomial", 5, 0.3, {0, 1, 3}, {0.16807, 0.52822, 0.96922}},
+          {"binomial",
+           19,
+           0.5,
+           {2, 5, 8, 9, 12, 16},
+           {0.0003643036, 0.03178406, 0.3238029, 0.5, 0.9164658, 0.9996357}},
+          {"binomial",
+           20,
+           0.5,
+           {2, 5, 9, 10, 13, 17},
+           {0.0002012253, 0.02069473, 0.4119015, 0.5880985, 0.9423409, 0.9997988}},
+          {"binomial",
+           400,
+           0.97,
+           {373, 381, 386, 388, 392, 397},
+           {0.0001001375, 0.03511189, 0.3168361, 0.5401482, 0.9137887, 0.9995413}},
+          {"binomial", 1e+06, 2e-06, {0, 1, 2, 4, 8}, {0.135335, 0.4060056, 0.6766764, 0.9473472, 0.9997626}},
+          {"binomial",
+           50000,
+           0.25,
+           {12141, 12301, 12449, 12500, 12624, 12800},
+           {0.0001021325, 0.02004204, 0.3012062, 0.5024035, 0.9006515, 0.99902}},
+          {"negative_binomial", 0.3, 2, {0, 6, 33}, {0.5427727, 0.9066354, 0.9990912}},
+          {"negative_binomial",
+           2.5,
+           40,
+           {0, 5, 24, 35, 75, 168},
+           {0.0008392236, 0.02387003, 0.318613, 0.5140366, 0.9025028, 0.9990284}},
+          {"negative_binomial",
+           1000,
+           6,
+           {0, 2, 5, 6, 9, 15},
+           {0.002523593, 0.06250417, 0.4461599, 0.6063033, 0.9154583, 0.9994665}},
           poisson_law(0.2),
           poisson_law(9.9),
           poisson_law(10),
@@ -234,13 +268,31 @@ TEST(Distributions, EdgesOfTheDomainsGiveConstants) {
   Stream single(Key(4));
   BlockStream stream(Key(4));
   std::vector<float> out(kOddBlock);
-  for (const Edge& edge : {Edge{"normal", 3, 0, 3}, Edge{"uniform", 2, 2, 2}, Edge{"bernoulli", 0, 0, 0},
-                           Edge{"bernoulli", 1, 0, 1}, Edge{"poisson", 0, 0, 0},
-                           Edge{"exponential", 0, 0, kInfinity}, Edge{"exponential", -0.0F, 0, kInfinity}}) {
+  for (const Edge& edge :
+       {Edge{"normal", 3, 0, 3}, Edge{"uniform", 2, 2, 2}, Edge{"bernoulli", 0, 0, 0},
+        Edge{"bernoulli", 1, 0, 1}, Edge{"poisson", 0, 0, 0}, Edge{"binomial", 0, 0.5, 0},
+        Edge{"binomial", 7, 0, 0}, Edge{"binomial", 700, 1, 700}, Edge{"negative_binomial", 2, 0, 0},
+        Edge{"exponential", 0, 0, kInfinity}, Edge{"exponential", -0.0F, 0, kInfinity}}) {
     EXPECT_EQ(named(edge.name).draw(single, edge.a, edge.b), edge.value) << edge.name;
     named(edge.name).fill(stream, edge.a, edge.b, out);
     EXPECT_EQ(std::ranges::count(out, edge.value), std::ssize(out)) << edge.name;
   }
+}
+
+// qbinom, qnbinom and qpois.
+TEST(Distributions, QuantilesOfCountsAreThoseOfR) {
+  const auto at_levels = [](auto quantile) {
+    return std::vector{quantile(1e-12), quantile(0.4), quantile(1 - 1e-9)};
+  };
+  using Counts = std::vector<double>;
+  EXPECT_EQ(at_levels([](double p) { return binomial_quantile(p, 200, 0.3); }), (Counts{19, 58, 101}));
+  EXPECT_EQ(at_levels([](double p) { return negative_binomial_quantile(p, 0.2, 50); }), (Counts{0, 2, 4232}));
+  EXPECT_EQ(at_levels([](double p) { return negative_binomial_quantile(p, 300, 80); }),
+            (Counts{22, 77, 149}));
+  EXPECT_EQ(at_levels([](double p) { return poisson_quantile(p, 700); }), (Counts{522, 693, 864}));
+  EXPECT_EQ(at_levels([](double p) { return binomial_quantile(p, 9, 1); }), Counts(3, 9));
+  EXPECT_EQ(at_levels([](double p) { return binomial_quantile(p, 9, 0); }), Counts(3, 0));
+  EXPECT_EQ(at_levels([](double p) { return negative_binomial_quantile(p, 2, 0); }), Counts(3, 0));
 }
 
 TEST(Distributions, BetaWithTinyShapesSplitsBetweenItsEnds) {

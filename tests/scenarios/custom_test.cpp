@@ -134,6 +134,96 @@ TEST(CustomScenario, TruthSeesAllMarkersAndNoCensoring) {
   EXPECT_THAT(drawn["w"], Each(1));
 }
 
+// The values are R's.
+TEST(CustomScenario, HasTheNormalsFunctionsAndTanh) {
+  const std::map<std::string, double> calls = {{"qnorm(0.025 * x)", -1.95996398},
+                                               {"qnorm(0.9 * x, 2, sd = 3 * x)", 5.8446547},
+                                               {"pnorm(x, 2 * x, 3)", 0.36944134},
+                                               {"tanh(-0.7 * x)", -0.604367777}};
+  for (const auto& [call, value] : calls) {
+    for (const std::string one : {"x = 1", "x ~ uniform(1, 1)"})
+      EXPECT_NEAR(draw_arms(*make_scenario({{}, {one, "Y = " + call}}, {}), false, true, 1)["Y"][0], value,
+                  2e-6)
+          << call;
+  }
+  expect_refusal({{}, {"u ~ uniform(0, 2)", "Y = qnorm(u)"}}, "Y came out as undefined");
+  expect_refusal({{}, {"u ~ uniform()", "Y = qnorm(u, 0, -1)"}}, "Y came out as undefined");
+}
+
+TEST(CustomScenario, CorrelatesNormalColumns) {
+  for (const bool is_exchangeable : {true, false}) {
+    for (const double r : {-1.0 / 3, 0.6, 1.0}) {
+      const auto scenario = make_scenario({{},
+                                           {std::string("columns(M1, M4) ~ normal(2 * Z, 3, ") +
+                                                (is_exchangeable ? "exchangeable" : "ar1") + " = r)",
+                                            "Y = 1"}},
+                                          {{"r", r}});
+      ASSERT_THAT(scenario->columns(), ElementsAre("Z", "M1", "M2", "M3", "M4", "Y"));
+      Drawn drawn = draw_arms(*scenario, false, true, 60);
+      for (int i = 1; i <= 4; ++i) {
+        for (int j = 1; j <= i; ++j) {
+          std::vector<double> products = drawn["M" + std::to_string(i)];
+          std::ranges::transform(products, drawn["M" + std::to_string(j)], products.begin(),
+                                 [](double a, double b) { return (a - 2) * (b - 2); });
+          expect_mean(products, 9 * std::pow(r, is_exchangeable ? i != j : i - j));
+        }
+      }
+    }
+  }
+  expect_refusal({{}, {"columns(M1, M4) ~ normal(exchangeable = -0.4)", "Y = 1"}},
+                 "must be between -1 / (columns - 1) and 1");
+  expect_refusal({{}, {"columns(M1, M4) ~ normal(ar1 = 1.1)", "Y = 1"}}, "must be between -1 and 1");
+  expect_refusal({{}, {"columns(M1, M4) ~ normal(ar1 = 0.1, exchangeable = 0.2)", "Y = 1"}}, "not both");
+  expect_refusal({{}, {"Y ~ normal(ar1 = 0.1)"}}, "needs several columns");
+}
+
+TEST(CustomScenario, ComputesAClaytonCopulaThatOverflows) {
+  const Names in_one = {"Y = (1 + u^(-theta) * (w^(-theta / (1 + theta)) - 1))^(-1 / theta)"};
+  const Names in_two = {"a = exp(-theta * log(u))",
+                        "Y = (1 + a * (w^(-theta / (1 + theta)) - 1))^(-1 / theta)"};
+  const Names as_parameter = {
+      "Y ~ normal((1 + u^(-theta) * (w^(-theta / (1 + theta)) - 1))^(-1 / theta), 0)"};
+  for (const Names& form : {in_one, in_two, as_parameter}) {
+    for (const double theta : {38.0, 200.0}) {
+      const Names draws = {"u ~ uniform()", "w ~ uniform()"};
+      Names of_participants = draws;
+      of_participants.insert(of_participants.end(), form.begin(), form.end());
+      Drawn drawn = draw_arms(*make_scenario({{}, of_participants}, {{"theta", theta}}), false, true, 10);
+      for (std::size_t i = 0; i < drawn["Y"].size(); ++i) {
+        const double u = drawn["u"][i], odds = std::pow(drawn["w"][i], -theta / (1 + theta)) - 1;
+        ASSERT_NEAR(drawn["Y"][i] / u, std::pow(std::pow(u, theta) + odds, -1 / theta), 1e-3)
+            << form[0] << theta;
+      }
+    }
+  }
+}
+
+TEST(CustomScenario, BringsBackWhatLeftTheRange) {
+  const auto first = [](const Names& trial, Names participant) {
+    participant.insert(participant.begin(), "x ~ uniform(120, 120)");
+    return draw_arms(*make_scenario({trial, participant}, {}), false, true, 1)["Y"][0];
+  };
+  EXPECT_NEAR(first({}, {"Y = log(1 + exp(x))"}), 120, 1e-4);
+  EXPECT_NEAR(first({}, {"p = expit(-x)", "Y = log(p)"}), -120, 1e-4);
+  EXPECT_NEAR(first({}, {"Y = exp(x) * exp(-x)"}), 1, 1e-4);
+  EXPECT_NEAR(first({"b ~ uniform(120, 120)"}, {"Y = (exp(-b) * x)^(1 / b)"}),
+              std::exp(std::log(120) / 120 - 1), 1e-6);
+  EXPECT_NEAR(first({"b ~ uniform(900, 900)", "c = (1 + exp(b))^(1 / b)"}, {"Y = c"}), std::exp(1), 1e-6);
+  // These lose nothing that matters.
+  EXPECT_EQ(first({}, {"Y = 1 / (1 + exp(1000 * x))"}), 0);
+  EXPECT_EQ(first({}, {"T ~ exponential(0 * exp(x / 100))", "Y = T == Inf"}), 1);
+  EXPECT_EQ(first({}, {"T = 1 / (0 * exp(x / 100))", "Y = T == Inf"}), 1);
+}
+
+TEST(CustomScenario, StopsAtAnOverflowThatItCannotSettle) {
+  expect_refusal({{}, {"u ~ uniform()", "Y = (1 + u^-20000)^(-1 / 20000)"}},
+                 "scenario.participant[1] 'Y = (1 + u^-20000)^(-1 / 20000)', at character 5: Y depends on a "
+                 "number that overflows");
+  expect_refusal({{}, {"V ~ gamma(1 / 38)", "E ~ exponential()", "Y = (1 + E / V)^(-1 / 38)"}},
+                 "scenario.participant[2]");
+  expect_refusal({{"u ~ uniform(0, 0.1)", "a = u^-400"}, {"Y = (1 + a)^(-1 / 400)"}}, "scenario.trial[1]");
+}
+
 TEST(CustomScenario, RefusesBadStatements) {
   expect_refusal({{"boost ~ normal()"}, {"X = 1", "Y ~ normal(bost)"}},
                  "scenario.participant[1] 'Y ~ normal(bost)', at character 12: unknown name 'bost'; did you "
@@ -166,6 +256,7 @@ TEST(CustomScenario, RefusesBadValuesAsTheyArise) {
                  "uniform's max came out as 1, but must be at least the min");
   expect_refusal({{"b ~ uniform(2, 1)"}, {"Y = b"}}, "at least the min, 2");
   expect_refusal({{"n ~ poisson(2)"}, {"Y = 1"}}, "scenario.trial[0] 'n ~ poisson(2)': n came out as");
+  expect_refusal({{}, {"k ~ uniform(1, 9)", "Y ~ binomial(k, 0.5)"}}, "must be a whole number");
   expect_refusal({{}, {"Y = 1 / Z"}}, "Y came out as inf, but must be a finite number");
   expect_refusal({{"allocation = 2"}, {"Y = 1"}}, "it is the share treated");
 }

@@ -105,14 +105,18 @@ TEST(Estimands, AreMadePreciseWithoutChangingRho) {
   const auto scenario = line_scenario();
   const learners::FittedIndex marker = learners::column_index("S");
   const std::vector<const Estimand*> all = every_estimand();
-  constexpr double kTarget = 1e-3;
-  const Truth alone = quasi_monte_carlo_truth({*scenario, marker, {}, random::Key(1)}, kTarget, 5e7);
-  const Truth with_all =
-      quasi_monte_carlo_truth({*scenario, marker, {}, random::Key(1), {}, all}, kTarget, 5e7);
-  EXPECT_EQ(with_all.rho, alone.rho);
-  EXPECT_GT(largest_error(all, alone.moments, alone.moment_errors), kTarget);
-  EXPECT_LE(largest_error(all, with_all.moments, with_all.moment_errors), kTarget);
-  expect_values(with_all, of_line(0.4, 0.3, -1.5, 0.2), 4 * kTarget);
+  constexpr double kTarget = 5e-4;
+  int needing_more_work = 0;
+  for (int seed = 0; seed < 8; ++seed) {
+    const Truth alone = quasi_monte_carlo_truth({*scenario, marker, {}, random::Key(seed)}, kTarget, 5e7);
+    const Truth with_all =
+        quasi_monte_carlo_truth({*scenario, marker, {}, random::Key(seed), {}, all}, kTarget, 5e7);
+    EXPECT_EQ(with_all.rho, alone.rho);
+    needing_more_work += largest_error(all, alone.moments, alone.moment_errors) > kTarget;
+    EXPECT_LE(largest_error(all, with_all.moments, with_all.moment_errors), kTarget);
+    expect_values(with_all, of_line(0.4, 0.3, -1.5, 0.2), 4 * kTarget);
+  }
+  EXPECT_GT(needing_more_work, 0);
 }
 
 TEST(Estimands, HaveALineWhereBetaIsTheSameInAllTrials) {

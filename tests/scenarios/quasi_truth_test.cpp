@@ -39,12 +39,21 @@ double rho_given_variance(double variance) { return std::sqrt(variance / (varian
 
 TEST(QuasiTruth, KnowsEveryDistributionOfATrialsEffect) {
   const std::vector<std::pair<std::string, double>> variances = {
-      {"normal(3, 2)", 4},         {"lognormal(0, 1)", std::numbers::e * (std::numbers::e - 1)},
-      {"uniform(1, 4)", 0.75},     {"bernoulli(0.3)", 0.21},
-      {"exponential(0.5)", 4},     {"weibull(2, 3)", 9 * (1 - std::numbers::pi / 4)},
-      {"gamma(0.5, 2)", 0.125},    {"student_t(5)", 5.0 / 3},
-      {"beta(2, 0.5)", 8.0 / 175}, {"poisson(1.5)", 1.5},
-      {"poisson(300)", 300},       {"bernoulli(0.0002)", 0.0002 * 0.9998}};
+      {"normal(3, 2)", 4},
+      {"lognormal(0, 1)", std::numbers::e * (std::numbers::e - 1)},
+      {"uniform(1, 4)", 0.75},
+      {"bernoulli(0.3)", 0.21},
+      {"exponential(0.5)", 4},
+      {"weibull(2, 3)", 9 * (1 - std::numbers::pi / 4)},
+      {"gamma(0.5, 2)", 0.125},
+      {"student_t(5)", 5.0 / 3},
+      {"beta(2, 0.5)", 8.0 / 175},
+      {"poisson(1.5)", 1.5},
+      {"poisson(300)", 300},
+      {"bernoulli(0.0002)", 0.0002 * 0.9998},
+      {"binomial(12, 0.3)", 2.52},
+      {"binomial(500, 0.9)", 45},
+      {"negative_binomial(2, 1.5)", 2.625}};
   for (const auto& [distribution, variance] : variances) {
     SCOPED_TRACE(distribution);
     expect_rho(
@@ -58,7 +67,7 @@ TEST(QuasiTruth, KnowsEveryDistributionOfAParticipantsMarkerAndOutcome) {
   for (const std::string draw :
        {"normal(m, 1)", "lognormal(log(m) - m / 2, sqrt(m))", "uniform(m^2, 2 * m - m^2)", "bernoulli(m)",
         "exponential(1 / m)", "weibull(0.5, m / 2)", "gamma(2 * m, 2)", "gamma(4, 4 / m)",
-        "beta(3 * m, 3 - 3 * m)", "poisson(m)"}) {
+        "beta(3 * m, 3 - 3 * m)", "poisson(m)", "binomial(3, m / 3)", "negative_binomial(1.5, m)"}) {
     SCOPED_TRACE(draw);
     const std::vector<std::string> trial = {"a ~ uniform(0, 0.4)", "d ~ uniform(0, 0.3)"};
     expect_rho({{trial, {"m = 0.2 + a * Z", "S ~ " + draw, "Y ~ normal(S + d * Z, 1)"}}}, 0.8);
@@ -67,6 +76,53 @@ TEST(QuasiTruth, KnowsEveryDistributionOfAParticipantsMarkerAndOutcome) {
   expect_rho({{{"a ~ uniform(0, 4)", "d ~ uniform(0, 3)"},
                {"S ~ poisson(40 + a * Z)", "e ~ student_t(4)", "Y = S + d * Z * (1 + e)"}}},
              0.8);
+}
+
+TEST(QuasiTruth, KnowsCorrelatedColumnsAndCopulas) {
+  const std::vector<std::string> effects = {"S ~ normal(e1 * Z, 1)", "Y ~ normal(e3 * Z, 1)"};
+  expect_rho({{{"columns(e1, e3) ~ normal(1, 2, exchangeable = -0.4)"}, effects}}, -0.4);
+  expect_rho({{{"columns(e1, e3) ~ normal(1, 2, ar1 = 0.8)"}, effects}}, 0.64);
+  // The mean of M1 M3 is the correlation, and that of qnorm(u)^2 is 1.
+  expect_rho({{{"a ~ uniform(0, 0.4)", "d ~ uniform(0, 0.3)"},
+               {"columns(M1, M3) ~ normal(exchangeable = a * Z)", "S = M1 * M3", "u ~ uniform()",
+                "Y = (a + d) * Z * qnorm(u)^2 + tanh(M2)"}}},
+             0.8);
+}
+
+// One trial in 2,000 has 10 more, however that is written.
+TEST(QuasiTruth, FindsANarrowClassOfTrials) {
+  const std::vector<std::pair<std::string, std::string>> forms = {
+      {"10 * (w > 0.5 & w < 0.5005)", "0"},
+      {"ifelse(w < 0.5, 0, ifelse(w < 0.5005, 10, 0))", "0"},
+      {"0", "10 * (floor(2000 * w) == 777)"},
+      {"10 * exp(-pi / 2 * ((w - 0.3) / 0.0005)^2)", "0"}};
+  for (const auto& [in_trial, in_participant] : forms) {
+    SCOPED_TRACE(in_trial + in_participant);
+    const Known known = {
+        {{"a ~ normal()", "v ~ normal()", "w ~ uniform()", "b = 0.8 * a + 0.6 * v + " + in_trial},
+         {"S ~ normal(a * Z, 1)", "Y ~ normal((b + " + in_participant + ") * Z, 1)"}},
+        {},
+        0.002,
+        1e8};
+    expect_rho(known, 0.8 / std::sqrt(1 + 100 * 0.0005 * 0.9995));
+  }
+  const Known beyond_the_cap = {
+      {{"a ~ normal()", "w ~ uniform()"},
+       {"S ~ normal(a * Z, 1)", "Y ~ normal((a + 50 * (abs(w - 0.3) < 1e-5)) * Z, 1)"}}};
+  EXPECT_EQ(truth_of(beyond_the_cap).error, kInfinity);
+}
+
+TEST(QuasiTruth, AllowsForATailThatNoPointReaches) {
+  for (int seed = 0; seed < 8; ++seed) {
+    const Truth truth = truth_of(
+        {{{"a ~ student_t(2.5)", "d ~ normal()"}, {"S ~ normal(a * Z, 1)", "Y ~ normal(S + d * Z, 1)"}},
+         {},
+         0.002,
+         5e6},
+        seed);
+    EXPECT_NEAR(truth.rho, rho_given_variance(5), 3 * truth.error);
+    EXPECT_LT(truth.error, 0.05);
+  }
 }
 
 TEST(QuasiTruth, DrawsAnOutcomeThatTheMarkerReads) {

@@ -101,8 +101,8 @@ Study small_vaccine_study() {
   Study study;
   study.cells = {built_in_cell(1, {{"sd_direct", 0.2}}, 7, 2000)};
   study.pipeline.indices.resize(2);
-  study.pipeline.indices[0].column = "S";
-  study.pipeline.indices[1].learner = logistic_gam();
+  study.pipeline.indices[0].kind = analysis::MarkerIndex{"S"};
+  study.pipeline.indices[1].kind = analysis::LearnedIndex{logistic_gam()};
   study.pipeline.indices[1].contrast = study.pipeline.effects.contrast = effects::Contrast::log_ratio;
   study.pipeline.inference = {{"bca"}, 0.9, 500};
   study.answers = list_answers(study);
