@@ -35,7 +35,7 @@ class FormatTest(StoredStudyTest):
     def assert_export_shows(self, path, table, *options):
         with h5py.File(path) as file:
             cells = rows_of(file, "cells")
-            stored = [{**cells[row["cell"]], **row} for row in rows_of(file, table)]
+            stored = [{"estimand": "rho", **cells[row["cell"]], **row} for row in rows_of(file, table)]
         exported = list(csv.DictReader(self.export(path, *options).splitlines()))
         self.assertGreater(len(exported), 0)
         self.assertEqual([{key: comparable(value) for key, value in row.items()} for row in exported],
@@ -71,7 +71,8 @@ class FormatTest(StoredStudyTest):
             self.assertEqual({name for name, _ in tables} | {"config"}, set(file))
             for name, columns in tables:
                 factors = ["violation", "trials", "trial_size"] if name == "cells" else []
-                self.assertEqual(list(file[name]), re.findall(r"`(\w+)`", columns) + factors)
+                columns_held = [column for column in file[name] if not column.startswith("error.")]
+                self.assertEqual(columns_held, re.findall(r"`(\w+)`", columns) + factors)
             for attribute in file.attrs:
                 self.assertIn(f"`{attribute}`", MANUAL)
             self.assertIn(file.attrs["program_commit"], self.simrun("--version").stdout)

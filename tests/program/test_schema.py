@@ -20,12 +20,15 @@ STUDY = {
                  "outcome": {"time": "time", "event": "event", "horizon": 5, "uncensored_time": "onset"},
                  "sampling": {"probability": 0.5, "markers": ["S"]}},
     "design": {"setting": {"wide": {"spread": 1}}, "trials": [4], "trial_size": 50},
-    "indices": {"cox": {"learner": {"type": "cox", "formula": "S", "truncate": 7}, "weights": "weight"},
+    "indices": {"cox": {"learner": {"type": "cox", "formula": "S", "truncate": 7}, "weights": "weight",
+                        "training": {"trials": 4, "trial_size": 60}, "effects": {"bootstrap": 10}},
                 "stack": {"contrast": "difference",
                           "learner": {"type": "superlearner", "family": "binomial",
                                       "library": {"main": {"type": "glm", "formula": "S"}}}}},
     "effects": {"estimator": "standardized", "contrast": "log_ratio", "bootstrap": 20},
-    "inference": {"methods": ["wald", "reml"], "level": 0.9, "bootstrap": 50, "prior_sd": {"alpha": 1}},
+    "estimands": ["rho", "slope"],
+    "inference": {"methods": ["wald", "reml", {"name": "few", "method": "bca", "bootstrap": 10}],
+                  "level": 0.9, "bootstrap": 50, "prior_sd": {"alpha": 1}},
     "truth": {"method": "monte_carlo", "trials": 10, "trial_size": 10, "fixed_mcse": 0.1},
     "precision": {"measure": "bias", "mcse": 0.1, "block": 2},
     "prediction": {"trials": 2}, "planning": {"thresholds": [0.5]}, "comparisons": [["wald", "reml"]]}
@@ -39,6 +42,8 @@ DATA = {
                           "shares": {"wild": "share"}}]},
     "indices": {"old": {"saved": {"file": "index.json"}}}, "pseudo_real": {"clone": 2}}
 ESTIMATES = {"estimates": {"file": "rows.csv", "alpha": {"ratio": "pfs", "contrast": "log_ratio"}}}
+# The schema has these as alternatives to a list.
+BESIDE_ENUMS = {"lower_above_0.5", "upper_below_-0.5", "line"}
 
 
 def alternatives(schema):
@@ -111,8 +116,7 @@ class SchemaTest(ProgramTest):
         for config, path, schema in self.all_places():
             if "enum" in schema:
                 with self.subTest(path):
-                    self.assertEqual(self.offered(changed(config, path, "zzz")) - {"lower_above_0.5"},
-                                     set(schema["enum"]))
+                    self.assertEqual(self.offered(changed(config, path, "zzz")) - BESIDE_ENUMS, set(schema["enum"]))
 
     def test_ranges_are_those_of_the_readers(self):
         for config, path, schema in self.all_places():

@@ -141,6 +141,37 @@ TEST(Measures, MonteCarloErrorsMatchTheSpreadOverStudies) {
   for (const auto& [name, ratio] : ratios) EXPECT_NEAR(ratio, 1, kRatioBound) << name;
 }
 
+// With lognormal values and 100 replicates these errors are often far too small.
+TEST(Measures, ASpreadsErrorHoldsOrIsMarkedAsDoubtful) {
+  std::mt19937_64 generator(5);
+  std::normal_distribution<double> normal;
+  const double variance = std::exp(2) - std::exp(1);
+  const std::map<std::string, double> exact = {
+      {"model_se", std::exp(1)}, {"sd_truth", std::sqrt(variance)}, {"truth_noise_share", 1 / variance}};
+  std::map<std::string, int> far_off, unmarked;
+  for (int study = 0; study < 300; ++study) {
+    Sample sample;
+    for (int i = 0; i < 100; ++i) {
+      sample.estimates.push_back({0, std::exp(normal(generator))});
+      sample.truths.push_back({std::exp(normal(generator)), 1});
+    }
+    const auto measures = by_name(all_measures(sample.series(), {}));
+    for (const auto& [name, value] : exact) {
+      const Statistic& found = measures.at(name);
+      if (std::abs(found.value - value) < 3 * found.mcse) continue;
+      ++far_off[name];
+      unmarked[name] += found.mcse_is_doubtful ? 0 : 1;
+    }
+  }
+  for (const auto& [name, value] : exact) {
+    EXPECT_GT(far_off[name], 6) << name;
+    EXPECT_LE(unmarked[name], 3) << name;
+  }
+  std::vector<double> usual(500);
+  for (double& x : usual) x = normal(generator);
+  EXPECT_FALSE(sd_of(usual).mcse_is_doubtful || mean_of(usual).mcse_is_doubtful);
+}
+
 TEST(Measures, ASharedTruthsErrorCounts) {
   const auto ratios = stated_over_actual_error(0.01);
   for (const char* name : {"mean_truth", "bias", "median_bias", "mse", "z_mean", "bias_difference"}) {
