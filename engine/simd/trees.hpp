@@ -22,6 +22,27 @@ struct alignas(64) RowSet {
   std::array<std::uint16_t, kWords> words = {};
 };
 
+// Test number kBins * j + k asks whether input j exceeds its cut k.
+inline constexpr std::size_t kBins = 64;
+
+// How many of the cuts lie below the value. They ascend, and the last is infinite.
+template <class Real>
+std::uint8_t bin_of(const std::array<Real, kBins>& cuts, Real value) {
+  std::size_t below = 0;
+#pragma GCC unroll 6
+  for (std::size_t step = kBins / 2; step > 0; step /= 2)
+    below += step * static_cast<std::size_t>(cuts[below + step - 1] < value);
+  return static_cast<std::uint8_t>(below);
+}
+
+using BlockBins = std::array<std::uint16_t, kBlock>;
+
+// The same for each of at most a block of values.
+void find_bins(const std::array<float, kBins>& cuts, std::span<const float> values, BlockBins& bins);
+
+// Fills kBins sets: passing[k] has the rows whose bin exceeds k.
+void find_passing(const BlockBins& bins, RowSet* passing);
+
 inline constexpr std::size_t kMostLeaves = 32768;
 
 // Of the rows in leaves first, ..., end - 1, those that pass the test go to leaf `middle` or beyond.

@@ -24,9 +24,12 @@ BinnedRows::BinnedRows(const formula::Formula& formula, const Table& table) : ro
   });
   for (std::size_t j = 0; j < columns.size(); ++j) {
     if (all_cuts[j].values().empty()) continue;
+    if (cuts.size() % kPanel == 0) panels.emplace_back(kPanel * rows);
+    const std::vector<std::uint8_t> own = std::move(all_bins[j]);
+    std::uint8_t* const in_panel = &panels.back()[cuts.size() % kPanel];
+    for (std::size_t i = 0; i < own.size(); ++i) in_panel[kPanel * i] = own[i];
     inputs.push_back(std::move(columns[j]));
     cuts.push_back(all_cuts[j]);
-    bins.push_back(std::move(all_bins[j]));
   }
 }
 

@@ -41,8 +41,11 @@ struct BoostingProblem {
     for (std::size_t block = 0; block < passing.size(); ++block) {
       const std::size_t first = block * simd::kBlock, count = std::min(simd::kBlock, binned.rows - first);
       passing[block].resize(kBins * binned.cuts.size());
-      for (std::size_t j = 0; j < binned.cuts.size(); ++j)
-        binned.cuts[j].find_passing({&binned.bins[j][first], count}, &passing[block][kBins * j]);
+      simd::BlockBins bins = {};
+      for (std::size_t j = 0; j < binned.cuts.size(); ++j) {
+        for (std::size_t i = 0; i < count; ++i) bins[i] = binned.bins(j)[kPanel * (first + i)];
+        simd::find_passing(bins, &passing[block][kBins * j]);
+      }
     }
   }
 

@@ -1,20 +1,56 @@
 #include "learners/trees/cuts.hpp"
 
 #include <algorithm>
+#include <bit>
+#include <cmath>
 #include <numeric>
 
 #include "core/numbers.hpp"
 
 namespace simrun::learners {
+namespace {
+
+// A radix sort on the values' leading bits, and a comparison sort only of those that share them.
+std::vector<double> in_order(std::span<const double> values) {
+  constexpr std::size_t kDigits = 4, kRadix = 256;
+  const auto leading = [](double value) {
+    const auto bits = std::bit_cast<std::uint32_t>(static_cast<float>(value));
+    return bits ^ (-(bits >> 31U) | 0x8000'0000U);
+  };
+  const auto digit = [&](double value, std::size_t place) {
+    return (leading(value) >> (8 * place)) % kRadix;
+  };
+  std::array<std::array<std::uint32_t, kRadix>, kDigits> next = {};
+  for (const double value : values) {
+    for (std::size_t place = 0; place < kDigits; ++place) ++next[place][digit(value, place)];
+  }
+  std::vector<double> sorted(values.begin(), values.end()), spare(values.size());
+  for (std::size_t place = 0; place < kDigits; ++place) {
+    std::exclusive_scan(next[place].begin(), next[place].end(), next[place].begin(), 0U);
+    for (const double value : sorted) spare[next[place][digit(value, place)]++] = value;
+    sorted.swap(spare);
+  }
+  for (auto first = sorted.begin(); (first = std::is_sorted_until(first, sorted.end())) != sorted.end();) {
+    const auto alike = std::ranges::equal_range(sorted, leading(*first), {}, leading);
+    std::ranges::sort(alike);
+    first = alike.end();
+  }
+  return sorted;
+}
+
+}  // namespace
 
 Cuts::Cuts(std::span<const double> ascending) : count_(ascending.size()) {
   padded_.fill(kInfinity);
   std::ranges::copy(ascending, padded_.begin());
+  std::ranges::transform(padded_, rounded_down_.begin(), [](double cut) {
+    const auto nearest = static_cast<float>(cut);
+    return nearest > cut ? std::nextafter(nearest, -HUGE_VALF) : nearest;
+  });
 }
 
 Cuts Cuts::of_column(std::span<const double> values) {
-  std::vector<double> sorted(values.begin(), values.end());
-  std::ranges::sort(sorted);
+  const std::vector<double> sorted = in_order(values);
   std::vector<std::size_t> steps;  // the positions at which a new value starts
   for (std::size_t i = 1; i < sorted.size(); ++i) {
     if (sorted[i] != sorted[i - 1]) steps.push_back(i);
@@ -32,15 +68,16 @@ Cuts Cuts::of_column(std::span<const double> values) {
   return Cuts(cuts);
 }
 
-void Cuts::find_passing(std::span<const std::uint8_t> bins, simd::RowSet* passing) const {
-  std::array<simd::RowSet, kBins> in_bin;
-  for (std::size_t row = 0; row < bins.size(); ++row) in_bin[bins[row]].add(row);
-  simd::RowSet above;
-  for (std::size_t cut = count_; cut-- > 0;) {
-    for (std::size_t word = 0; word < above.words.size(); ++word)
-      above.words[word] |= in_bin[cut + 1].words[word];
-    passing[cut] = above;
-  }
+void Cuts::find_passing(std::span<const float> values, simd::RowSet* passing) const {
+  simd::BlockBins bins = {};
+  simd::find_bins(rounded_down_, values, bins);
+  simd::find_passing(bins, passing);
+}
+
+void Cuts::find_passing(std::span<const double> values, simd::RowSet* passing) const {
+  simd::BlockBins bins = {};
+  std::ranges::transform(values, bins.begin(), [&](double value) { return bin(value); });
+  simd::find_passing(bins, passing);
 }
 
 }  // namespace simrun::learners

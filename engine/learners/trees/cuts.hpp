@@ -9,8 +9,7 @@
 
 namespace simrun::learners {
 
-// Test number kBins * j + k asks whether input j exceeds its cut k.
-inline constexpr std::size_t kBins = 64;
+using simd::kBins;
 
 class Cuts {
  public:
@@ -21,19 +20,15 @@ class Cuts {
 
   std::span<const double> values() const { return {padded_.data(), count_}; }
 
-  // How many cuts lie below the value.
-  std::uint8_t bin(double value) const {
-    std::size_t below = 0;
-    for (std::size_t step = kBins / 2; step > 0; step /= 2)
-      below += step * static_cast<std::size_t>(padded_[below + step - 1] < value);
-    return static_cast<std::uint8_t>(below);
-  }
+  std::uint8_t bin(double value) const { return simd::bin_of(padded_, value); }
 
-  // Fills the kBins sets of rows that pass this column's tests, from the bins of at most a block of rows.
-  void find_passing(std::span<const std::uint8_t> bins, simd::RowSet* passing) const;
+  // Fills the kBins sets of rows that pass this column's tests, from at most a block of values.
+  void find_passing(std::span<const float> values, simd::RowSet* passing) const;
+  void find_passing(std::span<const double> values, simd::RowSet* passing) const;
 
  private:
   std::array<double, kBins> padded_;
+  std::array<float, kBins> rounded_down_;  // which a float exceeds just when it exceeds the cut itself
   std::size_t count_;
 };
 

@@ -1,6 +1,6 @@
 // Grows one regression tree by greedy splits on histograms (Breiman et al. 1984, Classification and
 // Regression Trees), with the second-order gain of Chen and Guestrin (2016), which covers forests and
-// boosting alike.
+// boosting alike. A larger child's histogram is its parent's less its sibling's (Ke et al. 2017, LightGBM).
 #pragma once
 
 #include <span>

@@ -24,7 +24,7 @@ inline Json read_tree_options(const ConfigNode& node, std::size_t depth, double 
 
 inline TreeShape tree_shape(const LearnerSpec& spec, const BinnedRows& data, double min_leaf,
                             double column_share) {
-  const auto columns = static_cast<double>(data.bins.size());
+  const auto columns = static_cast<double>(data.cuts.size());
   const double share =
       spec.option("column_share").value_or(std::max(column_share, 1 / std::sqrt(columns + 1)));
   return {.depth = static_cast<std::size_t>(spec.option("depth").value_or(1)),

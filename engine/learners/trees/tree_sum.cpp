@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <limits>
 
+#include "core/context.hpp"
 #include "core/numbers.hpp"
 
 namespace simrun::learners {
@@ -73,26 +74,41 @@ TreeSum::TreeSum(std::string_view learner, std::vector<Cuts> cuts, std::vector<T
 }
 
 template <class Real>
-void TreeSum::predict_block(std::span<const Real* const> inputs, std::span<Real> out) const {
+simd::RowSet* TreeSum::test_rows(std::span<const Real* const> inputs, std::size_t rows) const {
   thread_local std::vector<simd::RowSet> passing;
   passing.resize(std::max(passing.size(), kBins * cuts_.size()));
-  std::array<std::uint8_t, simd::kBlock> bins;
-  for (const std::size_t j : tested_inputs_) {
-    for (std::size_t i = 0; i < out.size(); ++i) bins[i] = cuts_[j].bin(inputs[j][i]);
-    cuts_[j].find_passing(std::span(bins).first(out.size()), &passing[kBins * j]);
-  }
+  for (const std::size_t j : tested_inputs_) cuts_[j].find_passing({inputs[j], rows}, &passing[kBins * j]);
+  return passing.data();
+}
+
+template <class Real>
+void TreeSum::sum_trees(const simd::RowSet* passing, std::span<Real> out) const {
   alignas(64) std::array<float, simd::kBlock> sums = {};
-  for (const Tree& tree : trees_) tree.add_values(passing.data(), sums.data());
+  for (const Tree& tree : trees_) tree.add_values(passing, sums.data());
   for (std::size_t i = 0; i < out.size(); ++i)
     out[i] = static_cast<Real>(output_.offset + output_.scale * sums[i]);
   if (output_.logistic) simd::apply(simd::Unary::expit, out.data(), out);
 }
 
 void TreeSum::run(std::span<const float* const> inputs, std::span<float> out) const {
-  predict_block(inputs, out);
+  sum_trees(test_rows(inputs, out.size()), out);
 }
 void TreeSum::run(std::span<const double* const> inputs, std::span<double> out) const {
-  predict_block(inputs, out);
+  sum_trees(test_rows(inputs, out.size()), out);
+}
+
+void TreeSum::vary(std::span<const double* const> inputs, std::size_t rows,
+                   std::span<const Variation> variations) const {
+  simd::RowSet* const passing = test_rows(inputs, rows);
+  const auto test = [&](std::size_t j, const double* values) {
+    cuts_[j].find_passing({values, rows}, &passing[kBins * j]);
+  };
+  for (const Variation& variation : variations) {
+    throw_if_interrupted();
+    for (const auto& [j, values] : variation.inputs) test(j, values);
+    sum_trees(passing, std::span(variation.out, rows));
+    for (const auto& [j, values] : variation.inputs) test(j, inputs[j]);
+  }
 }
 
 Json TreeSum::save() const {

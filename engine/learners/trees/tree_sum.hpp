@@ -28,12 +28,17 @@ class TreeSum final : public Predictor {
 
   void run(std::span<const float* const> inputs, std::span<float> out) const override;
   void run(std::span<const double* const> inputs, std::span<double> out) const override;
+  void vary(std::span<const double* const> inputs, std::size_t rows,
+            std::span<const Variation> variations) const override;
   std::string_view learner() const override { return learner_; }
   Json save() const override;
 
  private:
+  // The rows that pass each test, in memory that the thread keeps.
   template <class Real>
-  void predict_block(std::span<const Real* const> inputs, std::span<Real> out) const;
+  simd::RowSet* test_rows(std::span<const Real* const> inputs, std::size_t rows) const;
+  template <class Real>
+  void sum_trees(const simd::RowSet* passing, std::span<Real> out) const;
 
   std::string_view learner_;
   std::vector<Cuts> cuts_;
