@@ -13,7 +13,9 @@
 #include "learners/evaluator.hpp"
 #include "learners/learner.hpp"
 #include "learners/new_levels.hpp"
+#include "learners/replaced_columns.hpp"
 #include "random/stream.hpp"
+#include "simd/elementwise.hpp"
 
 namespace simrun::analysis {
 namespace {
@@ -66,29 +68,26 @@ std::vector<double> shuffled_losses(const Table& inputs, const ScoredRows& score
   const std::size_t step = std::max<std::size_t>(ceil_div(scored.rows.size(), kMostShuffledRows), 1);
   std::vector<std::size_t> kept;
   for (std::size_t k = 0; k < scored.rows.size(); k += step) kept.push_back(scored.rows[k]);
-  Table table = inputs.select(kept);
-  const auto loss = [&] {
-    const std::vector<double> g = learners::predict(fit, table);
-    double sum = 0;
-    for (std::size_t k = 0; k < g.size(); ++k) sum += scored.row_loss(k * step, g[k]);
-    return sum * static_cast<double>(step);
-  };
+  std::vector<std::size_t> shuffled = kept;
+  random::Stream draws(key);
+  for (std::size_t k = kept.size(); k > 1; --k) std::swap(shuffled[k - 1], shuffled[draws.bits() % k]);
 
-  const double unshuffled = loss();
-  const std::vector<std::string> read = learners::columns_read(fit);
-  std::vector<double> rises;
-  for (const std::string& name : index_inputs(index)) {
-    rises.push_back(0);
-    if (std::ranges::count(read, name) == 0) continue;
-    throw_if_interrupted();
-    const Column original = table.at(name);
-    Column shuffled = original;
-    random::Stream draws(key);
-    for (std::size_t k = kept.size(); k > 1; --k)
-      std::swap(shuffled.values[k - 1], shuffled.values[draws.bits() % k]);
-    table.set(std::move(shuffled));
-    rises.back() = loss() - unshuffled;
-    table.set(original);
+  const std::vector<std::string> names = index_inputs(index);
+  std::vector<double> rises(names.size());
+  for (std::size_t first = 0; first < kept.size(); first += simd::kBlock) {
+    const std::size_t count = std::min(simd::kBlock, kept.size() - first);
+    const auto loss = [&](std::span<const double> g) {
+      double sum = 0;
+      for (std::size_t k = 0; k < count; ++k) sum += scored.row_loss((first + k) * step, g[k]);
+      return sum * static_cast<double>(step);
+    };
+    const Table block = inputs.select(std::span(kept).subspan(first, count));
+    const double unshuffled = loss(learners::predict(fit, block));
+    const auto varied = learners::predict_replacing_each(
+        fit, block, inputs.select(std::span(shuffled).subspan(first, count)));
+    for (std::size_t j = 0; j < names.size(); ++j) {
+      if (const auto g = varied.find(names[j]); g != varied.end()) rises[j] += loss(g->second) - unshuffled;
+    }
   }
   return rises;
 }

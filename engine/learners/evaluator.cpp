@@ -14,17 +14,16 @@ namespace {
 // A model with a Predictor of its own.
 class OwnModel {
  public:
-  OwnModel(const Model& model, std::span<const formula::Input> inputs)
+  OwnModel(const Model& model, std::span<const formula::Input> inputs, const InputPositions& positions)
       : predictor_(model.own), weight_(model.weight) {
     for (const formula::Product& product : model.inputs) {
-      const auto column =
-          std::ranges::find_if(inputs, [&](const formula::Input& input) { return is_just(product, input); });
-      if (column != inputs.end()) {
-        sources_.emplace_back(static_cast<std::size_t>(column - inputs.begin()));
+      const auto column = positions.find(product.features.front().argument.text);
+      if (column != positions.end() && is_just(product, inputs[column->second])) {
+        sources_.emplace_back(column->second);
       } else {
         Model term;
         term.predictor.products = {product};
-        sources_.emplace_back(LinearEvaluator({&term, 1}, inputs));
+        sources_.emplace_back(LinearEvaluator({&term, 1}, inputs, positions));
       }
     }
   }
@@ -61,7 +60,7 @@ class OwnModel {
     const formula::Feature& feature = product.features.front();
     return product.features.size() == 1 && product.coefficient == 1 && feature.levels.empty() &&
            !feature.spline && feature.argument.kind == formula::Expression::Kind::name &&
-           feature.argument.text == input.name && input.levels.empty();
+           input.levels.empty();
   }
 
   std::shared_ptr<const Predictor> predictor_;
@@ -89,9 +88,11 @@ struct Evaluator::Parts {
 };
 
 Evaluator::Evaluator(const FittedIndex& index, std::span<const formula::Input> inputs) {
-  Parts parts{LinearEvaluator(index.models, inputs)};
+  InputPositions positions;
+  for (std::size_t i = 0; i < inputs.size(); ++i) positions.emplace(inputs[i].name, i);
+  Parts parts{LinearEvaluator(index.models, inputs, positions)};
   for (const Model& model : index.models) {
-    if (model.own && model.weight != 0) parts.others.emplace_back(model, inputs);
+    if (model.own && model.weight != 0) parts.others.emplace_back(model, inputs, positions);
   }
   parts_ = std::make_shared<const Parts>(std::move(parts));
 }

@@ -44,8 +44,8 @@ using Step = std::variant<formula::Program, SplineStep, LevelStep, ProductStep, 
 
 class Planner {
  public:
-  Planner(std::span<const formula::Input> inputs, std::vector<Step>& steps)
-      : inputs_(inputs), steps_(steps) {}
+  Planner(std::span<const formula::Input> inputs, const InputPositions& positions, std::vector<Step>& steps)
+      : inputs_(inputs), positions_(positions), steps_(steps) {}
 
   Slot add(Step step) {
     steps_.push_back(std::move(step));
@@ -74,10 +74,8 @@ class Planner {
   }
 
   Slot argument(const formula::Expression& expression) {
-    for (Slot slot = 0; slot < inputs_.size(); ++slot) {
-      if (expression.kind == formula::Expression::Kind::name && inputs_[slot].name == expression.text)
-        return slot;
-    }
+    const auto input = positions_.find(expression.text);
+    if (expression.kind == formula::Expression::Kind::name && input != positions_.end()) return input->second;
     return shared("value " + deparse(expression), [&] { return formula::Program(expression, inputs_); });
   }
 
@@ -115,6 +113,7 @@ class Planner {
   }
 
   std::span<const formula::Input> inputs_;
+  const InputPositions& positions_;
   std::vector<Step>& steps_;
   std::map<std::string, Slot> slots_;
 };
@@ -144,6 +143,16 @@ std::vector<std::size_t> assign_blocks(std::span<const Step> steps, std::size_t 
     busy_until[blocks[i]] = last_reader[inputs + i];
   }
   return blocks;
+}
+
+template <class Real>
+void undo_link(Link link, std::span<Real> eta) {
+  if (link == Link::logit) simd::apply(simd::Unary::expit, eta.data(), eta);
+  if (link == Link::cloglog) {
+    // Small risks would lose their digits in 1 - exp(-hazard).
+    simd::apply(simd::Unary::exp, eta.data(), eta);
+    for (Real& hazard : eta) hazard = -std::expm1(-hazard);
+  }
 }
 
 // Carries out steps on one block. Each thread keeps one, so that a run allocates nothing.
@@ -198,12 +207,7 @@ class Machine {
     }
     simd::linear_combination(static_cast<Real>(step.constant), std::span(terms_).first(step.terms.size()),
                              out_);
-    if (step.link == Link::logit) simd::apply(simd::Unary::expit, out_.data(), out_);
-    if (step.link == Link::cloglog) {
-      // Small risks would lose their digits in 1 - exp(-hazard).
-      simd::apply(simd::Unary::exp, out_.data(), out_);
-      for (Real& hazard : out_) hazard = -std::expm1(-hazard);
-    }
+    undo_link(step.link, out_);
   }
 
  private:
@@ -232,14 +236,17 @@ class Machine {
 
 }  // namespace
 
+void apply_inverse(Link link, std::span<double> eta) { undo_link(link, eta); }
+
 struct LinearEvaluator::Plan {
   std::vector<Step> steps;  // the last gives the index
   std::vector<std::size_t> blocks;
 };
 
-LinearEvaluator::LinearEvaluator(std::span<const Model> models, std::span<const formula::Input> inputs) {
+LinearEvaluator::LinearEvaluator(std::span<const Model> models, std::span<const formula::Input> inputs,
+                                 const InputPositions& positions) {
   auto plan = std::make_shared<Plan>();
-  Planner planner(inputs, plan->steps);
+  Planner planner(inputs, positions, plan->steps);
   SumStep mixture{0, {}, Link::identity};
   for (const Model& model : models) {
     if (model.weight != 0 && !model.own) mixture.terms.emplace_back(model.weight, planner.model(model));

@@ -3,17 +3,25 @@
 
 #include <memory>
 #include <span>
+#include <string_view>
+#include <unordered_map>
 
 #include "formula/program.hpp"
 #include "learners/fitted_index.hpp"
 
 namespace simrun::learners {
 
+using InputPositions = std::unordered_map<std::string_view, std::size_t>;  // by name
+
+// From linear predictors to predictions, in place.
+void apply_inverse(Link link, std::span<double> eta);
+
 // Cheap to copy; threads may share one.
 class LinearEvaluator {
  public:
   // Models with a Predictor of their own count as zero.
-  LinearEvaluator(std::span<const Model> models, std::span<const formula::Input> inputs);
+  LinearEvaluator(std::span<const Model> models, std::span<const formula::Input> inputs,
+                  const InputPositions& positions);
 
   // As Evaluator::run.
   void run(std::span<const float* const> columns, std::span<float> out) const;
