@@ -3,6 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/context.hpp"
+#include "learners/tile_buffer.hpp"
+
 namespace simrun::learners {
 
 using Eigen::Index;
@@ -10,6 +13,31 @@ using Eigen::Index;
 namespace {
 
 constexpr Index kShortestOrthogonalRun = 64;
+// Columns are done in panels of this many, so that in a large matrix most of the work is products of
+// matrices.
+constexpr Index kPanelWidth = 48;
+
+// out += sign * a * b, by the vector kernels.
+void add_product(const Eigen::Ref<const Eigen::MatrixXd>& a, const Eigen::MatrixXd& b, double sign,
+                 Eigen::Ref<Eigen::MatrixXd> out) {
+  constexpr Index kRows = simd::kRowStep, kDepth = 128;
+  const TileBuffer<double> piece(kDepth, kRows), product(b.cols(), kRows);
+  const auto matrix_in = [](const simd::Tile<double>& tile) {
+    return Eigen::Map<Eigen::MatrixXd, 0, Eigen::OuterStride<>>(
+        tile.data, kRows, static_cast<Index>(tile.columns), {static_cast<Index>(tile.stride)});
+  };
+  matrix_in(piece.tile()).setZero();
+  for (Index k = 0; k < a.cols(); k += kDepth) {
+    const Index depth = std::min(kDepth, a.cols() - k);
+    const Eigen::MatrixXd factors = sign * b.middleRows(k, depth);
+    for (Index first = 0; first < a.rows(); first += kRows) {
+      const Index rows = std::min(kRows, a.rows() - first);
+      matrix_in(piece.tile()).topLeftCorner(rows, depth) = a.block(first, k, rows, depth);
+      simd::multiply(piece.tile().slice(0, depth), factors.data(), product.tile());
+      out.middleRows(first, rows) += matrix_in(product.tile()).topRows(rows);
+    }
+  }
+}
 
 struct ColumnRun {
   Index first = 0;
@@ -78,11 +106,20 @@ Cholesky::Cholesky(Eigen::MatrixXd matrix, std::vector<bool> dropped, double tol
   dropped_.resize(size);
   if (size > kShortestOrthogonalRun && reduce(matrix, tolerance)) return;
   lower_ = std::move(matrix);
+  const Eigen::VectorXd whole = lower_.diagonal();
   for (Index j = 0; j < size; ++j) {
+    const Index done = j % kPanelWidth, first = j - done;  // of this panel
+    if (done == 0 && j > 0) {
+      throw_if_interrupted();
+      const Index width = std::min(kPanelWidth, size - j);
+      add_product(lower_.bottomLeftCorner(size - j, j), lower_.block(j, 0, width, j).transpose(), -1,
+                  lower_.block(j, j, size - j, width));
+    }
     auto column = lower_.col(j).tail(size - j);
-    const double whole = column(0);
-    if (j > 0) column.noalias() -= lower_.bottomLeftCorner(size - j, j) * lower_.row(j).head(j).transpose();
-    if (dropped_[j] || !(column(0) > tolerance * whole)) {
+    if (done > 0)
+      column.noalias() -=
+          lower_.block(j, first, size - j, done) * lower_.row(j).segment(first, done).transpose();
+    if (dropped_[j] || !(column(0) > tolerance * whole(j))) {
       dropped_[j] = true;
       column.setZero();
     } else {
@@ -131,13 +168,23 @@ Eigen::MatrixXd Cholesky::inverse() const {
     return inverse;
   }
   for (Index j = size - 1; j >= 0; --j) {
+    const Index rest = size - j - 1, near = rest % kPanelWidth,
+                far = rest - near;  // in this panel, and past it
+    if (near == 0 && far > 0) {
+      throw_if_interrupted();
+      const Index width = std::min(kPanelWidth, j + 1), first = j + 1 - width;
+      add_product(inverse.bottomRightCorner(far, far), lower_.block(j + 1, first, far, width), 1,
+                  inverse.block(j + 1, first, far, width));
+    }
     if (dropped_[j]) continue;
-    const Index rest = size - j - 1;
     const double reciprocal = 1 / lower_(j, j);
+    const auto below = lower_.col(j).tail(rest);
     auto column = inverse.col(j).tail(rest);
-    column.noalias() -= reciprocal * (inverse.bottomRightCorner(rest, rest) * lower_.col(j).tail(rest));
+    column.tail(far).noalias() += inverse.block(size - far, j + 1, far, near) * below.head(near);
+    column.tail(far) *= -reciprocal;
+    column.head(near).noalias() -= reciprocal * (inverse.block(j + 1, j + 1, near, rest) * below);
     inverse.row(j).tail(rest) = column.transpose();
-    inverse(j, j) = reciprocal * (reciprocal - column.dot(lower_.col(j).tail(rest)));
+    inverse(j, j) = reciprocal * (reciprocal - column.dot(below));
   }
   return inverse;
 }

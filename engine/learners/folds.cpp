@@ -120,7 +120,7 @@ struct Stride {
 void next_step(Fold& fold, const Quadratic& whole) {
   const bool exact = fold.wants_hessian;
   const NewtonStep step = exact ? fold.stepper.smooth_and_step(fold.local, fold.coefficients)
-                                : fold.stepper.step(fold.local, fold.coefficients);
+                                : fold.stepper.step_again(fold.local, fold.coefficients);
   const Stride stride{step.decrement, fold.last_decrement, exact, exact && fold.stepper.is_penalised()};
   if (stride.grew() || (exact && !is_sound(fold, whole))) {
     fold.state = Fold::State::strayed;

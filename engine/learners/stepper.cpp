@@ -25,6 +25,12 @@ auto part_of(Vector& vector, const formula::Penalty& penalty) {
   return vector.segment(penalty.first, penalty.diagonal.size());
 }
 
+NewtonStep newton_step(const Cholesky& factor, const VectorXd& pull) {
+  NewtonStep step = {factor.solve(pull)};
+  step.decrement = pull.dot(step.change);
+  return step;
+}
+
 }  // namespace
 
 // The fit at one choice of smoothing parameters.
@@ -86,9 +92,7 @@ Stepper::Trial Stepper::attempt(const Quadratic& local, const VectorXd& coeffici
                                 const VectorXd& log_smoothing) const {
   const VectorXd penalty = diagonal(log_smoothing);
   Trial trial{log_smoothing, penalty, factorise(local, penalty)};
-  const VectorXd pull = local.gradient - penalty.cwiseProduct(coefficients);
-  trial.step.change = trial.factor.solve(pull);
-  trial.step.decrement = pull.dot(trial.step.change);
+  trial.step = newton_step(trial.factor, local.gradient - penalty.cwiseProduct(coefficients));
   if (penalties_.empty()) return trial;
 
   double unpenalised_columns = static_cast<double>(std::count(aliased_.begin(), aliased_.end(), false));
@@ -201,7 +205,12 @@ NewtonStep Stepper::smooth_and_step(const Quadratic& local, const VectorXd& coef
     }
   }
   log_smoothing_ = best.log_smoothing;
+  last_factor_ = std::make_shared<const Cholesky>(std::move(best.factor));
   return best.step;
+}
+
+NewtonStep Stepper::step_again(const Quadratic& local, const VectorXd& coefficients) const {
+  return newton_step(*last_factor_, local.gradient - diagonal(log_smoothing_).cwiseProduct(coefficients));
 }
 
 double Stepper::least_pivot(const Quadratic& part, const Quadratic& whole) const {

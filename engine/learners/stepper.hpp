@@ -4,6 +4,7 @@
 // models.
 #pragma once
 
+#include <memory>
 #include <span>
 #include <vector>
 
@@ -35,6 +36,8 @@ class Stepper {
   // Sets the smoothing parameters by restricted maximum likelihood in the linear model that `local`
   // stands for, and gives the step that follows from them.
   NewtonStep smooth_and_step(const Quadratic& local, const Eigen::VectorXd& coefficients);
+  // Another step with the Hessian that smooth_and_step last had, which need not be factorised again.
+  NewtonStep step_again(const Quadratic& local, const Eigen::VectorXd& coefficients) const;
 
   // The least share of a kept column's sum of squares in `whole` that it has to itself in `part`.
   double least_pivot(const Quadratic& part, const Quadratic& whole) const;
@@ -58,6 +61,7 @@ class Stepper {
   Eigen::Index size_;
   std::vector<bool> aliased_;
   Eigen::VectorXd log_smoothing_, lowest_, highest_;
+  std::shared_ptr<const Cholesky> last_factor_;
 };
 
 }  // namespace simrun::learners
