@@ -13,26 +13,47 @@ constexpr int kMostNetSteps = 200;
 constexpr int kMostSweeps = 2000;
 // A path for ridge regression starts as one for this mix would.
 constexpr double kLeastMix = 1e-3;
+// Renewing a Gram matrix costs about one step for each so many of its columns.
+constexpr std::size_t kColumnsForAStep = 50;
 
 }  // namespace
 
 template <class Real>
-Descent<Real>::Descent(const NetProblem& problem, simd::Tile<Real> columns, RowRange held_out)
+std::vector<double> gram_in(RowRange rows, simd::Tile<Real> columns, const TrainingData& data) {
+  std::vector<double> sums(columns.columns * columns.columns);
+  std::vector<Real> weights(simd::kBlock);
+  for (std::size_t first = rows.first - rows.first % simd::kRowStep; first < rows.end;
+       first += simd::kBlock) {
+    throw_if_interrupted();
+    const std::size_t count = std::min(simd::kBlock, round_up(rows.end - first, simd::kRowStep));
+    for (std::size_t i = 0; i < count; ++i)
+      weights[i] = rows.contains(first + i) ? static_cast<Real>(data.weight(first + i)) : 0;
+    simd::add_gram({columns.data + first, count, columns.columns, columns.stride}, weights.data(),
+                   sums.data());
+  }
+  return sums;
+}
+
+template <class Real>
+Descent<Real>::Descent(const NetProblem& problem, simd::Tile<Real> columns, RowRange held_out,
+                       std::span<const double> whole_gram)
     : problem_(problem),
       columns_(columns),
       held_out_(held_out),
+      whole_gram_(whole_gram),
       scale_(problem.family == Family::gaussian ? OutcomeScale(problem.data, held_out) : OutcomeScale()),
       outcome_(columns.rows),
       weights_(columns.rows),
       eta_(columns.rows),
       residuals_(columns.rows),
+      spare_(columns.rows),
       working_columns_(columns.columns, columns.rows) {
   const TrainingData& data = problem.data;
-  double total = 0;
-  for (std::size_t i = 0; i < data.outcome.size(); ++i) total += held_out.contains(i) ? 0 : data.weight(i);
+  for (std::size_t i = 0; i < data.outcome.size(); ++i)
+    total_weight_ += held_out.contains(i) ? 0 : data.weight(i);
   for (std::size_t i = 0; i < data.outcome.size(); ++i) {
     outcome_[i] = static_cast<Real>(scale_.standard(data.outcome[i]));
-    if (!held_out.contains(i)) weights_[i] = static_cast<Real>(data.weight(i) / total);
+    if (!held_out.contains(i)) weights_[i] = static_cast<Real>(data.weight(i) / total_weight_);
   }
   latest_curvature_ = weights_;
   find_spreads();
@@ -97,8 +118,36 @@ bool Descent<Real>::admit(double threshold) {
     working_.push_back({j, std::exchange(spreads_[j], 0)});
     std::ranges::copy(columns_.column(j), working().column(working_.size() - 1).begin());
   }
-  if (working_.size() > before) extend_gram(before);
+  if (working_.size() > before && !subtract_held_out_gram()) extend_gram(before);
   return working_.size() > before;
+}
+
+// False without the whole matrix, or if a column lies so much in the held-out rows that digits would be lost.
+template <class Real>
+bool Descent<Real>::subtract_held_out_gram() {
+  if (whole_gram_.empty()) return false;
+  const std::vector<double> part = gram_in(held_out_, columns_, problem_.data);
+  const auto at = [&](std::size_t j, std::size_t k) {
+    const auto [low, high] = std::minmax(working_[j].column, working_[k].column);
+    return low * columns_.columns + high;
+  };
+  for (std::size_t j = 0; j < working_.size(); ++j) {
+    if (part[at(j, j)] > 0.9 * whole_gram_[at(j, j)]) return false;
+  }
+  gram_.assign(working_.size(), std::vector<Real>(working_.size()));
+  diagonal_.resize(working_.size());
+  for (std::size_t j = 0; j < working_.size(); ++j) {
+    for (std::size_t k = j; k < working_.size(); ++k)
+      gram_[j][k] = gram_[k][j] = static_cast<Real>((whole_gram_[at(j, k)] - part[at(j, k)]) / total_weight_);
+    diagonal_[j] = gram_[j][j];
+  }
+  return true;
+}
+
+template <class Real>
+std::span<Real> Descent<Real>::times_curvature(std::size_t j) {
+  simd::apply(simd::Binary::multiply, working().column(j).data(), curvature_.data(), std::span(spare_));
+  return spare_;
 }
 
 // From 0 it starts afresh, with the latest curvature.
@@ -106,6 +155,13 @@ template <class Real>
 void Descent<Real>::extend_gram(std::size_t from) {
   constexpr std::size_t kAtOnce = 16;
   if (from == 0) curvature_ = latest_curvature_;
+  diagonal_.resize(working_.size());
+  if (!has_gram()) {
+    gram_.clear();
+    for (std::size_t j = from; j < working_.size(); ++j)
+      diagonal_[j] = static_cast<Real>(cross(working().slice(j, 1), times_curvature(j)).front());
+    return;
+  }
   gram_.resize(working_.size());
   for (std::vector<Real>& column : gram_) column.resize(working_.size());
   const TileBuffer<Real> buffer(kAtOnce);
@@ -123,8 +179,16 @@ void Descent<Real>::extend_gram(std::size_t from) {
     for (std::size_t k = 0; k < count; ++k) {
       for (std::size_t j = 0; j <= from + k; ++j)
         gram_[j][from + k] = gram_[from + k][j] = static_cast<Real>(sums[k * height + j]);
+      diagonal_[from + k] = gram_[from + k][from + k];
     }
   }
+}
+
+template <class Real>
+void Descent<Real>::count_slow_step() {
+  if (has_gram() && ++slow_steps_ * kColumnsForAStep < working_.size()) return;
+  slow_steps_ = 0;
+  extend_gram(0);
 }
 
 template <class Real>
@@ -140,26 +204,46 @@ double Descent<Real>::distance_from_optimum(std::span<const double> slopes) cons
   double largest = 0;
   for (std::size_t j = 0; j < working_.size(); ++j)
     largest = std::max(
-        largest, gram_[j][j] * square(optimum(working_[j], slopes[j], gram_[j][j]) - working_[j].value));
+        largest, diagonal_[j] * square(optimum(working_[j], slopes[j], diagonal_[j]) - working_[j].value));
   return largest;
 }
 
 template <class Real>
-std::vector<Real> Descent<Real>::descend(std::span<const double> slopes, double tolerance) {
-  std::vector<Real> left(slopes.begin(), slopes.end());
+template <class Slope, class Moved>
+void Descent<Real>::sweep_until(double tolerance, const Slope& slope, const Moved& moved) {
   double largest = kInfinity;
   for (int sweep = 0; sweep < kMostSweeps && largest > tolerance; ++sweep) {
     throw_if_interrupted();
     largest = 0;
     for (std::size_t j = 0; j < working_.size(); ++j) {
-      const double next = optimum(working_[j], left[j], gram_[j][j]), change = next - working_[j].value;
+      const double next = optimum(working_[j], slope(j), diagonal_[j]), change = next - working_[j].value;
       if (change == 0) continue;
       working_[j].value = next;
-      simd::multiply_add(gram_[j].data(), static_cast<Real>(-change), left.data(), std::span(left));
-      largest = std::max(largest, gram_[j][j] * square(change));
+      moved(j, static_cast<Real>(change));
+      largest = std::max(largest, diagonal_[j] * square(change));
     }
   }
+}
+
+template <class Real>
+std::vector<Real> Descent<Real>::descend(std::span<const double> slopes, double tolerance) {
+  std::vector<Real> left(slopes.begin(), slopes.end());
+  sweep_until(
+      tolerance, [&](std::size_t j) { return left[j]; },
+      [&](std::size_t j, Real change) {
+        simd::multiply_add(gram_[j].data(), -change, left.data(), std::span(left));
+      });
   return left;
+}
+
+template <class Real>
+void Descent<Real>::descend_on_rows(std::span<const double> slopes, double tolerance) {
+  std::vector<Real> explained(columns_.rows);  // of the residuals, by the moves so far
+  sweep_until(
+      tolerance, [&](std::size_t j) { return slopes[j] - cross(working().slice(j, 1), explained).front(); },
+      [&](std::size_t j, Real change) {
+        simd::multiply_add(times_curvature(j).data(), change, explained.data(), std::span(explained));
+      });
 }
 
 // A linear model's slopes and deviance follow from the Gram matrix alone.
@@ -232,7 +316,11 @@ template <class Real>
 void Descent<Real>::step(std::span<const double> slopes, double tolerance) {
   const std::vector<Coordinate> start = working_;
   const double allowed = objective() * (1 + 30 * std::numeric_limits<Real>::epsilon());
-  descend(slopes, tolerance);
+  if (has_gram()) {
+    descend(slopes, tolerance);
+  } else {
+    descend_on_rows(slopes, tolerance);
+  }
   find_residuals();
   for (int halving = 0; halving < 20 && !(objective() <= allowed); ++halving) {
     for (std::size_t j = 0; j < start.size(); ++j)
@@ -247,11 +335,7 @@ bool Descent<Real>::solve(double penalty, double tolerance) {
   lasso_ = problem_.mix * penalty / scale_.sd;
   ridge_ = (1 - problem_.mix) * penalty / scale_.sd;
   tolerance *= null_deviance_;
-  // Single precision is for the many fits that tune, which can do without the rows if all columns join at
-  // once.
-  constexpr std::size_t kMostColumnsAtOnce = 500;
-  if (std::is_same_v<Real, float> && problem_.family == Family::gaussian &&
-      columns_.columns < std::min(columns_.rows, kMostColumnsAtOnce)) {
+  if (!whole_gram_.empty()) {
     admit(-1);
     solve_without_rows(tolerance);
     return true;
@@ -262,8 +346,9 @@ bool Descent<Real>::solve(double penalty, double tolerance) {
   for (int steps = 0; steps < kMostNetSteps; ++steps) {
     const std::vector<double> slopes = working_slopes();
     const double distance = distance_from_optimum(slopes);
-    if (distance > tolerance) {
-      if (problem_.family == Family::binomial && distance > last_distance / 10) extend_gram(0);
+    // A heavy ridge moves each coefficient by less than the tolerance, and the path would seem to have ended.
+    if (distance > (steps == 0 ? 0 : tolerance)) {
+      if (problem_.family == Family::binomial && distance > last_distance / 10) count_slow_step();
       last_distance = distance;
       step(slopes, tolerance / 4);
       find_slopes(2 * working_.size() > columns_.columns);
@@ -292,6 +377,7 @@ double Descent<Real>::held_out_deviance() const {
   return deviance(problem_.family, eta, problem_.data, held_out_);
 }
 
+template std::vector<double> gram_in(RowRange, simd::Tile<float>, const TrainingData&);
 template class Descent<float>;
 template class Descent<double>;
 

@@ -35,8 +35,9 @@ double most_coefficients(const NetProblem& problem) {
 }
 
 // From the largest down, for as long as the fit to all rows still changes.
-std::vector<double> penalty_path(const NetProblem& problem, simd::Tile<float> columns) {
-  Descent<float> descent(problem, columns);
+std::vector<double> penalty_path(const NetProblem& problem, simd::Tile<float> columns,
+                                 std::span<const double> gram) {
+  Descent<float> descent(problem, columns, {}, gram);
   const double largest = descent.largest_penalty();
   const double least_share = problem.data.outcome.size() < columns.columns ? 1e-2 : 1e-4;
   const double most = most_coefficients(problem);
@@ -57,10 +58,18 @@ std::vector<double> penalty_path(const NetProblem& problem, simd::Tile<float> co
 double best_penalty(const NetProblem& problem, const formula::Design& design,
                     std::span<const RowRange> folds) {
   const StandardColumns<float> columns(design, problem.data);
-  const std::vector<double> penalties = penalty_path(problem, columns.values.tile());
+  // With fewer columns than rows nearly all of them join in the end, so the folds may as well share their
+  // products.
+  constexpr std::size_t kMostSharedColumns = 2000;
+  const std::size_t rows = problem.data.outcome.size();
+  const bool shares =
+      problem.family == Family::gaussian && design.size() < std::min(rows, kMostSharedColumns);
+  const std::vector<double> gram =
+      shares ? gram_in({0, rows}, columns.values.tile(), problem.data) : std::vector<double>();
+  const std::vector<double> penalties = penalty_path(problem, columns.values.tile(), gram);
   std::vector<std::vector<double>> by_fold(folds.size());
   parallel_for(folds.size(), [&](std::size_t fold) {
-    Descent<float> descent(problem, columns.values.tile(), folds[fold]);
+    Descent<float> descent(problem, columns.values.tile(), folds[fold], gram);
     for (const double penalty : penalties) {
       if (!(descent.deviance_explained() > 0.999)) descent.solve(penalty, kPathTolerance);
       by_fold[fold].push_back(descent.held_out_deviance());
