@@ -1,5 +1,7 @@
 #include "analysis/pipeline.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
 #include <map>
@@ -9,7 +11,9 @@
 #include "analysis/trial_effects.hpp"
 #include "core/context.hpp"
 #include "core/error.hpp"
+#include "core/out_of_memory.hpp"
 #include "core/parallel.hpp"
+#include "core/text.hpp"
 
 namespace simrun::analysis {
 namespace {
@@ -20,6 +24,18 @@ struct Job {
   IndexResult* result;
   std::optional<std::string> without = {};  // a trial to hold out in place of the cohort's own
 };
+
+[[noreturn]] void run_out_of_memory(std::string_view doing, const Trials& cohort, std::span<const Job> jobs) {
+  std::vector<std::string> names, inputs;
+  for (const Job& job : jobs) {
+    append_new(names, std::vector{quote(job.index->name)});
+    append_new(inputs, index_inputs(*job.index));
+  }
+  throw OutOfMemory(fmt::format("{} {} {}, on {} and {} in {}", doing,
+                                names.size() > 1 ? "the indices" : "the index", join(names, ", "),
+                                counted(cohort.table.rows(), "row"), counted(inputs.size(), "column"),
+                                counted(cohort.labels.size(), "trial")));
+}
 
 void fit_job(const Trials& cohort, const Job& job, random::Key key) {
   IndexResult& result = *job.result;
@@ -41,6 +57,8 @@ void fit_job(const Trials& cohort, const Job& job, random::Key key) {
   } catch (const NumericalError& error) {
     add_cause(result.causes, error.cause());
     result.fit_failure = error.what();
+  } catch (const std::bad_alloc&) {
+    run_out_of_memory("fitting", cohort, {&job, 1});
   }
 }
 
@@ -80,7 +98,11 @@ void estimate_jobs(const Trials& cohort, std::span<const Job> jobs, const Effect
   Steps steps("trials' effects", found.size());
   parallel_for(found.size(), [&](std::size_t trial) {
     throw_if_interrupted();
-    found[trial] = trial_effects(cohort, trial, ready, effects, key);
+    try {
+      found[trial] = trial_effects(cohort, trial, ready, effects, key);
+    } catch (const std::bad_alloc&) {
+      run_out_of_memory("estimating the effects of", cohort, jobs);
+    }
     steps.add(1);
   });
   for (std::size_t trial = 0; trial < found.size(); ++trial) {

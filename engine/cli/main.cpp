@@ -150,7 +150,7 @@ Exit run_program(int argc, char** argv) {
     log_warning("interrupted");
     return Exit::incomplete;
   } catch (const std::bad_alloc&) {
-    log_error("out of memory; use fewer threads or a smaller design");
+    log_error("out of memory; give this process more, or use smaller data");
   } catch (const std::system_error& error) {
     const bool may_pass = error.code().value() == ESTALE || error.code().value() == EIO;
     log_error(fmt::format("{}{}", error.what(),

@@ -2,10 +2,12 @@
 import json
 import math
 import random
+import resource
 import statistics
+import subprocess
 import unittest
 
-from harness import ProgramTest, warning_codes
+from harness import SIMRUN, ProgramTest, warning_codes
 
 DATA = {"file": "d.csv", "trial": "trial", "treatment": "Z", "outcome": "Y"}
 MARKERS = "columns(M1, M8)"
@@ -39,9 +41,10 @@ class ElasticNetTest(ProgramTest):
         return self.analyse(config, rows)["indices"]["g"]["fit"]
 
     def test_coefficients_are_glmnets_also_with_weights_and_more_columns_than_rows(self):
-        for rows, count in (participants(), 8), (participants(trials=4, size=10, markers=90), 90):
+        for rows, count in (participants(), 8), (participants(trials=4, size=10, markers=140), 140):
             ours, calls = [], []
-            for family, outcome, mix in ("gaussian", "Y", 0.4), ("gaussian", "Y", 0), ("binomial", "B", 1):
+            for family, outcome, mix in (("gaussian", "Y", 0.4), ("gaussian", "Y", 0), ("binomial", "B", 1),
+                                         ("binomial", "B", 0)):
                 asked = config("elastic_net", 'columns("M*")', {"weights": "w", "cross_fit": False}, outcome,
                                family=family, mix=mix, penalty=0.04, trial_weights="equal")
                 asked["effects"] = {"estimator": "standardized", "bootstrap": 10}
@@ -66,6 +69,18 @@ class ElasticNetTest(ProgramTest):
             1e-5,
         )
 
+    def test_the_penalty_is_cv_glmnets_also_for_wide_ridge_and_a_marker_that_one_trial_dominates(self):
+        lopsided = [row | {"M1": row["M1"] * (1 if row["trial"] else 9)} for row in participants()]
+        wide = participants(lambda m: sum(m[:40]), 4, 15, 200)
+        for rows, mix, outcome, family in ((lopsided, 1, "Y", "gaussian"), (wide, 0, "Y", "gaussian"),
+                                           (wide, 0, "B", "binomial")):
+            asked = config("elastic_net", 'columns("M*")', outcome=outcome, family=family, mix=mix)
+            ours = self.fit(asked, rows)["settings"]["penalty"]
+            call = f"as.matrix(d[-(1:5)]), d${outcome}, family = '{family}', alpha = {mix}"
+            theirs, = self.in_r(f"d <- read.csv('d.csv'); glmnet::cv.glmnet({call}, foldid = d$trial + 1, "
+                                f"lambda = glmnet::glmnet({call})$lambda)$lambda.min")
+            self.assertAlmostEqual(ours / theirs, 1, places=4)
+
 
 class GuardTest(ProgramTest):
     def test_a_trials_alpha_is_that_of_the_index_fitted_without_it(self):
@@ -89,8 +104,14 @@ class GuardTest(ProgramTest):
         guarded = self.analyse(config("forest", min_leaf=1, trees=30))
         self.assertLess(guarded["indices"]["g"]["verdict"]["lower"], 0)
         self.assertIn("no_skill", warning_codes(guarded))
-        for result in fooled, guarded:
-            self.assertNotEqual(result["indices"]["g"]["verdict"]["rating"], "strong")
+
+    def test_an_index_that_would_be_strong_is_not_without_it(self):
+        rows = participants(lambda m: 4 * m[0], trials=12, size=200, markers=2)
+        guarded, bare = (self.analyse(config("elastic_net", "M1 + M2", {"cross_fit": crossed}), rows)
+                         ["indices"]["g"]["verdict"] for crossed in (True, False))
+        self.assertEqual(guarded["rating"], "strong")
+        self.assertGreater(bare["lower"], guarded["lower"] - 0.005)
+        self.assertNotEqual(bare["rating"], "strong")
 
     def test_a_marker_that_only_tells_the_arms_apart_is_not_rated_strong(self):
         rows = [row | {"M2": 50 * row["Z"] + row["M2"] / 100, "Y": row["Y"] + 3 * row["Z"]}
@@ -190,6 +211,23 @@ class TreesTest(ProgramTest):
             "trees[0].left[0]",
             self.simrun("analyze", "a.json", "--apply-index", "index.json", status=2).stderr,
         )
+
+
+class MemoryTest(ProgramTest):
+    def test_running_out_names_the_index_and_its_size_and_advises_only_what_can_help(self):
+        self.analyse(config("glm"), participants(size=4000, markers=14))
+        self.write("a.json", config("elastic_net", " * ".join(f"M{k + 1}" for k in range(13))))
+        limit = 600_000_000
+        for threads in 1, 2:
+            done = subprocess.run([SIMRUN, "analyze", "a.json", "--threads", str(threads)], cwd=self.folder,
+                                  preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (limit, limit)),
+                                  capture_output=True, text=True, check=False)
+            if "Sanitizer" in done.stderr:
+                self.skipTest("a sanitizer cannot start in a limited address space")
+            self.assertEqual(done.returncode, 1)
+            self.assertIn("out of memory while fitting the index 'g', on 24060 rows and 13 columns", done.stderr)
+            self.assertIn("0.6 GB", done.stderr)
+            self.assertEqual("fewer threads" in done.stderr, threads > 1)
 
 
 class SparseTest(ProgramTest):
