@@ -19,10 +19,8 @@ def compare(name: str, earlier: Path, seconds: Callable[[Path], float], pairs: i
     row(name, f"{before:.3g}", f"{now:.3g}", f"{before / now:.2f}")
 
 
-def replicate_seconds(before: dict[str, Any], now: dict[str, Any], count: int,
-                      *options: object) -> Callable[[Path], float]:
+def replicate_seconds(config: dict[str, Any], count: int, *options: object) -> Callable[[Path], float]:
     def seconds(program: Path) -> float:
-        config = now if program == SIMRUN else before
         return run_study(config, count, *options, program=program)[0].seconds / count
     return seconds
 
@@ -47,14 +45,10 @@ def report_inputs(earlier: Path, folder: Path) -> dict[str, Path]:
 def main(earlier: Path) -> None:
     heading("Work", "The other build, s", "This one, s", "Times as fast")
     vaccine, asymptotics = middle_cell("vaccine"), example("asymptotics")
-    compare("A vaccine replicate", earlier, replicate_seconds(vaccine, vaccine, 30))
+    compare("A vaccine replicate", earlier, replicate_seconds(vaccine, 30))
     if has_avx512():
-        compare("The same, held to AVX2", earlier, replicate_seconds(vaccine, vaccine, 30, "--simd", "avx2"))
-    compare("The same, here as a custom scenario", earlier,
-            replicate_seconds(vaccine, middle_cell("custom-vaccine"), 50))
-    compare(
-        "A replicate of each cell of asymptotics", earlier, replicate_seconds(asymptotics, asymptotics, 1)
-    )
+        compare("The same, held to AVX2", earlier, replicate_seconds(vaccine, 30, "--simd", "avx2"))
+    compare("A replicate of each cell of asymptotics", earlier, replicate_seconds(asymptotics, 1))
     with tempfile.TemporaryDirectory() as folder:
         out = Path(folder, "report")
         for name, file in report_inputs(earlier, Path(folder)).items():
