@@ -35,10 +35,11 @@ data::MarkerScale read_scale(const ConfigNode& step) {
   return step.at("scale").row("scale", kScales).value;
 }
 
-data::FloorStep read_floor(const ConfigNode& node) {
-  node.allow_keys({"floor", "limit", "scale", "codes", "also_where"});
-  data::FloorStep step{node.at("floor").text(), node.at("limit").positive(), read_scale(node),
-                       read_labels(node.find("codes")), std::nullopt};
+data::LimitStep read_limit(const ConfigNode& node, const std::string& key) {
+  node.allow_keys({key, "limit", "scale", "codes", "also_where"});
+  data::LimitStep step{node.at(key).text(), node.at("limit").positive(),
+                       read_scale(node),    read_labels(node.find("codes")),
+                       std::nullopt,        key == "ceiling"};
   if (const auto rows = node.find("also_where")) step.also_where = read_expression(*rows);
   return step;
 }
@@ -63,16 +64,22 @@ data::PrepareStep read_step(const ConfigNode& node) {
     node.allow_keys({"derive", "as"});
     return {node.place(), data::DeriveStep{node.at("derive").text(), read_expression(node.at("as"))}};
   }
-  if (node.has("floor")) return {node.place(), read_floor(node)};
+  for (const char* key : {"floor", "ceiling"}) {
+    if (node.has(key)) return {node.place(), read_limit(node, key)};
+  }
+  if (node.has("dilutions")) {
+    node.allow_keys({"dilutions"});
+    return {node.place(), data::DilutionsStep{node.at("dilutions").text()}};
+  }
   if (node.has("adjust_titer")) return {node.place(), read_titer(node)};
   if (node.has("widen")) {
     node.allow_keys({"widen", "by", "participant"});
     return {node.place(), data::WidenStep{node.at("widen").distinct_texts(), node.at("by").text(),
                                           node.at("participant").distinct_texts()}};
   }
-  node.allow_keys({"filter", "derive", "as", "widen", "by", "participant", "floor", "limit", "scale", "codes",
-                   "also_where", "adjust_titer", "into", "ratios", "shares"});
-  node.fail("a step needs one of the keys filter, derive, widen, floor and adjust_titer");
+  node.allow_keys({"filter", "derive", "as", "widen", "by", "participant", "floor", "ceiling", "dilutions",
+                   "limit", "scale", "codes", "also_where", "adjust_titer", "into", "ratios", "shares"});
+  node.fail("a step needs one of the keys filter, derive, widen, floor, ceiling, dilutions and adjust_titer");
 }
 
 analysis::Outcome read_data_outcome(const ConfigNode& node) {

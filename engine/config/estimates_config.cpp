@@ -141,7 +141,8 @@ data::EstimatesSpec read_estimates_spec(const ConfigNode& node) {
       node, {"trial", "alpha", "beta", "var_alpha", "se_alpha", "var_beta", "se_beta", "cov", "correlation",
              "assumed_correlation", "size", "contrast", "same_scale", "shared_control"});
   for (const data::PrepareStep& step : spec.table.prepare) {
-    if (std::holds_alternative<data::FloorStep>(step.action) ||
+    if (std::holds_alternative<data::LimitStep>(step.action) ||
+        std::holds_alternative<data::DilutionsStep>(step.action) ||
         std::holds_alternative<data::TiterStep>(step.action))
       throw InputError(step.place + ": this step needs participants' data, not estimates; remove it");
   }

@@ -28,6 +28,9 @@ ColumnNeeds columns_needed(const analysis::Plan& plan, const analysis::Outcome& 
     } else {
       add(analysis::index_inputs(index));
     }
+    std::vector<std::string> inputs = analysis::index_inputs(index);
+    if (!index.weights) append_new(inputs, plan.pipeline.effects.adjust.columns());
+    needs.indices.push_back({index.name, std::move(inputs), index.weights});
     if (index.weights) needs.weights.push_back(*index.weights);
     needs.outcome_optional = needs.outcome_optional && index.as<analysis::AppliedIndex>();
   }

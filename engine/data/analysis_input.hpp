@@ -24,6 +24,9 @@ struct AnalysisInput {
   analysis::Plan plan;
   std::variant<LoadedTrials, LoadedEstimates> loaded;
 
+  const FileAccount& account() const {
+    return std::visit([](const FileAccount& any) -> const FileAccount& { return any; }, loaded);
+  }
   const LoadedTrials* participants() const { return std::get_if<LoadedTrials>(&loaded); }
   const LoadedEstimates* estimates() const { return std::get_if<LoadedEstimates>(&loaded); }
 };

@@ -28,12 +28,18 @@ struct DeriveStep {
   formula::Expression value;
 };
 
-struct FloorStep {
+// "floor" or "ceiling".
+struct LimitStep {
   std::string column;
   double limit = 0;  // in the assay's units, whatever the scale
   MarkerScale scale = MarkerScale::linear;
-  std::vector<std::string> codes;                 // cells that mean "below the limit"
-  std::optional<formula::Expression> also_where;  // rows known to be below it, measured or not
+  std::vector<std::string> codes;                 // cells that mean "beyond the limit"
+  std::optional<formula::Expression> also_where;  // rows known to be beyond it, measured or not
+  bool upper = false;
+};
+
+struct DilutionsStep {
+  std::string column;
 };
 
 struct TiterStep {
@@ -62,7 +68,7 @@ struct WidenStep {
 
 struct PrepareStep {
   std::string place;  // in the config
-  std::variant<FilterStep, DeriveStep, FloorStep, TiterStep, WidenStep> action;
+  std::variant<FilterStep, DeriveStep, LimitStep, DilutionsStep, TiterStep, WidenStep> action;
 };
 
 // Two columns: a titer, and the same adjusted to the circulating strains.

@@ -1,12 +1,15 @@
 // One of a trial's two effects, from the columns that a file of estimates has for it.
 #pragma once
 
+#include <fmt/format.h>
+
 #include <optional>
 #include <span>
 #include <string>
 #include <utility>
 #include <vector>
 
+#include "core/text.hpp"
 #include "data/printed_effect.hpp"
 #include "data/tables/table_file.hpp"
 #include "effects/contrast.hpp"
@@ -55,8 +58,8 @@ struct EffectColumn {
   effects::Contrast contrast = effects::Contrast::difference;
   std::vector<double> values;  // ratios as their logarithms
   std::vector<double> variances;
-  std::vector<Cause> lacks;           // as in EffectEstimate
-  std::vector<std::string> lopsided;  // trials whose limits are far from symmetric
+  std::vector<Cause> lacks;              // as in EffectEstimate
+  std::vector<ReportedEffect> reported;  // empty for the forms `plain` and `counts`
   // Of the form `counts`: each row's participants, and its control arm's events and participants.
   std::vector<double> sizes;
   std::vector<std::pair<double, double>> controls;
@@ -67,6 +70,18 @@ effects::Contrast ratio_named_by(const std::string& column);
 
 // `labels` names each row's trial. Adds notes to `data`.
 EffectColumn read_effect(const EffectSpec& spec, std::span<const std::string> labels, FileTable& data);
+
+// Returns work(), and names the row in an InputError that it throws.
+template <typename Work>
+auto in_trial(const FileTable& data, std::span<const std::string> labels, std::size_t row,
+              const std::string& column, const Work& work) {
+  try {
+    return work();
+  } catch (const InputError& error) {
+    throw InputError(
+        fmt::format("{}: trial {} has {}", data.place(row, column), quote(labels[row]), error.what()));
+  }
+}
 
 // A cell of a column that was requested as text; empty if it is missing.
 std::string cell_text(const Column& column, std::size_t row);

@@ -9,10 +9,10 @@
 #include <utility>
 
 #include "core/text.hpp"
+#include "data/assumed_correlations.hpp"
 #include "data/joined_comparisons.hpp"
 #include "data/labels.hpp"
 #include "data/meaning/checks.hpp"
-#include "data/meaning/words.hpp"
 #include "data/row_values.hpp"
 #include "data/tables/spelling.hpp"
 
@@ -61,7 +61,8 @@ class EstimatesFile {
     note_joined_rows();
   }
 
-  EstimatesRead read() const { return {data_, labels_, groups_, alpha_, beta_}; }
+  EstimatesRead read() const { return {data_, labels_, groups_, sizes_, alpha_, beta_}; }
+  std::size_t rows_joined() const { return rows_joined_; }
 
   // Counts in `assumed_for` the trials that take the assumed correlation.
   analysis::IndexResult effects(double assumed, std::size_t& assumed_for) const {
@@ -154,6 +155,7 @@ class EstimatesFile {
         if (!lack_in(row, holdout_.contains(label))) used.push_back(quote(labels_[row]));
       }
       if (used.size() < 2) continue;
+      rows_joined_ += used.size() - 1;
       data_.notes.push_back(fmt::format("Trial {} is the mean of {} comparisons that share a control: {}.",
                                         quote(label), used.size(), join(used, ", ")));
     }
@@ -225,29 +227,8 @@ class EstimatesFile {
   std::vector<double> dependence_;
   bool is_correlation_ = false;
   std::vector<std::size_t> sizes_;
+  std::size_t rows_joined_ = 0;
 };
-
-// Logarithms of hazard ratios may come as plain numbers, which only the column's name tells apart.
-bool is_of_hazards(const EffectColumn& effect, const EffectColumn& other) {
-  if (effect.contrast != effects::Contrast::difference) return effects::of_hazards(effect.contrast);
-  const bool logged = mentions(effect.column, {"log", "ln", "hr", "loghr", "lnhr", "lhr"}) ||
-                      (!other.notation.is_logged() && effects::of_hazards(other.contrast) &&
-                       !mentions(effect.column, {"diff", "difference", "rmst", "months", "gain"}));
-  return logged && effects::of_hazards(ratio_named_by(effect.column));
-}
-
-// The first gives the main results. Two effects of one kind on related outcomes err together; for
-// others not even the sign is known, as with a response rate and a hazard of death.
-std::vector<double> plausible_correlations(const EstimatesRead& read, bool same_scale) {
-  // A column that is just called alpha is taken to be of beta's kind if it rises with beta.
-  const bool alpha_of_hazards =
-      is_of_hazards(read.alpha, read.beta) ||
-      (read.alpha.column == "alpha" && read.alpha.notation.form == EffectForm::plain &&
-       effects_rise_together(read));
-  if (same_scale || (alpha_of_hazards && is_of_hazards(read.beta, read.alpha)))
-    return {0.5, 0, 0.25, 0.75, 0.9};
-  return {0, -0.9, -0.45, 0.45, 0.9};
-}
 
 // Trials that drop out for these reasons are not a random few: they have the largest or smallest effects.
 void warn_of_unusable_rows(std::span<const analysis::LeftOut> left_out, Findings& findings) {
@@ -260,20 +241,6 @@ void warn_of_unusable_rows(std::span<const analysis::LeftOut> left_out, Findings
   }
 }
 
-std::string assumption_note(const std::vector<double>& assumed, bool stated, std::size_t lacking,
-                            std::size_t trials) {
-  const std::string which =
-      lacking == trials ? "the trials" : fmt::format("{} of the {} trials", lacking, trials);
-  if (assumed.size() == 1)
-    return fmt::format("A within-trial correlation of {} is assumed for {}.", assumed.front(), which);
-  const auto [least, most] = std::ranges::minmax(assumed);
-  return fmt::format(
-      "The within-trial correlation of {} is {}, so {} values from {} to {} are tried. The verdict, the "
-      "predictions and the threshold effect allow for them all; other results assume {}.{}",
-      which, stated ? "uncertain" : "not given", assumed.size(), least, most, assumed.front(),
-      stated ? "" : " Set \"correlation\" to narrow the range.");
-}
-
 }  // namespace
 
 LoadedEstimates load_estimates(const EstimatesSpec& spec) {
@@ -281,12 +248,12 @@ LoadedEstimates load_estimates(const EstimatesSpec& spec) {
   const EstimatesFile file(spec, prepared.data);
   const EstimatesRead read = file.read();
   LoadedEstimates loaded;
-  loaded.rows = prepared.rows_read;
+  static_cast<FileAccount&>(loaded) = std::move(prepared.account);
+  loaded.rows_joined += file.rows_joined();
   loaded.contrasts = {read.alpha.contrast, read.beta.contrast};
   loaded.alpha = read.alpha.notation;
   loaded.beta = read.beta.notation;
   loaded.published_ratios = loaded.alpha.is_logged() || loaded.beta.is_logged();
-  loaded.dropped = std::move(prepared.dropped);
   loaded.notes = prepared.data.notes;
   loaded.findings = check_meaning(read);
 
@@ -295,11 +262,13 @@ LoadedEstimates load_estimates(const EstimatesSpec& spec) {
       stated ? spec.assumed_correlations : plausible_correlations(read, spec.same_scale);
   std::size_t assumed_for = 0;
   loaded.versions.push_back({assumed.front(), file.effects(assumed.front(), assumed_for)});
-  warn_of_unusable_rows(loaded.versions.front().effects.left_out, loaded.findings);
-  const std::size_t trials = loaded.versions.front().effects.trials.size();
+  const analysis::IndexResult& effects = loaded.versions.front().effects;
+  loaded.check_rest(effects.trials.size() + effects.holdout.size() + effects.left_out.size());
+  warn_of_unusable_rows(effects.left_out, loaded.findings);
+  const std::size_t trials = effects.trials.size();
   if (trials < meta::kFewestTrials) {
     std::string why;
-    if (const auto& left_out = loaded.versions.front().effects.left_out; !left_out.empty()) {
+    if (const auto& left_out = effects.left_out; !left_out.empty()) {
       why = fmt::format(". In column {} of trial {}, {}", quote(left_out.front().column),
                         quote(left_out.front().trial), left_out.front().cause.reason());
     }

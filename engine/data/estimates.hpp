@@ -26,16 +26,12 @@ struct EstimatesSpec {
   bool same_scale = false;
 };
 
-struct LoadedEstimates {
-  std::size_t rows = 0;
+struct LoadedEstimates : FileAccount {
   effects::Contrasts contrasts;
   EffectNotation alpha;  // how the table writes each effect
   EffectNotation beta;
   bool published_ratios = false;              // results are then shown as ratios
   std::vector<analysis::Estimates> versions;  // one for each assumed correlation; at least one
-  std::vector<DroppedRows> dropped;
-  std::vector<std::string> notes;
-  Findings findings;
 };
 
 LoadedEstimates load_estimates(const EstimatesSpec& spec);

@@ -92,6 +92,18 @@ std::vector<std::size_t> listing_order(std::span<const std::string> names) {
   return order;
 }
 
+std::vector<std::size_t> Labels::counts() const {
+  std::vector<std::size_t> rows(names.size());
+  for (const double position : positions) {
+    if (!std::isnan(position)) ++rows[static_cast<std::size_t>(position)];
+  }
+  return rows;
+}
+
+std::size_t Labels::first_row(std::size_t level) const {
+  return std::ranges::find(positions, static_cast<double>(level)) - positions.begin();
+}
+
 std::optional<std::size_t> Labels::find(std::string_view label) const {
   const std::string text = clean_text(label);
   if (const auto same = std::ranges::find(names, text); same != names.end()) return same - names.begin();

@@ -19,6 +19,9 @@ struct Labels {
   std::vector<double> positions;                    // in `names`, of each row; NaN is missing
   std::map<std::string, std::string> aliases = {};  // as in ColumnFacts
 
+  std::vector<std::size_t> counts() const;  // of each level's rows
+  std::size_t first_row(std::size_t level) const;
+
   // The level of that name, else of that number or code, else of that name in another letter case.
   std::optional<std::size_t> find(std::string_view label) const;
 };

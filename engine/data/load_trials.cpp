@@ -41,18 +41,6 @@ std::vector<ColumnRequest> participant_columns(const DataSpec& spec, const Colum
   return requests;
 }
 
-std::vector<std::size_t> level_counts(const Labels& labels) {
-  std::vector<std::size_t> counts(labels.names.size());
-  for (const double position : labels.positions) {
-    if (!std::isnan(position)) ++counts[static_cast<std::size_t>(position)];
-  }
-  return counts;
-}
-
-std::size_t first_row_of(const Labels& labels, std::size_t level) {
-  return std::ranges::find(labels.positions, static_cast<double>(level)) - labels.positions.begin();
-}
-
 // Comparisons that share a control are correlated, so they cannot enter as separate trials.
 std::string ways_to_two_arms(const Labels& arms, std::optional<std::size_t> control,
                              const std::string& column) {
@@ -81,7 +69,7 @@ void check_two_arms(const Labels& arms, const DataSpec& spec, const FileTable& d
         fmt::format("{}: the treatment is {} in every row; name the column that tells two arms apart",
                     data.place(0, spec.treatment), arms.names.empty() ? "missing" : quote(arms.names[0])));
   }
-  const std::vector<std::size_t> counts = level_counts(arms);
+  const std::vector<std::size_t> counts = arms.counts();
   std::vector<std::string> shown;
   for (std::size_t i = 0; i < std::min(counts.size(), kMostShown); ++i) {
     shown.push_back(fmt::format("{} in {}", quote(arms.names[i]), counted(counts[i], "row")));
@@ -92,7 +80,7 @@ void check_two_arms(const Labels& arms, const DataSpec& spec, const FileTable& d
   throw InputError(fmt::format(
       "{}: {} is one of {} arms ({}), and an analysis compares two. If it is a slip, correct it or list it "
       "under \"missing\". {}",
-      data.place(first_row_of(arms, rarest), spec.treatment), quote(arms.names[rarest]), counts.size(),
+      data.place(arms.first_row(rarest), spec.treatment), quote(arms.names[rarest]), counts.size(),
       join(shown, ", "), ways_to_two_arms(arms, control, spec.treatment)));
 }
 
@@ -105,7 +93,7 @@ std::size_t control_level(const Labels& arms, const DataSpec& spec, const FileTa
   }
   if (!arms.numbers.empty()) return arms.numbers[0] < arms.numbers[1] ? 0 : 1;
   throw InputError(fmt::format("{}: the arms are not numbers, so say which is control: set \"control\" to {}",
-                               data.place(first_row_of(arms, 0), spec.treatment), levels));
+                               data.place(arms.first_row(0), spec.treatment), levels));
 }
 
 void code_treatment(const DataSpec& spec, FileTable& data, LoadedTrials& loaded) {
@@ -175,7 +163,7 @@ void settle_covariate(const DataSpec& spec, FileTable& data, const std::string& 
   Labels labels = labels_of(data, name);
   if (labels.names.size() > kMaxFactorLevels) {
     throw InputError(fmt::format("{}: a covariate may have {} levels, and this has {}; group them",
-                                 data.place(first_row_of(labels, kMaxFactorLevels), name), kMaxFactorLevels,
+                                 data.place(labels.first_row(kMaxFactorLevels), name), kMaxFactorLevels,
                                  labels.names.size()));
   }
   set_column(data, {name, std::move(labels.positions), std::move(labels.names)});
@@ -228,7 +216,7 @@ std::vector<std::string> held_out_trials(const DataSpec& spec, const Labels& tri
 
 // A counting sort, which keeps the file's order within a trial. Returns where each trial starts.
 std::vector<std::size_t> group_by_trial(const Labels& trials, FileTable& data) {
-  const std::vector<std::size_t> counts = level_counts(trials);
+  const std::vector<std::size_t> counts = trials.counts();
   std::vector<std::size_t> starts(counts.size() + 1);
   std::partial_sum(counts.begin(), counts.end(), starts.begin() + 1);
   if (std::ranges::is_sorted(trials.positions)) return starts;
@@ -246,14 +234,15 @@ LoadedTrials load_trials(const DataSpec& spec, const ColumnNeeds& needs) {
   PreparedTable prepared = prepare_table(spec, participant_columns(spec, needs));
   FileTable& data = prepared.data;
   LoadedTrials loaded;
-  loaded.rows_read = prepared.rows_read;
-  loaded.dropped = std::move(prepared.dropped);
+  static_cast<FileAccount&>(loaded) = std::move(prepared.account);
   loaded.titers = std::move(prepared.titers);
   loaded.findings = check_meaning(ParticipantsRead{data, spec, needs});
   for (const std::string& name : spec.censoring_codes) code_events(data, name);
   const Labels labels = trials_of(data, spec);
   code_treatment(spec, data, loaded);
   const std::set<std::string> used = settle_columns(spec, needs, loaded.titers, data);
+  std::ranges::move(check_meaning(SamplesRead{data, labels, spec, needs}),
+                    std::back_inserter(loaded.findings));
   for (const std::string& name : data.table.names()) {
     if (!used.contains(name)) data.table.erase(name);
   }
@@ -268,6 +257,7 @@ LoadedTrials load_trials(const DataSpec& spec, const ColumnNeeds& needs) {
   trials.lines.assign(data.lines.begin(), data.lines.end());
   trials.table = std::move(data.table);
   loaded.notes = std::move(data.notes);
+  loaded.check_rest(trials.starts.back());
   return loaded;
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -9,6 +10,13 @@
 #include "data/prepare.hpp"
 
 namespace simrun::data {
+
+// The columns without which a row does not inform an index, and the index's sampling weights.
+struct IndexColumns {
+  std::string index;
+  std::vector<std::string> inputs;
+  std::optional<std::string> weights;
+};
 
 // What the analysis reads besides trial, treatment and outcome. A name may come more than once.
 struct ColumnNeeds {
@@ -20,19 +28,16 @@ struct ColumnNeeds {
   std::vector<analysis::Outcome> timed_markers = {};
   std::vector<std::string> risks = {};
   std::vector<std::string> under_ratio = {};  // those whose arm means a ratio compares
+  std::vector<IndexColumns> indices = {};
 };
 
-struct LoadedTrials {
+struct LoadedTrials : FileAccount {
   // Trials are sorted by label, as numbers where they are numbers; within one, rows keep the file's
   // order. Rows that lack the treatment, the outcome or a covariate are kept, with NaN.
   analysis::Trials trials;
-  std::size_t rows_read = 0;
   std::string control;  // the two levels of the treatment, as the file spells them
   std::string treated;
-  std::vector<DroppedRows> dropped;
   std::vector<TiterPair> titers;
-  std::vector<std::string> notes;  // sentences to print: how the file was read, what each step changed
-  Findings findings;
 };
 
 // Reads spec.file, runs the steps of spec.prepare, and checks the values that the analysis needs.

@@ -146,22 +146,22 @@ StrainMix mix_strains(const FileTable& data, std::size_t row, std::span<const Co
 
 }  // namespace
 
-void floor_marker(const FloorStep& step, const std::string& place, FileTable& data) {
+void limit_marker(const LimitStep& step, const std::string& place, FileTable& data) {
   Column marker = numeric_column(data, step.column);
   const double limit = on_scale(step.limit, step.scale);
-  const double half = on_scale(step.limit / 2, step.scale);
-  const std::vector<double> known_low = step.also_where ? evaluate_condition(*step.also_where, data, place)
-                                                        : std::vector<double>(marker.values.size());
-  std::size_t below = 0, assumed = 0;
+  const double instead = step.upper ? limit : on_scale(step.limit / 2, step.scale);
+  const std::vector<double> known = step.also_where ? evaluate_condition(*step.also_where, data, place)
+                                                    : std::vector<double>(marker.values.size());
+  std::size_t beyond = 0, assumed = 0;
   for (std::size_t row = 0; row < marker.values.size(); ++row) {
     double& value = marker.values[row];
-    if (!(value < limit) && known_low[row] != 1) continue;
-    ++(known_low[row] == 1 ? assumed : below);
-    value = half;
+    if (!(step.upper ? value > limit : value < limit) && known[row] != 1) continue;
+    ++(known[row] == 1 ? assumed : beyond);
+    value = instead;
   }
-  std::string note =
-      fmt::format("Column {} is set to {:.4g}, for half the limit of {:g}, in {} below that limit",
-                  quote(step.column), half, step.limit, counted(below, "row"));
+  std::string note = fmt::format("Column {} is set to {:.4g}, for {} limit of {:g}, in {} {} that limit",
+                                 quote(step.column), instead, step.upper ? "the upper" : "half the",
+                                 step.limit, counted(beyond, "row"), step.upper ? "above" : "below");
   if (step.also_where)
     note += fmt::format(" and {} where {}", counted(assumed, "row"), formula::deparse(*step.also_where));
   data.notes.push_back(note + ".");

@@ -7,8 +7,8 @@
 // The steps that prepare assay markers. Each adds a note of what it changed.
 namespace simrun::data {
 
-// Values below the detection limit become half of it.
-void floor_marker(const FloorStep& step, const std::string& place, FileTable& data);
+// Values below the detection limit become half of it, and those above an upper limit become that limit.
+void limit_marker(const LimitStep& step, const std::string& place, FileTable& data);
 
 // titer × Σ share / ratio over the strains. One without a GMT ratio weighs zero, and the other
 // shares are not rescaled.

@@ -73,7 +73,13 @@ class Preparation {
     (data_.facts[step.column] = {}).clock = derived.clock;
   }
 
-  void run(const FloorStep& step, const std::string& place) { floor_marker(step, place, data_); }
+  void run(const LimitStep& step, const std::string& place) { limit_marker(step, place, data_); }
+
+  // The reader has done the work.
+  void run(const DilutionsStep& step, const std::string& /*place*/) {
+    data_.notes.push_back(
+        fmt::format("In column {}, a dilution such as 1:40 is the titer 40.", quote(step.column)));
+  }
 
   void run(const TiterStep& step, const std::string& /*place*/) {
     adjust_titer(step, spec_, data_);
@@ -81,7 +87,9 @@ class Preparation {
   }
 
   void run(const WidenStep& step, const std::string& place) {
+    const std::size_t before = data_.lines.size();
     widen_rows(step, place, columns_before(next_step_, spec_, wanted_), data_);
+    prepared_.account.rows_joined += before - data_.lines.size();
   }
 
   // As in I(end - start). A date that a formula takes as it is stays as it is: text is then a category.
@@ -154,7 +162,7 @@ class Preparation {
     const std::vector<std::string> after = present_trials();
     const std::set<std::string> left(after.begin(), after.end());
     std::erase_if(report.whole_trials, [&](const std::string& trial) { return left.contains(trial); });
-    prepared_.dropped.push_back(std::move(report));
+    prepared_.account.dropped.push_back(std::move(report));
   }
 
   const DataSpec& spec_;
@@ -165,22 +173,104 @@ class Preparation {
   DateUnit unit_ = DateUnit::days;
 };
 
-}  // namespace
-
-PreparedTable prepare_table(const DataSpec& spec, std::span<const ColumnRequest> wanted) {
-  PreparedTable prepared{read_table(file_of(spec), column_requests(spec, wanted), spec.format)};
-  prepared.rows_read = prepared.data.lines.size();
+PreparedTable run_steps_on(FileTable data, const DataSpec& spec, std::span<const ColumnRequest> wanted) {
+  PreparedTable prepared{std::move(data)};
+  prepared.account.rows_read = prepared.data.lines.size();
   prepared.titers = spec.adjusted_titers;
   Preparation(spec, wanted, prepared).run_steps();
   return prepared;
 }
 
-std::vector<std::string> column_names(DataSpec& spec) {
-  if (spec.file == "-" && !spec.format.standard_input) {
-    const auto bytes = std::make_shared<std::string>();
-    InputFile(spec.file).append_rest(*bytes, kMaxUnpackedBytes);
-    spec.format.standard_input = bytes;
+void keep_standard_input(DataSpec& spec) {
+  if (spec.file != "-" || spec.format.standard_input) return;
+  const auto bytes = std::make_shared<std::string>();
+  InputFile(spec.file).append_rest(*bytes, kMaxKeptBytes);
+  spec.format.standard_input = bytes;
+}
+
+void add_conditions(const formula::Expression& keep, const std::string& place,
+                    std::vector<PrepareStep>& steps) {
+  const formula::Expression& bare = unbracketed(keep);
+  if (bare.kind != formula::Expression::Kind::call || (bare.text != "&" && bare.text != "&&"))
+    return steps.push_back({place, FilterStep{keep}});
+  for (const formula::Expression& part : bare.arguments) add_conditions(part, place, steps);
+}
+
+bool is_filter(const PrepareStep& step) { return std::holds_alternative<FilterStep>(step.action); }
+
+// Those that work on the file's own rows, with "a & b" as two filters.
+std::vector<PrepareStep> steps_on_lines(const DataSpec& spec) {
+  std::vector<PrepareStep> steps;
+  for (const PrepareStep& step : spec.prepare) {
+    if (std::holds_alternative<WidenStep>(step.action)) break;
+    if (const auto* filter = std::get_if<FilterStep>(&step.action)) {
+      add_conditions(filter->keep, step.place, steps);
+    } else {
+      steps.push_back(step);
+    }
   }
+  return steps;
+}
+
+// Reads the file once for each filter, and only the columns that are needed by then. The other columns
+// pass over the lines that it drops.
+void pass_over_dropped_lines(const DataSpec& spec, std::span<const PrepareStep> steps,
+                             std::vector<ColumnRequest>& requests, TableFormat& format) {
+  DataSpec so_far = spec;
+  so_far.prepare.clear();
+  so_far.formulas.clear();
+  so_far.format.allow_totals = true;
+  for (const PrepareStep& step : steps) {
+    so_far.prepare.push_back(step);
+    if (!is_filter(step)) continue;
+    const std::vector<ColumnRequest> needed = columns_before(0, so_far, {});
+    const auto is_needed = [&](const ColumnRequest& request) {
+      return std::ranges::count(needed, request.name, &ColumnRequest::name) +
+                 std::ranges::count(spec.trial, request.name) >
+             0;
+    };
+    std::vector<ColumnRequest> part = requests;
+    for (ColumnRequest& request : part) {
+      if (!is_needed(request) && request.kind != ColumnRequest::Kind::hint)
+        request.kind = ColumnRequest::Kind::unread;
+    }
+    FileTable data = read_table(spec.file, part, so_far.format);
+    const std::vector<std::uint32_t> all = data.lines;
+    const std::vector<std::uint32_t> kept = run_steps_on(std::move(data), so_far, {}).data.lines;
+    const auto dropped = std::make_shared<std::vector<std::uint32_t>>();
+    std::ranges::set_difference(all, kept, std::back_inserter(*dropped));
+    for (ColumnRequest& request : requests) {
+      if (!is_needed(request)) request.passed_over = dropped;
+    }
+    format.allow_totals = kept.back() != all.back();
+  }
+}
+
+// Most files read at the first try, and pay nothing for the second.
+FileTable read_for_steps(DataSpec spec, std::vector<ColumnRequest> requests) {
+  const std::vector<PrepareStep> steps = steps_on_lines(spec);
+  std::error_code ignored;
+  const bool can_repeat = file_of(spec) == "-" || std::filesystem::is_regular_file(spec.file, ignored);
+  if (!can_repeat || std::ranges::none_of(steps, is_filter))
+    return read_table(spec.file, requests, spec.format);
+  keep_standard_input(spec);
+  try {
+    return read_table(spec.file, requests, spec.format);
+  } catch (const InputError&) {
+    TableFormat format = spec.format;
+    pass_over_dropped_lines(spec, steps, requests, format);
+    return read_table(spec.file, requests, format);
+  }
+}
+
+}  // namespace
+
+PreparedTable prepare_table(const DataSpec& spec, std::span<const ColumnRequest> wanted) {
+  return run_steps_on(read_for_steps(spec, column_requests(spec, wanted)), spec, wanted);
+}
+
+std::vector<std::string> column_names(DataSpec& spec) {
+  keep_standard_input(spec);
   // The header is the row that has these.
   std::vector<ColumnRequest> known = {{spec.treatment}, {spec.outcome.value, ColumnRequest::Kind::any, true}};
   for (const std::string& name : spec.trial) known.push_back({name});

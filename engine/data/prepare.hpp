@@ -6,25 +6,19 @@
 #include <vector>
 
 #include "data/data_spec.hpp"
+#include "data/file_account.hpp"
 
 namespace simrun::data {
 
-// Rows that never reach the analysis: they have no trial, or a filter drops them.
-struct DroppedRows {
-  std::string reason;
-  std::vector<std::size_t> lines;
-  std::vector<std::string> whole_trials;  // the trials that this left without rows
-};
-
 struct PreparedTable {
   FileTable data;
-  std::size_t rows_read = 0;
-  std::vector<DroppedRows> dropped = {};
+  FileAccount account = {};  // its notes are still in `data`
   std::vector<TiterPair> titers = {};
 };
 
 // Reads spec.file, runs the steps in order and drops the rows that have no trial. The table then has
-// the columns in `wanted`, where a name may come more than once.
+// the columns in `wanted`, where a name may come more than once. What a row holds that a filter drops is no
+// error.
 PreparedTable prepare_table(const DataSpec& spec, std::span<const ColumnRequest> wanted);
 
 // The names of the file's columns, in its order, and then those that the steps add. Standard input is

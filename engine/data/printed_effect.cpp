@@ -68,20 +68,6 @@ class EffectScale {
     return std::abs((*this)(reported.upper) - (*this)(reported.lower)) / 2;
   }
 
-  // Wald limits are symmetric on the analysis's scale, and profile or exact ones nearly so.
-  bool is_lopsided(const ReportedEffect& reported) const {
-    // Of half the width. Efficacies mostly have exact limits, from few events.
-    const double far = notation_.is_efficacy() ? 0.4 : 0.15;
-    const double rounding =
-        (notation_.is_efficacy() ? -0.5 : 0.5) * std::pow(10.0, -static_cast<double>(reported.decimals));
-    const auto middle = [&](double shift) {
-      return ((*this)(reported.lower + shift) + (*this)(reported.upper + shift)) / 2;
-    };
-    const double gap = std::max((*this)(reported.estimate - rounding) - middle(rounding),
-                                middle(-rounding) - (*this)(reported.estimate + rounding));
-    return gap > far * half_width(reported);
-  }
-
   double whole() const { return whole_; }
 
  private:
@@ -96,8 +82,10 @@ std::string_view fault_in_limits(const ReportedEffect& reported, const EffectNot
   if (notation.is_efficacy()) {
     if (estimate > whole || lower > whole || upper > whole) return ", but no efficacy exceeds 100%";
     if (estimate == whole && !(lower > upper)) return {};
-    if (notation.percent && !reported.shows_percent() && upper - lower < 2)
-      return ", which look like fractions among percentages; write them in percent, with %";
+    if (notation.percent && !reported.percent_sign && upper - lower < 2 && upper < 3) {
+      return R"(, which as percentages would be implausibly precise. Write a column's efficacies all in percent )"
+             R"(or all as fractions, and give ratios under "ratio")";
+    }
   } else if (notation.is_logged()) {
     if (estimate < 0 || lower < 0 || upper < 0) {
       return R"(, but a ratio is positive; give logarithms under "difference", and efficacies under )"
@@ -140,6 +128,19 @@ void check_reported(const ReportedEffect& reported, const EffectNotation& notati
 
 }  // namespace
 
+double asymmetry_of(const ReportedEffect& reported, const EffectNotation& notation) {
+  const EffectScale scale(notation);
+  // Towards a larger effect on the analysed scale.
+  const double rounding =
+      (notation.is_efficacy() ? -0.5 : 0.5) * std::pow(10.0, -static_cast<double>(reported.decimals));
+  const auto middle = [&](double shift) {
+    return (scale(reported.lower + shift) + scale(reported.upper + shift)) / 2;
+  };
+  const double gap = std::max(scale(reported.estimate - rounding) - middle(rounding),
+                              middle(-rounding) - scale(reported.estimate + rounding));
+  return std::isfinite(gap) ? std::max(gap, 0.0) / scale.half_width(reported) : kNaN;
+}
+
 bool is_usual_missing_code(double value) {
   constexpr std::array kCodes = {-9.0, 99.0, 888.0, 999.0, 999.9, 999.99, 8888.0, 9999.0, 99999.0, 999999.0};
   return std::ranges::any_of(kCodes, [&](double code) { return value == code || value == -std::abs(code); });
@@ -172,7 +173,6 @@ EffectEstimate estimate_of(const ReportedEffect& reported, const EffectNotation&
   } else if (!std::isnan(reported.upper - reported.lower)) {
     const double multiplier = meta::normal_multiplier(reported.level.value_or(notation.level));
     effect.variance = square(scale.half_width(reported) / multiplier);
-    effect.lopsided = scale.is_lopsided(reported);
   } else if (!std::isnan(reported.p + effect.value)) {
     if (reported.p / 2 == 0 || reported.p == 1 || effect.value == 0) {
       effect.lack = "inexact_p_value";

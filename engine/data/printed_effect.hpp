@@ -27,8 +27,7 @@ struct EffectNotation {
 struct EffectEstimate {
   double value = kNaN;
   double variance = kNaN;
-  Cause lack = {};        // why one of them is NaN although nothing is missing
-  bool lopsided = false;  // the limits are far from symmetric
+  Cause lack = {};  // why one of them is NaN although nothing is missing
 };
 
 // Reads "0.70 (0.58-0.85)", "0.70, p = 0.003" or "0.70 (SE 0.1)". A bare number has variance 0, and under the
@@ -58,6 +57,10 @@ void add_p_value_cell(std::string_view text, std::string_view heading, ReportedE
 
 // The variance comes from the standard error, else from the limits, else from the p-value.
 EffectEstimate estimate_of(const ReportedEffect& reported, const EffectNotation& notation);
+
+// How far the estimate lies from the middle of its limits, beyond what rounding explains, over half their
+// distance. NaN without limits, or where they are impossible in this notation.
+double asymmetry_of(const ReportedEffect& reported, const EffectNotation& notation);
 
 // 999, -99 and the like, which files use for a missing value.
 bool is_usual_missing_code(double value);

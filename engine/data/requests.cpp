@@ -55,6 +55,7 @@ class RequestPlan {
     if (made_.contains(name)) return;
     ColumnRequest& request = *find(name);
     request.codes.insert(like.codes.begin(), like.codes.end());
+    request.dilutions = request.dilutions || like.dilutions;
     append_new(request.more_na, like.more_na);
   }
 
@@ -82,23 +83,38 @@ class RequestPlan {
   void add(const DeriveStep& step, const std::string& /*place*/) {
     need_variables(step.value);
     made_.insert(step.column);
+    assayed_.erase(step.column);
   }
 
-  void add(const FloorStep& step, const std::string& place) {
-    if (!step.codes.empty() && (made_.contains(step.column) || find(step.column) != nullptr)) {
-      throw InputError(
-          fmt::format("{}: a step with \"codes\" must be the first that uses column {}; move it up", place,
-                      quote(step.column)));
+  // For a step that says how to read a column's cells. Only other such steps may have used it.
+  ColumnRequest& cells_of(const std::string& name, const std::string& place, std::string_view key) {
+    if (!assayed_.contains(name) && (made_.contains(name) || find(name) != nullptr)) {
+      throw InputError(fmt::format("{}: a step with \"{}\" must be the first that uses column {}; move it up",
+                                   place, key, quote(name)));
     }
+    need(name, Kind::number);
+    assayed_.insert(name);
+    return *find(name);
+  }
+
+  void add(const LimitStep& step, const std::string& place) {
+    if (!made_.contains(step.column) && find(step.column) == nullptr) assayed_.insert(step.column);
+    for (const std::string& code : step.codes)
+      cells_of(step.column, place, "codes").codes[code] = step.upper ? kInfinity : -kInfinity;
     need(step.column, Kind::number);
-    for (const std::string& code : step.codes) find(step.column)->codes[code] = -kInfinity;
     made_.insert(step.column);
     if (step.also_where) need_variables(*step.also_where);
+  }
+
+  void add(const DilutionsStep& step, const std::string& place) {
+    cells_of(step.column, place, "dilutions").dilutions = true;
+    made_.insert(step.column);
   }
 
   void add(const TiterStep& step, const std::string& /*place*/) {
     need_trial_and_arm();
     need(step.column, Kind::number);
+    assayed_.erase(step.column);
     for (const auto& share : step.shares) need(share.second, Kind::number);
     made_.insert(step.into);
   }
@@ -133,6 +149,7 @@ class RequestPlan {
     for (const std::string& name : formula::variables_of(expression)) {
       need(name, Kind::any);
       compared_.insert(name);
+      assayed_.erase(name);
     }
   }
 
@@ -142,6 +159,7 @@ class RequestPlan {
   bool widened_ = false;
   std::vector<ColumnRequest> requests_;
   std::set<std::string> made_;
+  std::set<std::string> assayed_;   // so far used only by steps for limits and dilutions
   std::set<std::string> compared_;  // an expression may compare these with a string
 };
 

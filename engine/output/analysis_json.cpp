@@ -57,14 +57,20 @@ Json description_json(const analysis::Description& description) {
         })}});
 }
 
-Json participants_json(const data::LoadedTrials& loaded, const std::string& file) {
-  const analysis::Outcome& outcome = loaded.trials.outcome;
+Json with_account(Json input, const data::FileAccount& account) {
   const auto dropped = [](const data::DroppedRows& rows) {
     return Json::object({{"reason", rows.reason},
                          {"rows", rows.lines.size()},
                          {"lines", rows.lines},
                          {"trials", rows.whole_trials}});
   };
+  return input.set("notes", account.notes)
+      .set("dropped", store::list_json(account.dropped, dropped))
+      .set("rows_joined", account.rows_joined);
+}
+
+Json participants_json(const data::LoadedTrials& loaded, const std::string& file) {
+  const analysis::Outcome& outcome = loaded.trials.outcome;
   return Json::object(
       {{"kind", "data"},
        {"file", file},
@@ -75,9 +81,7 @@ Json participants_json(const data::LoadedTrials& loaded, const std::string& file
        {"outcome",
         outcome.time
             ? Json::object({{"time", *outcome.time}, {"event", outcome.value}, {"horizon", outcome.horizon}})
-            : Json::object({{"column", outcome.value}})},
-       {"notes", loaded.notes},
-       {"dropped", store::list_json(loaded.dropped, dropped)}});
+            : Json::object({{"column", outcome.value}})}});
 }
 
 Json warning_json(const Finding& warning) {
@@ -100,15 +104,15 @@ Json analysis_json(const data::AnalysisInput& input, const analysis::Analysis& a
   Json settings = Json::object();
   if (const data::LoadedTrials* loaded = input.participants()) {
     config::write_pipeline(pipeline, settings);
-    json.set("input", participants_json(*loaded, input.file.string()));
+    json.set("input", with_account(participants_json(*loaded, input.file.string()), *loaded));
   }
   if (const data::LoadedEstimates* loaded = input.estimates()) {
     settings.set("inference", config::inference_json(pipeline.inference));
-    json.set("input", Json::object({{"kind", "estimates"},
-                                    {"file", input.file.string()},
-                                    {"rows", loaded->rows},
-                                    {"notes", loaded->notes},
-                                    {"dropped", Json::array()}}));
+    json.set(
+        "input",
+        with_account(
+            Json::object({{"kind", "estimates"}, {"file", input.file.string()}, {"rows", loaded->rows_read}}),
+            *loaded));
   }
   json.set("settings", std::move(settings))
       .set("warnings", store::list_json(analysis.warnings, warning_json));

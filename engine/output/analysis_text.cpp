@@ -67,10 +67,9 @@ std::string left_out_text(std::vector<analysis::LeftOut> entries) {
 
 std::string exclusions_text(const data::AnalysisInput& input, const analysis::Analysis& analysis) {
   std::string text;
-  if (const data::LoadedTrials* loaded = input.participants();
-      loaded != nullptr && !loaded->dropped.empty()) {
+  if (!input.account().dropped.empty()) {
     text += "\nLeft out of everything\n";
-    for (const data::DroppedRows& rows : loaded->dropped) {
+    for (const data::DroppedRows& rows : input.account().dropped) {
       text += bullet(fmt::format(
           "{}: {}{}.{}", counted(rows.lines.size(), "row"), rows.reason, lines_text(rows.lines),
           rows.whole_trials.empty() ? "" : " Nothing remains of " + all_quoted(rows.whole_trials) + "."));
@@ -101,11 +100,9 @@ std::string losses_text(const data::AnalysisInput& input, const analysis::Analys
     trials = std::max<std::size_t>(
         trials, std::ranges::count_if(index.result.left_out, &analysis::LeftOut::whole_trial));
   }
-  if (const data::LoadedTrials* loaded = input.participants()) {
-    for (const data::DroppedRows& dropped : loaded->dropped) {
-      rows += dropped.lines.size();
-      trials += dropped.whole_trials.size();
-    }
+  for (const data::DroppedRows& dropped : input.account().dropped) {
+    rows += dropped.lines.size();
+    trials += dropped.whole_trials.size();
   }
   if (rows == 0) return "";
   return bullet(fmt::format("Left out: {}{}{}. The details say which, and why.",
@@ -237,8 +234,8 @@ std::string answer_text(const data::AnalysisInput& input, const analysis::Analys
     for (const std::string& note : loaded->notes) text += bullet(note);
   }
   if (const data::LoadedEstimates* loaded = input.estimates()) {
-    text +=
-        fmt::format("{}: {} of trial-level estimates\n", input.file.string(), counted(loaded->rows, "row"));
+    text += fmt::format("{}: {} of trial-level estimates\n", input.file.string(),
+                        counted(loaded->rows_read, "row"));
     for (const std::string& note : loaded->notes) text += bullet(note);
   }
   return text + losses_text(input, analysis);

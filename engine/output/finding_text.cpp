@@ -117,13 +117,19 @@ constexpr auto kFindingMessages = std::to_array<FindingMessage>({
     {"efficacy_as_ratio",
      "Column {column:q} is given as a ratio, but by its {by_name:name|numbers} it holds efficacies, or "
      "percentages. For an efficacy, which is one minus the ratio, write \"efficacy\" in place of \"ratio\"."},
+    {"efficacy_as_ratio",
+     "Column {column:q} is given as an efficacy, which is one minus a ratio, but by its "
+     "{by_name:name|numbers} it holds the ratios themselves. If so, write \"ratio\" in place of "
+     "\"efficacy\".",
+     "ratios"},
     {"inverted_ratio",
      "Trial {trial:q} lies far from the line of the others, and would lie on it with {column:q} "
      "{ratio:inverted|of the opposite sign}. Check in its source that both effects set the treated arm "
      "against the control arm, and not the other way round."},
     {"repeated_trial",
-     "Trials {first:q} and {second:q} have {exact:identical|all but identical} estimates and precision for "
-     "both effects. If they are one trial under two names, it is counted twice: delete one row."},
+     "Trials {first:q} and {second:q} have the same {both:estimates and precision for both effects|size, and "
+     "the same estimate and precision for one effect}. If they are one trial under two names, it is counted "
+     "twice: delete one row."},
     {"missing_code",
      "Column {column:q} holds {code} in {rows:#row}, first at {line}, far from all its other values. If that "
      "is a code for a missing value, list it under \"missing\"."},
@@ -132,24 +138,25 @@ constexpr auto kFindingMessages = std::to_array<FindingMessage>({
      "count as two categories. If they are one, spell them alike; if not, list the column under "
      "\"factors\"."},
     {"uncalculated_formulas",
-     "Column {column:q} comes from formulas, and the workbook asks for them to be calculated when it is "
-     "opened, so their stored values may be stale. Open it in a spreadsheet and save it."},
+     "Every formula in column {column:q} gives 0 or nothing, as if it was never calculated. Open the "
+     "workbook in a spreadsheet, recalculate it and save it."},
     {"many_rows_lost",
      "Gaps in the index's columns leave out {lost} of {rows} rows, since a row counts only if it is "
      "complete. Most are in {column:q}, which is missing in {gaps}. The effects then hold for the complete "
      "rows alone. Use fewer columns, or impute the gaps first."},
     {"missing_by_outcome",
-     "The marker is known for {cases:.0f}% of cases and {others:.0f}% of non-cases, as in a case-cohort "
-     "sample, and rows without it are left out. That biases both effects. Give the index \"weights\", the "
-     "inverse probabilities of being measured, with the estimator \"standardized\"."},
+     "In {trials:trials}, the marker is known for {cases:.0f}% of {binary:cases|those with a high outcome} "
+     "and {others:.0f}% of {binary:non-cases|the others}. Rows where it is missing are left out, which "
+     "biases both effects. Give the index \"weights\", the inverse probabilities of being measured, with the "
+     "estimator \"standardized\"."},
     {"sampled_rows_only",
-     "Every row has the marker, yet the weights in {column:q} stand for {total:.0f} participants where the "
-     "file has {rows}. It seems to hold only the sampled rows. The effect on the outcome takes no weights, "
-     "so it is biased. Add the unsampled participants, with a blank marker and weight."},
+     "The weights in {column:q} differ by outcome, yet hardly a row lacks the marker, so the file seems to "
+     "hold only the sampled rows. The effect on the outcome takes no weights, and is then biased. Add the "
+     "unsampled participants, with a blank marker and weight."},
     {"probabilities_as_weights",
-     "No weight in {column:q} is above 1, so they look like probabilities of being sampled. A weight is the "
-     "inverse of that: derive it as 1 / {column}. If they are weights, scale them so that the smallest is "
-     "1."},
+     "The weights in {column:q} look like probabilities of being sampled: {small:none is above 1|it is their "
+     "inverses that give the sampled rows the outcomes of all rows}. A weight is the inverse of that "
+     "probability, so derive it as 1 / {column}. If they are weights, scale them so that the smallest is 1."},
     // The index and the trials' effects
     {"no_skill",
      "The index predicts held-out trials no better than their mean does. Its rho then says little about "

@@ -4,6 +4,7 @@
 #include <memory>
 
 #include "core/numbers.hpp"
+#include "data/meaning/each_check.hpp"
 #include "data/tables/table_file.hpp"
 #include "table_fixture.hpp"
 
@@ -115,6 +116,50 @@ TEST_F(StatFile, SasLabelsComeFromTheCatalogBesideTheData) {
   write("formats.sas7bcat", catalog);
   const FileTable read = read_stat_columns(write("d.sas7bdat", stat_bytes(readstat_begin_writing_sas7bdat)));
   EXPECT_EQ(cells(read.table, "arm"), (Texts{"placebo", "active", "placebo"}));
+}
+
+TEST_F(StatFile, RowsThatSasDeletedAreLeftOutWithAWarning) {
+  constexpr std::size_t kPageHead = 40, kRow = 32, kWord = 8;
+  std::string bytes = stat_bytes(readstat_begin_writing_sas7bdat);
+  EXPECT_THAT(checks::deleted_rows(read_stat_columns(write("d", bytes))), testing::IsEmpty());
+  const std::size_t rows = bytes.find("Oslo");
+  bytes[bytes.find("\xF7\xF7\xF7\xF7") + 7 * kWord] = 1;  // the count of deleted rows
+  bytes[rows - kPageHead + 4 * kWord] = '\x80';           // this page has some
+  bytes[rows + 3 * kRow] = '\x40';                        // it is the second
+  const FileTable read = read_stat_columns(write("d", bytes));
+  EXPECT_EQ(cells(read.table, "site"), (Texts{"Oslo", "Lima"}));
+  EXPECT_EQ(checks::deleted_rows(read).at(0).code.name(), "deleted_rows");
+}
+
+TEST_F(StatFile, OneOfSeveralDataSetsInATransportFileMustBeNamed) {
+  for (const int version : {5, 8}) {
+    const std::string first = stat_bytes(readstat_begin_writing_xport, version);
+    std::string second = first.substr(first.find("HEADER RECORD*******MEMB"));
+    second.replace(second.find("DATASET"), 7, "INTERIM").replace(second.find("Oslo"), 4, "Rome");
+    const auto path = write("d.xpt", first + second);
+    expect_refusal([&] { read_stat_columns(path); }, {"'DATASET' and 'INTERIM'", "sheet"});
+    for (const auto& [name, site] : {std::pair("1", "Oslo"), std::pair("interim", "Rome")}) {
+      TableFormat format;
+      format.sheet = name;
+      EXPECT_EQ(cells(read_table(path, std::vector<ColumnRequest>{{"site"}}, format).table, "site"),
+                (Texts{site, "NA", "Lima"}));
+    }
+  }
+}
+
+TEST_F(StatFile, SpssInAnEastAsianCodePageAndWithALocalDate) {
+  using namespace std::string_view_literals;
+  struct Page {
+    std::string_view number, bytes, text;
+  };
+  for (const Page& page :
+       {Page{"\xA4\x03"sv, "\x87\x40\x87\x41", "①②"}, Page{"\xA8\x03"sv, "\x81\x40\x81\x41", "丂丄"},
+        Page{"\xB5\x03"sv, "\x81\x41\x81\x42", "갂갃"}}) {
+    std::string bytes = stat_bytes(readstat_begin_writing_sav);
+    bytes.replace(92, 9, "05 Okt 21");
+    bytes.replace(bytes.find("\xE9\xFD\0\0"sv), 2, page.number).replace(bytes.find("Oslo"), 4, page.bytes);
+    EXPECT_EQ(cells(read_stat_columns(write("d.sav", bytes)).table, "site").front(), page.text);
+  }
 }
 
 TEST_F(StatFile, AFileCutShortIsRefused) {

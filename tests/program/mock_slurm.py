@@ -54,10 +54,12 @@ def sbatch() -> None:
 
 
 def squeue() -> None:
-    options, _ = options_of("squeue", "partition", "format")
+    options, rest = options_of("squeue", "partition", "format")
     for cluster in (options.clusters or "home").split(","):
-        if options.clusters:
-            print(f"CLUSTER: {cluster}")
+        if "--noheader" not in rest:
+            if options.clusters:
+                print(f"CLUSTER: {cluster}")
+            print(options.format.replace("%i", "JOBID").replace("%o", "COMMAND"))
         for job in JOBS:
             if job["cluster"] == cluster and options.partition in (None, job["partition"]):
                 for task in job["tasks"]:

@@ -72,9 +72,13 @@ std::optional<Job> job_in_reply(const std::string& reply) {
 // Visits each job with what `format` shows after its number.
 template <typename Visitor>
 void read_queue(const std::string& clusters, const std::string& format, const Visitor& visit) {
-  std::vector<std::string> command = {"squeue",  "--noheader",         "--all",
-                                      "--array", "--format=" + format, fmt::format("--user={}", getuid())};
-  if (!clusters.empty()) command.push_back("--clusters=" + clusters);
+  // Under --noheader, newer releases do not say which cluster a job is on.
+  const std::vector<std::string> command = {"squeue",
+                                            clusters.empty() ? "--noheader" : "--clusters=" + clusters,
+                                            "--all",
+                                            "--array",
+                                            "--format=" + format,
+                                            fmt::format("--user={}", getuid())};
   std::vector<std::string> environment = environment_for_slurm();
   std::erase_if(environment,
                 [](const std::string& variable) { return variable.starts_with("SLURM_CLUSTERS="); });

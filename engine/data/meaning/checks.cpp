@@ -10,15 +10,24 @@
 namespace simrun::data {
 namespace {
 
-constexpr std::array kFileChecks = {checks::garbled_text, checks::commented_rows, checks::deleted_rows};
+constexpr std::array kFileChecks = {checks::garbled_text, checks::commented_rows, checks::deleted_rows,
+                                    checks::uncalculated_formulas};
 
-constexpr std::array kParticipantChecks = {
-    checks::reversed_event,     checks::reversed_arms,  checks::coded_one_two,      checks::flag_or_blank,
-    checks::numbers_with_units, checks::date_as_number, checks::several_parameters, checks::copied_arms};
+constexpr std::array kParticipantChecks = {checks::reversed_event,          checks::reversed_arms,
+                                           checks::coded_one_two,           checks::flag_or_blank,
+                                           checks::numbers_with_units,      checks::date_as_number,
+                                           checks::several_parameters,      checks::copied_arms,
+                                           checks::dilutions_as_categories, checks::stray_levels,
+                                           checks::codes_among_participants};
+
+constexpr std::array kSampleChecks = {checks::rows_lost_to_gaps, checks::missing_by_outcome,
+                                      checks::doubtful_weights};
 
 constexpr std::array kEstimateChecks = {
-    checks::pooled_rows,     checks::ratios_for_logs,          checks::ratios_as_percents,
-    checks::lopsided_limits, checks::comparisons_of_one_trial, checks::repeated_control_counts};
+    checks::pooled_rows,           checks::ratios_for_logs,          checks::ratios_as_percents,
+    checks::lopsided_limits,       checks::comparisons_of_one_trial, checks::repeated_control_counts,
+    checks::efficacies_for_ratios, checks::repeated_trials,          checks::inverted_effects,
+    checks::codes_among_estimates};
 
 template <typename Checks, typename Read>
 Findings run_checks(const Checks& list, const Read& read, Findings found = {}) {
@@ -31,6 +40,8 @@ Findings run_checks(const Checks& list, const Read& read, Findings found = {}) {
 Findings check_meaning(const ParticipantsRead& read) {
   return run_checks(kParticipantChecks, read, run_checks(kFileChecks, read.data));
 }
+
+Findings check_meaning(const SamplesRead& read) { return run_checks(kSampleChecks, read); }
 
 Findings check_meaning(const EstimatesRead& read) {
   return run_checks(kEstimateChecks, read, run_checks(kFileChecks, read.data));

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "data/effect_columns.hpp"
+#include "data/labels.hpp"
 #include "data/load_trials.hpp"
 
 namespace simrun::data {
@@ -18,16 +19,26 @@ struct ParticipantsRead {
   const ColumnNeeds& needs;
 };
 
+// The same once they are coded, and all that the analysis reads is numbers or categories.
+struct SamplesRead {
+  const FileTable& data;
+  const Labels& trials;
+  const DataSpec& spec;
+  const ColumnNeeds& needs;
+};
+
 // One row for each trial, with the effects as the analysis gets them.
 struct EstimatesRead {
   const FileTable& data;
   const std::vector<std::string>& labels;
   const std::vector<std::string>& groups;  // under shared_control; empty for a row that has none
+  const std::vector<std::size_t>& sizes;   // 0 where unknown
   const EffectColumn& alpha;
   const EffectColumn& beta;
 };
 
 Findings check_meaning(const ParticipantsRead& read);
+Findings check_meaning(const SamplesRead& read);
 Findings check_meaning(const EstimatesRead& read);
 
 bool effects_rise_together(const EstimatesRead& read);

@@ -1,172 +1,154 @@
+// Effects that are on another scale than the config says, or that point the wrong way.
 #include <algorithm>
 #include <cmath>
-#include <set>
 
 #include "core/text.hpp"
 #include "data/meaning/each_check.hpp"
+#include "meta/interval.hpp"
 
 namespace simrun::data::checks {
 namespace {
-
-using Effect = EffectColumn;
-
-bool is_log_ratio(const Effect& effect) { return effects::is_ratio(effect.contrast); }
-
-std::vector<double> sorted_known(std::vector<double> values) {
-  std::erase_if(values, [](double value) { return std::isnan(value); });
-  std::ranges::sort(values);
-  return values;
-}
-
-double middle_value(const std::vector<double>& values) {
-  const std::vector<double> sorted = sorted_known(values);
-  return sorted.empty() ? kNaN : sorted[sorted.size() / 2];
-}
-
-bool has_pooling_word(const std::string& label) {
-  return mentions(label, {"total",         "totals",        "subtotal",       "subtotals",     "overall",
-                          "pooled",        "combined",      "summary",        "all",           "average",
-                          "mean",          "meta analysis", "random effects", "random effect", "fixed effect",
-                          "fixed effects", "common effect", "equal effects",  "re model",      "fe model",
-                          "ee model",      "gesamt"});
-}
-
-// "Total (95% CI)" and "D+L Overall", but not TOTAL-AMI, OVERALL 2 or Total Therapy.
-bool has_only_pooling_words(const std::string& label) {
-  const std::string name = label.substr(0, label.find_first_of("([,:;"));
-  const auto is_filler = [](const std::string& word) {
-    return has_pooling_word(word) ||
-           mentions(word, {"sub",    "grand",    "trials", "studies", "patients", "estimate", "estimates",
-                           "effect", "effects",  "random", "fixed",   "common",   "equal",    "model",
-                           "meta",   "analysis", "result", "results", "weighted", "re",       "fe",
-                           "ee",     "reml",     "dl",     "iv",      "mh",       "d",        "l",
-                           "i",      "v",        "m",      "h",       "hr",       "or",       "rr",
-                           "95",     "ci",       "of",     "for",     "the"});
-  };
-  const std::vector<std::string> words = words_of(name);
-  const bool leads = !words.empty() && (words[0] == "subtotal" || words[0] == "pooled" ||
-                                        mentions(name, {"re model", "random effects", "fixed effect"}));
-  return leads || (has_pooling_word(name) && std::ranges::all_of(words, is_filler));
-}
-
-// Running sums for the inverse-variance mean of some rows.
-struct Pool {
-  double weight = 0;
-  double sum = 0;
-
-  void add(const Effect& effect, std::size_t row, double sign = 1) {
-    if (!std::isfinite(effect.values[row] / effect.variances[row])) return;
-    weight += sign / effect.variances[row];
-    sum += sign * effect.values[row] / effect.variances[row];
-  }
-
-  // To within `slack` of its standard error, and of its variance.
-  bool is(const Effect& effect, std::size_t row, double slack) const {
-    return std::abs(effect.values[row] - sum / weight) < slack / std::sqrt(weight) &&
-           std::abs(effect.variances[row] * weight - 1) < slack;
-  }
-};
-
-bool pools_rows_above(const EstimatesRead& read, std::size_t row) {
-  constexpr std::size_t kMostRows = 200;
-  Pool alpha, beta;
-  for (std::size_t back = 1; back <= std::min(row, kMostRows); ++back) {
-    alpha.add(read.alpha, row - back);
-    beta.add(read.beta, row - back);
-    if (back > 1 && alpha.is(read.alpha, row, 0.3) && beta.is(read.beta, row, 0.3)) return true;
-  }
-  return false;
-}
 
 bool is_named_as_ratio(const std::string& column) {
   return mentions(column, {"hr", "or", "rr", "irr", "ratio", "gmr"}) &&
          !mentions(column, {"log", "ln", "l", "lg"});
 }
 
-bool is_all_positive(const Effect& effect) {
-  const std::vector<double> values = sorted_known(effect.values);
-  return !effect.notation.is_logged() && !values.empty() && values.front() > 0;
+bool is_named_as_efficacy(const std::string& column) {
+  return mentions(column, {"ve", "efficacy", "effectiveness", "reduction"});
+}
+
+// Of a column that is analysed as it stands.
+bool lies_above(const EffectColumn& effect, double bound) {
+  return !effect.notation.is_logged() && middle_value(effect.values) > bound &&
+         std::ranges::none_of(effect.values, [&](double value) { return value <= bound; });
 }
 
 // Ratios gather about 1, and their logarithms about 0.
-bool is_sized_as_ratios(const Effect& effect) {
+bool is_sized_as_ratios(const EffectColumn& effect) {
+  constexpr double kLeastRatio = 0.15, kLeastMiddle = 0.45, kGreatestMiddle = 2;
   const double middle = middle_value(effect.values);
-  return is_all_positive(effect) && sorted_known(effect.values).front() > 0.15 && middle > 0.45 &&
-         middle < 2 && to_lower(effect.column).find("log") == std::string::npos &&
-         !mentions(effect.column, {"ln"});
+  const bool named_as_log =
+      to_lower(effect.column).find("log") != std::string::npos || mentions(effect.column, {"ln"});
+  return !named_as_log && lies_above(effect, kLeastRatio) && middle > kLeastMiddle &&
+         middle < kGreatestMiddle;
 }
 
-// The logarithm of alpha follows beta. A rise in a titer, the usual positive alpha, goes against it.
-bool follows_beta_as_a_ratio(const EstimatesRead& read) {
+bool holds_ratios(const EffectColumn& effect) {
+  return (lies_above(effect, 0) && is_named_as_ratio(effect.column)) ||
+         (effects::is_ratio(effect.contrast) && is_sized_as_ratios(effect));
+}
+
+// Beside log ratios, a positive alpha may be a rise in a titer, or ratios that were not logged. A titer goes
+// against beta. Ratios go with it, show benefit or little harm as it does, and have logarithms of its size.
+bool is_beta_unlogged(const EstimatesRead& read) {
+  constexpr double kLittleHarm = 0.1, kLittleHarmAsRatio = 1.2, kNear = 0.35;
   const double alpha = middle_value(read.alpha.values), beta = middle_value(read.beta.values);
-  return effects_rise_together(read) && beta < 0.1 && alpha < 1.2 && std::abs(std::log(alpha) - beta) < 0.35;
+  const bool mostly_benefit = beta < kLittleHarm && alpha < kLittleHarmAsRatio;
+  return effects::is_ratio(read.beta.contrast) && effects_rise_together(read) && mostly_benefit &&
+         std::abs(std::log(alpha) - beta) < kNear;
 }
 
-// Titers' ratios and responders' odds ratios can be this large, but then most of the column is large too.
-std::vector<std::string> trials_sized_as_percents(const Effect& effect, std::span<const std::string> labels) {
-  constexpr double kLargeRatio = 15, kUsualRatio = 2, kLargeError = 0.5;
-  if (effect.notation.form != EffectForm::ratio) return {};
-  const bool may_be_large = effect.contrast != effects::Contrast::log_hazard_ratio &&
-                            middle_value(effect.values) > std::log(kUsualRatio);
-  if (may_be_large) return {};
+// 84 for 0.84 is both huge and precise, which a true ratio seldom is. Titers' ratios and responders' odds
+// ratios are the exception, but then most of their column is large.
+std::vector<std::string> trials_sized_as_percents(const EffectColumn& effect,
+                                                  std::span<const std::string> labels) {
+  constexpr double kHugeRatio = 15, kLargeRatio = 2, kPreciseError = 0.5;
+  const bool mostly_large = middle_value(effect.values) > std::log(kLargeRatio);
+  if (effect.notation.form != EffectForm::ratio || (mostly_large && !effects::of_hazards(effect.contrast)))
+    return {};
   std::vector<std::string> trials;
   for (std::size_t row = 0; row < labels.size(); ++row) {
-    if (effect.values[row] > std::log(kLargeRatio) && std::sqrt(effect.variances[row]) < kLargeError)
-      trials.push_back(labels[row]);
+    const bool huge = effect.values[row] > std::log(kHugeRatio);
+    if (huge && effect.variances[row] < square(kPreciseError)) trials.push_back(labels[row]);
   }
   return trials;
 }
 
+double usual_asymmetry(const EffectColumn& effect, const EffectNotation& notation) {
+  std::vector<double> all;
+  for (const ReportedEffect& reported : effect.reported) {
+    if (std::isnan(reported.upper - reported.lower)) continue;
+    const double asymmetry = asymmetry_of(reported, notation);
+    all.push_back(std::isnan(asymmetry) ? kInfinity : asymmetry);
+  }
+  return middle_value(all);
+}
+
+// A ratio's limits reach further up than down, and an efficacy's further down. Near no effect they hardly
+// differ from symmetric ones, which tell nothing.
+bool has_limits_of_other_form(const EffectColumn& effect, const EffectNotation& other) {
+  constexpr double kPlainAsymmetry = 0.05, kFarFromNone = 0.2;
+  const double own = usual_asymmetry(effect, effect.notation);
+  if (other.is_efficacy() && std::exp(middle_value(effect.values)) < kFarFromNone * (other.percent ? 100 : 1))
+    return false;
+  return own > kPlainAsymmetry && usual_asymmetry(effect, other) < own / 3;
+}
+
+Findings efficacy_or_ratio(const EffectColumn& effect) {
+  const bool efficacy = effect.notation.is_efficacy();
+  if (!efficacy && effect.notation.form != EffectForm::ratio) return {};
+  const bool as_ratio = is_named_as_ratio(effect.column), as_efficacy = is_named_as_efficacy(effect.column);
+  // "Efficacy" may name an endpoint, as against safety, so limits that suit the config overrule a name.
+  const EffectNotation other{.form = efficacy ? EffectForm::ratio : EffectForm::efficacy,
+                             .percent = std::ranges::any_of(effect.reported, &ReportedEffect::shows_percent)};
+  const bool by_name = as_ratio != as_efficacy && as_ratio == efficacy &&
+                       !(usual_asymmetry(effect, effect.notation) < usual_asymmetry(effect, other));
+  if (!by_name && !has_limits_of_other_form(effect, other)) return {};
+  return {{"efficacy_as_ratio", {{"column", effect.column}, {"by_name", by_name}}, efficacy ? "ratios" : ""}};
+}
+
+// The least-squares line of beta on alpha, from which a row can be taken out again.
+class LineOfTrials {
+ public:
+  void add(double alpha, double beta, double sign) {
+    count_ += sign;
+    alphas_ += sign * alpha;
+    betas_ += sign * beta;
+    alpha_squares_ += sign * alpha * alpha;
+    beta_squares_ += sign * beta * beta;
+    products_ += sign * alpha * beta;
+  }
+
+  double count() const { return count_; }
+  double mean_alpha() const { return alphas_ / count_; }
+  double mean_beta() const { return betas_ / count_; }
+
+  // In standard errors of a prediction. The point's own variances set a floor under those.
+  double distance(double alpha, double beta, double var_alpha, double var_beta) const {
+    const double xx = alpha_squares_ - alphas_ * mean_alpha(), xy = products_ - alphas_ * mean_beta();
+    const double slope = xy / xx, away = alpha - mean_alpha();
+    const double scatter = (beta_squares_ - betas_ * mean_beta() - slope * xy) / (count_ - 2);
+    const double own = (var_beta + square(slope) * var_alpha) / 2;  // with errors that go together
+    const double variance = std::max(scatter, own) + scatter * (1 / count_ + square(away) / xx);
+    return std::abs(beta - mean_beta() - slope * away) / std::sqrt(variance);
+  }
+
+ private:
+  double count_ = 0, alphas_ = 0, betas_ = 0, alpha_squares_ = 0, beta_squares_ = 0, products_ = 0;
+};
+
 }  // namespace
 
-Findings pooled_rows(const EstimatesRead& read) {
-  const double usual_variance = middle_value(read.beta.variances);
-  Pool all_alpha, all_beta;
-  for (std::size_t row = 0; row < read.labels.size(); ++row) {
-    all_alpha.add(read.alpha, row);
-    all_beta.add(read.beta, row);
-  }
-  Findings found;
-  for (std::size_t row = 0; row < read.labels.size(); ++row) {
-    const std::string& label = read.labels[row];
-    if (std::isnan(read.alpha.values[row] + read.beta.values[row])) continue;
-    Pool alpha = all_alpha, beta = all_beta;
-    alpha.add(read.alpha, row, -1);
-    beta.add(read.beta, row, -1);
-    const bool pools_others =
-        read.labels.size() > 3 && alpha.is(read.alpha, row, 0.2) && beta.is(read.beta, row, 0.2);
-    // A trial may be called TOTAL, but would not be more precise than most.
-    const bool acronym = label.find_first_not_of("ABCDEFGHIJKLMNOPQRSTUVWXYZ") == std::string::npos;
-    const bool named =
-        has_only_pooling_words(label) && (!acronym || read.beta.variances[row] < usual_variance / 2);
-    if (!named && !pools_others && !(has_pooling_word(label) && pools_rows_above(read, row))) continue;
-    found.push_back(
-        {"pooled_row", {{"trial", label}, {"line", read.data.line_name(row)}, {"by_name", named}}});
-  }
-  return found;
+double middle_value(std::vector<double> values) {
+  std::erase_if(values, [](double value) { return std::isnan(value); });
+  std::ranges::sort(values);
+  return values.empty() ? kNaN : values[values.size() / 2];
 }
 
 Findings ratios_for_logs(const EstimatesRead& read) {
-  const auto by_name = [](const Effect& effect) {
-    return is_all_positive(effect) && is_named_as_ratio(effect.column);
-  };
-  const bool beta = by_name(read.beta) || (is_log_ratio(read.beta) && is_sized_as_ratios(read.beta));
+  const bool beta = holds_ratios(read.beta);
   const bool alpha =
-      by_name(read.alpha) ||
-      (is_sized_as_ratios(read.alpha) &&
-       (is_log_ratio(read.alpha) || beta || (is_log_ratio(read.beta) && follows_beta_as_a_ratio(read))));
+      holds_ratios(read.alpha) || (is_sized_as_ratios(read.alpha) && (beta || is_beta_unlogged(read)));
   Findings found;
-  const auto warn = [&](const Effect& effect, const char* key) {
-    found.push_back({"ratios_for_logs", {{"column", effect.column}, {"key", key}}});
-  };
-  if (alpha) warn(read.alpha, "alpha");
-  if (beta) warn(read.beta, "beta");
+  if (alpha) found.push_back({"ratios_for_logs", {{"column", read.alpha.column}, {"key", "alpha"}}});
+  if (beta) found.push_back({"ratios_for_logs", {{"column", read.beta.column}, {"key", "beta"}}});
   return found;
 }
 
 Findings ratios_as_percents(const EstimatesRead& read) {
   Findings found;
-  for (const Effect* effect : {&read.alpha, &read.beta}) {
+  for (const EffectColumn* effect : {&read.alpha, &read.beta}) {
     const std::vector<std::string> trials = trials_sized_as_percents(*effect, read.labels);
     if (trials.empty()) continue;
     found.push_back({"ratio_as_percent", {{"trials", trials}, {"column", effect->column}}});
@@ -174,14 +156,59 @@ Findings ratios_as_percents(const EstimatesRead& read) {
   return found;
 }
 
+Findings efficacies_for_ratios(const EstimatesRead& read) {
+  Findings found = efficacy_or_ratio(read.alpha);
+  std::ranges::move(efficacy_or_ratio(read.beta), std::back_inserter(found));
+  return found;
+}
+
+// Wald limits are symmetric on the analysis's scale, and profile ones nearly so. Efficacies mostly have exact
+// limits from few events, which are less so.
 Findings lopsided_limits(const EstimatesRead& read) {
   Findings found;
-  for (const Effect* effect : {&read.alpha, &read.beta}) {
-    if (effect->lopsided.empty()) continue;
-    found.push_back({"lopsided_limits",
-                     {{"trials", effect->lopsided},
-                      {"column", effect->column},
-                      {"ratio", effect->notation.is_logged()}}});
+  for (const EffectColumn* effect : {&read.alpha, &read.beta}) {
+    const double far = effect->notation.is_efficacy() ? 0.45 : 0.15;
+    std::vector<std::string> trials;
+    for (std::size_t row = 0; row < effect->reported.size(); ++row) {
+      if (asymmetry_of(effect->reported[row], effect->notation) > far) trials.push_back(read.labels[row]);
+    }
+    if (trials.empty() || !efficacy_or_ratio(*effect).empty()) continue;
+    found.push_back(
+        {"lopsided_limits",
+         {{"trials", trials}, {"column", effect->column}, {"ratio", effect->notation.is_logged()}}});
+  }
+  return found;
+}
+
+// With normal scatter, one table in a hundred has a trial so far off the line, and it would seldom be
+// mended by a change of sign.
+Findings inverted_effects(const EstimatesRead& read) {
+  constexpr double kFewestOthers = 4, kChance = 0.01, kNear = 2.5;
+  const std::vector<double>&alphas = read.alpha.values, &betas = read.beta.values;
+  const auto is_usable = [&](std::size_t row) { return !std::isnan(alphas[row] + betas[row]); };
+  LineOfTrials all;
+  for (std::size_t row = 0; row < alphas.size(); ++row) {
+    if (is_usable(row)) all.add(alphas[row], betas[row], 1);
+  }
+  if (all.count() <= kFewestOthers) return {};
+  const double far = meta::student_multiplier(1 - kChance / all.count(), all.count() - 3);
+  Findings found;
+  for (std::size_t row = 0; row < alphas.size(); ++row) {
+    if (!is_usable(row)) continue;
+    const double alpha = alphas[row], beta = betas[row];
+    LineOfTrials others = all;
+    others.add(alpha, beta, -1);
+    const auto distance = [&](double a, double b) {
+      return others.distance(a, b, read.alpha.variances[row], read.beta.variances[row]);
+    };
+    const bool by_alpha = distance(-alpha, beta) < kNear, by_beta = distance(alpha, -beta) < kNear;
+    if (!(distance(alpha, beta) > far) || (!by_alpha && !by_beta)) continue;
+    // If either would do, blame the one whose sign is the rarer.
+    const EffectColumn& blamed =
+        by_beta && (!by_alpha || beta * others.mean_beta() < 0) ? read.beta : read.alpha;
+    found.push_back(
+        {"inverted_ratio",
+         {{"trial", read.labels[row]}, {"column", blamed.column}, {"ratio", blamed.notation.is_logged()}}});
   }
   return found;
 }

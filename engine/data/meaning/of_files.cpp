@@ -72,4 +72,13 @@ Findings deleted_rows(const FileTable& data) {
   return {{"deleted_rows", {{"rows", data.deleted_rows}}}};
 }
 
+Findings uncalculated_formulas(const FileTable& data) {
+  Findings found;
+  for (const auto& [name, facts] : data.facts) {
+    if (facts.zero_formulas && facts.source == name)
+      found.push_back({"uncalculated_formulas", {{"column", name}}});
+  }
+  return found;
+}
+
 }  // namespace simrun::data::checks

@@ -49,7 +49,12 @@ bool is_accounting_negative(std::string_view text) {
 }  // namespace
 
 ColumnBuilder::ColumnBuilder(const ColumnRequest& request, FileTable& out)
-    : name_(request.name), kind_(request.kind), labels_(request.wants_labels()), out_(&out) {
+    : name_(request.name),
+      kind_(request.kind),
+      labels_(request.wants_labels()),
+      dilutions_(request.dilutions),
+      passed_over_(request.passed_over),
+      out_(&out) {
   for (const auto& [code, value] : request.codes) codes_.emplace(clean_text(code), Code{value, true});
   for (const std::string& mark : out.format.na) codes_.emplace(clean_text(mark), Code{kNaN});
   for (const std::string& mark : request.more_na) codes_.emplace(mark, Code{kNaN});
@@ -61,6 +66,10 @@ ColumnBuilder::ColumnBuilder(const ColumnRequest& request, FileTable& out)
 
 bool ColumnBuilder::is_code(double value) const {
   return std::ranges::any_of(number_codes_, [&](const auto& code) { return code.first == value; });
+}
+
+bool ColumnBuilder::passes_over() const {
+  return passed_over_ && std::ranges::binary_search(*passed_over_, out_->lines.at(values_.size()));
 }
 
 std::optional<double> ColumnBuilder::meaning_of(const std::string& text) {
@@ -81,7 +90,7 @@ std::optional<double> ColumnBuilder::meaning_of(double value) {
 
 void ColumnBuilder::add_text(std::string_view cell) {
   cell = trim_cell(cell);
-  if (cell.empty()) return add_number(kNaN);
+  if (cell.empty() || passes_over()) return add_number(kNaN);
   if (!labels_) {
     if (const auto value = parse_decimal(cell)) return add_spelled_number(*value, cell);
   }
@@ -89,16 +98,24 @@ void ColumnBuilder::add_text(std::string_view cell) {
 }
 
 void ColumnBuilder::add_labelled(std::optional<double> number, std::string_view label) {
+  if (passes_over()) return add_number(kNaN);
   add_word(trim_cell(label), number);
 }
 
 void ColumnBuilder::add_number(double value) {
+  if (passes_over()) return values_.push_back(kNaN);
   if (std::isnan(value)) {
     ++blanks_;
     return values_.push_back(kNaN);
   }
   if (const auto code = meaning_of(value)) return values_.push_back(*code);
   if (std::isinf(value) && kind_ != CellKind::hint) fail_not_a_number({values_.size(), exact_text(value)});
+  if (dilutions_ && value > 0 && value < 2 && value != 1) {
+    fail(values_.size(),
+         fmt::format("{:g} is no titer; a spreadsheet may have turned a dilution into a time or a "
+                     "fraction. Store the column as text",
+                     value));
+  }
   if (labels_) return add_word(exact_text(value), value);
   if (!first_number_) {
     first_number_ = values_.size();
@@ -129,6 +146,8 @@ void ColumnBuilder::add_word(std::string_view cell, std::optional<double> behind
     behind = parse_typeset_decimal(text, ascii);
     if (behind && !labels_) return add_spelled_number(*behind, ascii);
   }
+  if (const auto titer = dilutions_ && !is_code(text) ? parse_dilution(text) : std::nullopt)
+    return add_number(*titer);
   constexpr std::size_t kMostKept = 100;
   if (guessed_text_.size() < kMostKept && !is_utf8(cell)) guessed_text_.push_back({values_.size(), text});
   const double value = value_of_word(text, behind);
@@ -280,6 +299,10 @@ void ColumnBuilder::fail_not_a_number(const Sighting& word) const {
   if (first_number_) problem += fmt::format(", but {} has one", out_->line_name(*first_number_));
   if (word.text.starts_with('<') || word.text.starts_with("≤")) {
     problem += "; if it means below a detection limit, list it under \"codes\" in a \"floor\" step";
+  } else if (word.text.starts_with('>') || word.text.starts_with("≥")) {
+    problem += "; if it means above an upper limit, list it under \"codes\" in a \"ceiling\" step";
+  } else if (parse_dilution(word.text)) {
+    problem += "; if it is a dilution, name the column in a \"dilutions\" step";
   } else if (is_date(word.text, out_->format)) {
     problem += first_number_
                    ? "; a spreadsheet may have turned a number into this date, or shown a date as a number"

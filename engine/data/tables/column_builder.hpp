@@ -44,6 +44,9 @@ class ColumnBuilder {
   bool is_code(const std::string& text) const { return text.empty() || codes_.contains(text); }
   bool is_code(double value) const;
 
+  // Whether the next cell counts as missing, whatever it holds.
+  bool passes_over() const;
+
   const std::string& name() const { return name_; }
   const MarkUse& points() const { return points_; }
   const MarkUse& commas() const { return commas_; }
@@ -81,6 +84,8 @@ class ColumnBuilder {
   std::string name_;
   ColumnRequest::Kind kind_;
   bool labels_;  // digits are not numbers
+  bool dilutions_;
+  std::shared_ptr<const std::vector<std::uint32_t>> passed_over_;
   FileTable* out_;
   std::map<std::string, Code> codes_;
   std::vector<std::pair<double, std::string>> number_codes_;  // and their keys in codes_

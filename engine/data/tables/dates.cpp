@@ -107,6 +107,7 @@ class DateScanner {
     if (take(".") || take(",")) {
       const Part fraction = number(9);
       seconds += fraction.value / std::pow(10.0, static_cast<double>(fraction.digits));
+      rest_.remove_prefix(std::min(rest_.find_first_not_of("0123456789"), rest_.size()));
     }
     skip(" ");
     if (const bool afternoon = take("pm"); afternoon || take("am")) {
@@ -153,7 +154,7 @@ std::optional<double> SpeltDate::day(DateOrder assumed) const {
 }
 
 std::optional<SpeltDate> parse_date(std::string_view text) {
-  constexpr std::size_t kLongest = 48;
+  constexpr std::size_t kLongest = 80;
   if (text.size() > kLongest) return std::nullopt;
   return DateScanner(to_lower(text)).date();
 }

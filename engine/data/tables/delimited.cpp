@@ -94,7 +94,10 @@ class DelimitedReader {
     }
     skip(layout_.body_offset, layout_.body_line - 1);
     if (layout_.body_line == layout_.header_line) parse_record(window_.unread());
-    if (layout_.title_lines > 0) {
+    if (layout_.two_rows) {
+      out_.notes.push_back(
+          fmt::format("The header is on line {} and the one above it.", layout_.header_line));
+    } else if (layout_.title_lines > 0) {
       out_.notes.push_back(
           fmt::format("The header is on line {}; the text above it was skipped.", layout_.header_line));
     }

@@ -28,8 +28,14 @@ std::size_t FileBytes::read(char* into, std::size_t count) {
   count = std::min<std::uint64_t>(count, size_ - position_);
   count = file_.is_open() ? static_cast<std::size_t>(file_.sgetn(into, static_cast<std::streamsize>(count)))
                           : memory_.copy(into, count, position_);
+  for (auto at = patches_.lower_bound(position_); at != patches_.end() && at->first < position_ + count; ++at)
+    into[at->first - position_] = at->second;
   position_ += count;
   return count;
+}
+
+void FileBytes::patch(std::uint64_t offset, std::string_view bytes) {
+  for (const char byte : bytes) patches_[offset++] = byte;
 }
 
 std::string FileBytes::read_at(std::uint64_t offset, std::size_t count) {

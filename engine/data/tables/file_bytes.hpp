@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <filesystem>
 #include <fstream>
+#include <map>
 #include <string>
 #include <string_view>
 
@@ -25,7 +26,11 @@ class FileBytes {
   // Shorter than `count` at the end of the file.
   std::string read_at(std::uint64_t offset, std::size_t count);
 
+  // From now on reads give these bytes there. That steers a library round a fault of its own.
+  void patch(std::uint64_t offset, std::string_view bytes);
+
  private:
+  std::map<std::uint64_t, char> patches_;
   std::filebuf file_;
   std::string_view memory_;
   std::uint64_t size_ = 0;

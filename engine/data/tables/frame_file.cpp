@@ -7,12 +7,14 @@
 #include <cmath>
 #include <cstring>
 #include <numeric>
+#include <set>
 
 #include "core/context.hpp"
 #include "core/text.hpp"
 #include "data/tables/column_builder.hpp"
 #include "data/tables/header.hpp"
 #include "data/tables/spelling.hpp"
+#include "data/tables/value_labels.hpp"
 
 namespace simrun::data {
 namespace {
@@ -50,24 +52,55 @@ class FrameBytes {
   std::string_view left_;
 };
 
+double number_at(std::string_view values, std::size_t row) {
+  double value = 0;
+  std::memcpy(&value, &values[row * sizeof value], sizeof value);
+  return value;
+}
+
 struct FrameColumn {
-  FrameColumn(FrameBytes& bytes, std::size_t rows) : kind(bytes.text()) {
-    for (std::size_t left = bytes.count(kMaxTableRows); left > 0; --left) levels.push_back(bytes.text());
-    if (kind != "other") values = bytes.take(rows * sizeof(double));
+  FrameColumn(FrameBytes& bytes, std::size_t rows) {
+    do {
+      kind = bytes.text();
+      levels.clear();
+      for (std::size_t left = bytes.count(kMaxTableRows); left > 0; --left) levels.push_back(bytes.text());
+      if (kind != "other" && kind != "labels") values = bytes.take(rows * sizeof(double));
+    } while (take_as_preface());
+  }
+
+  bool take_as_preface() {
+    if (kind != "labels" && kind != "zone") return false;
+    FrameBytes::require(levels.size() % 2 == 1);
+    (kind == "zone" ? zone : description) = levels.front();
+    if (kind == "zone") zone_offsets = values;
+    for (std::size_t i = 1; i < levels.size(); i += 2) {
+      labels.of_text[clean_text(levels[i])] = clean_text(levels[i + 1]);
+      if (const auto code = parse_decimal(levels[i])) labels.of_numbers[*code] = clean_text(levels[i + 1]);
+    }
+    return true;
   }
 
   bool is_date() const { return kind == "days" || kind == "seconds"; }
 
-  void add_to(ColumnBuilder& builder, bool as_labels) const {
-    for (std::size_t offset = 0; offset < values.size(); offset += sizeof(double)) {
-      double value = 0;
-      std::memcpy(&value, &values[offset], sizeof value);
+  void add_to(ColumnBuilder& builder, const ColumnRequest& request, bool local_time, FileTable& out) const {
+    const std::size_t rows = out.lines.size();
+    const bool labelled = !labels.of_text.empty() && request.kind != ColumnRequest::Kind::hint;
+    if (labelled && kind == "number") {
+      std::vector<double> numbers(rows);
+      std::memcpy(numbers.data(), values.data(), values.size());
+      return add_labelled_numbers(numbers, labels, request, builder, out);
+    }
+    for (std::size_t row = 0; row < rows; ++row) {
+      double value = number_at(values, row);
+      if (local_time && !zone_offsets.empty()) value += number_at(zone_offsets, row);
       if (kind == "seconds") value /= kSecondsInDay;
       if (!std::isnan(value) && (kind == "text" || kind == "factor")) {
         FrameBytes::require(value >= 0 && value < static_cast<double>(levels.size()));
-        builder.add_text(levels[static_cast<std::size_t>(value)]);
-      } else if (const auto date =
-                     as_labels && is_date() && !std::isnan(value) ? iso_date(value) : std::nullopt) {
+        const std::string_view text = levels[static_cast<std::size_t>(value)];
+        labelled ? add_labelled_text(clean_text(text), labels, request, builder, out)
+                 : builder.add_text(text);
+      } else if (const auto date = request.wants_labels() && is_date() && !std::isnan(value) ? iso_date(value)
+                                                                                             : std::nullopt) {
         builder.add_text(*date);
       } else {
         builder.add_number(value);
@@ -78,7 +111,27 @@ struct FrameColumn {
   std::string_view kind;
   std::vector<std::string_view> levels;
   std::string_view values;
+  std::string_view description;
+  ValueLabels labels;
+  std::string_view zone = "UTC";
+  std::string_view zone_offsets;
 };
+
+// Times count as their zone's clock shows them, as in a file. The clocks of two zones cannot be compared.
+bool use_local_time(std::span<const FrameColumn> columns, std::span<const ColumnMatch> matches,
+                    FileTable& out) {
+  std::set<std::string_view> zones;
+  for (const ColumnMatch& match : matches) {
+    if (columns[match.position].kind == "seconds") zones.insert(columns[match.position].zone);
+  }
+  if (zones.size() > 1) {
+    out.notes.emplace_back("The columns of times are in several time zones, so all were taken in UTC.");
+  } else if (!zones.empty() && !zones.contains("UTC")) {
+    out.notes.push_back(
+        fmt::format("Times were read by the clock of their time zone, {}.", quote(*zones.begin())));
+  }
+  return zones.size() == 1;
+}
 
 // A factor's first level is its reference, so the order is the user's.
 void keep_level_order(const FrameColumn& factor, const std::string& name, FileTable& out) {
@@ -133,13 +186,18 @@ void read_frame(std::string_view content, std::span<const ColumnRequest> request
   const auto is_covariate_factor = [&](const ColumnMatch& match) {
     return columns[match.position].kind == "factor" && match.request->kind == ColumnRequest::Kind::any;
   };
+  const bool local_time = use_local_time(columns, matches, out);
   std::vector<ColumnBuilder> builders;
   for (const ColumnMatch& match : matches) {
     throw_if_interrupted();
     ColumnRequest request = *match.request;
     if (is_covariate_factor(match)) request.kind = ColumnRequest::Kind::label;
     const FrameColumn& column = columns[match.position];
-    column.add_to(builders.emplace_back(request, out), request.wants_labels());
+    column.add_to(builders.emplace_back(request, out), request, local_time, out);
+    out.facts[request.name].description = clean_text(column.description);
+    if (column.kind == "duration")
+      out.notes.push_back(
+          fmt::format("Column {} holds durations, which count in days.", quote(request.name)));
     if (column.is_date() && !request.wants_labels()) out.facts[request.name].clock = Clock();
   }
   finish_columns(builders, 0, out);

@@ -1,6 +1,7 @@
 #include "data/tables/layout.hpp"
 
 #include <algorithm>
+#include <map>
 #include <set>
 #include <utility>
 
@@ -76,6 +77,7 @@ void improve_layout(std::string_view head, char separator, const std::set<std::s
   // Any title has spaces, and may hold a requested name by chance.
   const std::size_t fewest = separator == ' ' && (layout.names.size() > 1 || best.first > 0) ? 2 : 0;
   std::size_t line = 1, titles = 0;
+  std::vector<std::string> above;
   // Line by line, not record by record, since a title may have a quote that never closes.
   for (std::size_t offset = 0; offset < head.size() && titles <= kMaxTitleLines; ++line) {
     const std::size_t start = offset;
@@ -83,7 +85,12 @@ void improve_layout(std::string_view head, char separator, const std::set<std::s
     record.parse(head.substr(start), separator);
     const bool sound = record.fault == Record::Fault::none;
     if (sound && record.is_blank() && record.lines == 1) continue;
-    std::vector<std::string> names = names_in(record.fields);
+    const std::vector<std::string> own = names_in(record.fields);
+    // Spaces do not keep the place of a blank.
+    const bool paired = separator != ' ' && above.size() <= own.size();
+    std::vector<std::string> names = paired ? names_under(above, own, wanted) : own;
+    const bool two_rows = names != own;
+    above = own;
     if (const HeaderScore score = score_header(names, wanted); score > best && score.first >= fewest) {
       best = score;
       // A faulty header is left at the start of the body, whose reader reports the fault.
@@ -93,6 +100,7 @@ void improve_layout(std::string_view head, char separator, const std::set<std::s
                 titles,
                 start + (sound ? record.bytes : 0),
                 line + (sound ? record.lines : 0)};
+      layout.two_rows = two_rows;
     }
     if (best.first == wanted.size() && best.first > 0) return;
     ++titles;
@@ -116,6 +124,33 @@ HeaderScore score_header(std::span<const std::string> names, const std::set<std:
     if (wanted.contains(key)) found.insert(std::move(key));
   }
   return {found.size(), found.empty() ? names.size() : 0};
+}
+
+std::vector<std::string> names_under(std::span<const std::string> above, std::vector<std::string> names,
+                                     const std::set<std::string>& wanted) {
+  const auto is_wanted = [&](const std::string& name) { return wanted.contains(header_key(name)); };
+  // A title has one cell.
+  const bool has_groups = std::ssize(above) - std::ranges::count(above, "") > 1;
+  std::map<std::string, std::size_t> uses;
+  for (const std::string& name : names) ++uses[name];
+  std::string group;
+  for (std::size_t i = 0; !above.empty() && i < std::max(names.size(), above.size()); ++i) {
+    // pandas writes this for a blank.
+    const bool heads = i < above.size() && !above[i].empty() && !above[i].starts_with("Unnamed: ");
+    if (heads) group = above[i];
+    if (i >= names.size() || names[i].empty() || names[i].starts_with("Unnamed: ")) {
+      if (!heads || !is_wanted(group)) continue;
+      names.resize(std::max(names.size(), i + 1));
+      names[i] = group;
+    } else if (!group.empty()) {
+      std::string both = group + ' ' + names[i];
+      const bool repeated = uses[names[i]] > 1;
+      if ((repeated && has_groups && !is_wanted(names[i])) ||
+          (is_wanted(both) && (repeated || !is_wanted(names[i]))))
+        names[i] = std::move(both);
+    }
+  }
+  return names;
 }
 
 Layout find_layout(std::string_view head, std::span<const ColumnRequest> requests) {

@@ -112,29 +112,18 @@ StatParser data_parser() {
   return parser;
 }
 
-struct PatchedFile {
-  FileBytes& bytes;
-  const std::map<std::uint64_t, char>& patches;
-};
-
-void read_from(readstat_parser_t* parser, PatchedFile& file) {
+void read_from(readstat_parser_t* parser, FileBytes& file) {
   readstat_set_io_ctx(parser, &file);
   readstat_set_open_handler(parser, [](const char*, void*) { return 0; });
   readstat_set_close_handler(parser, [](void*) { return 0; });
   readstat_set_update_handler(parser,
                               [](long, readstat_progress_handler, void*, void*) { return READSTAT_OK; });
   readstat_set_read_handler(parser, [](void* buffer, std::size_t count, void* opaque) -> ssize_t {
-    const auto& [bytes, patches] = *static_cast<PatchedFile*>(opaque);
-    const std::uint64_t start = bytes.position();
-    const std::size_t got = bytes.read(static_cast<char*>(buffer), count);
-    for (auto patch = patches.lower_bound(start); patch != patches.end() && patch->first < start + got;
-         ++patch)
-      static_cast<char*>(buffer)[patch->first - start] = patch->second;
-    return static_cast<ssize_t>(got);
+    return static_cast<ssize_t>(static_cast<FileBytes*>(opaque)->read(static_cast<char*>(buffer), count));
   });
   readstat_set_seek_handler(
       parser, [](readstat_off_t offset, readstat_io_flags_t whence, void* opaque) -> readstat_off_t {
-        FileBytes& bytes = static_cast<PatchedFile*>(opaque)->bytes;
+        FileBytes& bytes = *static_cast<FileBytes*>(opaque);
         const int from = whence == READSTAT_SEEK_SET   ? SEEK_SET
                          : whence == READSTAT_SEEK_CUR ? SEEK_CUR
                                                        : SEEK_END;
@@ -160,26 +149,31 @@ ParseFunction parse_function(StatFormat format) {
   return readstat_parse_por;
 }
 
-void run_parser(ParseFunction parse, const StatParser& parser, const std::string& file,
-                StatVisitor& visitor) {
+void run_parser(ParseFunction parse, const StatParser& parser, const std::string& file, StatVisitor& visitor,
+                std::string_view hint = {}) {
   StatContext context{visitor, parse == readstat_parse_sas7bcat};
   const readstat_error_t error = parse(parser.get(), file.c_str(), &context);
   if (context.failure) std::rethrow_exception(context.failure);
   if (error != READSTAT_OK) {
-    throw InputError(fmt::format("cannot read {}: {}; save it again, or export it as CSV", file,
-                                 text_or_empty(readstat_error_message(error))));
+    throw InputError(fmt::format("cannot read {}: {}; save it again, or export it as CSV{}", file,
+                                 text_or_empty(readstat_error_message(error)), hint));
   }
 }
 
 }  // namespace
 
-void visit_stat_file(const StatSource& source, const std::map<std::uint64_t, char>& patches,
-                     StatVisitor& visitor) {
-  PatchedFile file{source.bytes, patches};
+void visit_stat_file(const StatSource& source, StatVisitor& visitor) {
+  constexpr std::size_t kFirstPages = std::size_t{1} << 20U;
+  const bool compressed = source.format == StatFormat::sas &&
+                          source.bytes.read_at(0, kFirstPages).find("SASYZCRL") != std::string::npos;
   source.bytes.seek(0, SEEK_SET);
   const StatParser parser = data_parser();
-  read_from(parser.get(), file);
-  run_parser(parse_function(source.format), parser, source.file, visitor);
+  read_from(parser.get(), source.bytes);
+  run_parser(parse_function(source.format), parser, source.file, visitor,
+             compressed
+                 ? ". Its rows are compressed, and long ones need a simrun that is built with ReadStat "
+                   "1.1.9 or later; COMPRESS=NO avoids that"
+                 : "");
 }
 
 void visit_sas_catalog(const std::string& file, StatVisitor& visitor) {

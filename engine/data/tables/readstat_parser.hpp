@@ -1,8 +1,6 @@
 #pragma once
 
 #include <cstddef>
-#include <cstdint>
-#include <map>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -36,10 +34,8 @@ class StatVisitor {
   virtual void value_label(std::string_view label_set, const StatValue& key, std::string_view label) = 0;
 };
 
-// Runs ReadStat on the bytes, with those in `patches` changed. What the visitor throws is rethrown,
-// and a damaged file is an InputError.
-void visit_stat_file(const StatSource& source, const std::map<std::uint64_t, char>& patches,
-                     StatVisitor& visitor);
+// What the visitor throws is rethrown, and a damaged file is an InputError.
+void visit_stat_file(const StatSource& source, StatVisitor& visitor);
 
 // The value labels of a .sas7bcat file.
 void visit_sas_catalog(const std::string& file, StatVisitor& visitor);

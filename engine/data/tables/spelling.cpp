@@ -95,7 +95,12 @@ std::string clean_text(std::string_view cell) {
 
 std::string label_key(std::string_view text) { return folded(text, U" \t\r\n"); }
 
-std::string header_key(std::string_view text) { return folded(text, U" \t\r\n_."); }
+std::string header_key(std::string_view text) {
+  const std::size_t first = text.find_first_not_of(' ', 1);
+  const bool guarded =
+      text.starts_with('\'') && first != std::string_view::npos && first == text.find_first_of("=+-@");
+  return folded(text.substr(guarded ? 1 : 0), U" \t\r\n_.");
+}
 
 std::optional<double> parse_decimal(std::string_view text) {
   if (text.starts_with('+') && !text.starts_with("+-")) text.remove_prefix(1);
@@ -124,6 +129,15 @@ std::optional<double> parse_typeset_decimal(std::string_view text, std::string& 
     ascii += static_cast<char>(c);
   }
   return parse_decimal(ascii);
+}
+
+std::optional<double> parse_dilution(std::string_view text) {
+  const std::size_t mark = text.find_first_of(":/");
+  if (mark == std::string_view::npos || trim_cell(text.substr(0, mark)) != "1") return std::nullopt;
+  std::string digits(trim_cell(text.substr(mark + 1)));
+  if (has_digit_groups(digits)) std::erase_if(digits, [](char c) { return !is_decimal_digit(c); });
+  const std::optional<double> titer = parse_decimal(digits);
+  return titer >= 1 ? titer : std::nullopt;
 }
 
 bool mark_may_group(std::string_view number) {

@@ -20,7 +20,8 @@ std::string clean_text(std::string_view cell);
 
 // Equal for labels that differ only in letter case, width or spacing.
 std::string label_key(std::string_view text);
-// The same for column names, in which '_' and '.' also count as spaces.
+// The same for column names, in which '_' and '.' also count as spaces, and the apostrophe of csv_field as
+// nothing.
 std::string header_key(std::string_view text);
 
 // A finite number with '.' or ',' as its decimal mark, and nothing else.
@@ -29,6 +30,9 @@ std::optional<double> parse_decimal(std::string_view text);
 char32_t plain_character(char32_t c);
 // Also takes those typeset forms; `ascii` gets the plain spelling.
 std::optional<double> parse_typeset_decimal(std::string_view text, std::string& ascii);
+
+// 40 for "1:40" or "1/40".
+std::optional<double> parse_dilution(std::string_view text);
 
 // Whether the one mark in a number could be a thousands separator, as in 1,234 and 12.500.
 bool mark_may_group(std::string_view number);

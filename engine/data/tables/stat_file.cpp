@@ -16,12 +16,21 @@
 #include "data/tables/sas_deleted.hpp"
 #include "data/tables/spelling.hpp"
 #include "data/tables/stat_formats.hpp"
+#include "data/tables/transport_members.hpp"
 #include "data/tables/value_labels.hpp"
 #include "text/encoding.hpp"
 #include "text/recoder.hpp"
 
 namespace simrun::data {
 namespace {
+
+// ReadStat 1.1.8 names some of Windows's code pages after the smaller sets that they extend.
+std::optional<std::string> windows_code_page(const std::string& name) {
+  static const std::map<std::string, std::string> pages = {
+      {"shift-jis", "CP932"}, {"iso-ir-58", "CP936"}, {"iso-ir-149", "CP949"}, {"big-5", "CP950"}};
+  const auto page = pages.find(name);
+  return page == pages.end() ? std::nullopt : std::optional(page->second);
+}
 
 // A file's text and value labels. Labels are decoded when asked for, as SPSS gives them before its encoding.
 class StatText : public StatVisitor {
@@ -32,7 +41,8 @@ class StatText : public StatVisitor {
     const std::string name = to_lower(encoding);
     western_ = name == "windows-1252" || name == "iso-8859-1";
     const bool needs_iconv = !name.empty() && !western_ && name != "utf-8" && name != "us-ascii";
-    if (stated_ || needs_iconv) recoder_.emplace(stated_.value_or(std::string(encoding)));
+    if (stated_ || needs_iconv)
+      recoder_.emplace(stated_.value_or(windows_code_page(name).value_or(std::string(encoding))));
   }
   bool variable(StatVariable /*variable*/) override { return false; }
   void value(std::size_t /*row*/, std::size_t /*variable*/, const StatValue& /*value*/) override {}
@@ -252,13 +262,22 @@ std::optional<StatFormat> stat_format_of(std::string_view start) {
 
 void read_stat_file(const StatSource& source, std::span<const ColumnRequest> requests, FileTable& out) {
   if (is_cut_short(source)) throw InputError(source.file + " is damaged or cut short; copy it again");
+  if (const auto member =
+          source.format == StatFormat::sas_transport ? chosen_member(source.bytes, out) : std::nullopt) {
+    FileBytes bytes{std::string_view(*member)};
+    return read_stat_file({source.format, out.file, bytes}, requests, out);
+  }
   out.has_lines = false;
   if (source.format != StatFormat::spss && source.format != StatFormat::spss_portable) out.epoch = kDayOf1960;
   DeletedRows deleted =
       source.format == StatFormat::sas ? find_deleted_rows(source.bytes, source.file) : DeletedRows();
   out.deleted_rows = deleted.count;
   StatReader reader(source, requests, std::move(deleted.rows), out);
-  visit_stat_file(source, deleted.patches, reader);
+  for (const auto& [offset, byte] : deleted.patches) source.bytes.patch(offset, {&byte, 1});
+  // ReadStat 1.1.8 refuses a file for its date of creation, which SPSS writes in the user's language.
+  constexpr std::uint64_t kCreationDate = 92;
+  if (source.format == StatFormat::spss) source.bytes.patch(kCreationDate, "01 Jan 0000:00:00");
+  visit_stat_file(source, reader);
   if (!out.format.header_only) reader.finish();
 }
 

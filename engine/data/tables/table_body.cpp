@@ -8,6 +8,7 @@
 
 #include "core/error.hpp"
 #include "core/text.hpp"
+#include "data/tables/printed_interval.hpp"
 #include "data/tables/spelling.hpp"
 
 namespace simrun::data {
@@ -120,6 +121,21 @@ bool TableBody::is_aside(std::span<const Field> row, std::size_t line) {
   return true;
 }
 
+// Beyond its first cell, a column that is read has an estimate with limits, or its own mark for a missing
+// one.
+bool TableBody::has_effect(std::span<const Field> row) const {
+  for (std::size_t i = 0; i < matches_.size(); ++i) {
+    if (matches_[i].position >= row.size()) continue;
+    const std::string_view cell = trim_cell(row[matches_[i].position].raw);
+    if (cell.empty() || cell.data() == first_filled(row).data()) continue;
+    if (columns_[i].is_code(std::string(cell))) return true;
+    if (matches_[i].request->kind != ColumnRequest::Kind::text) continue;
+    const PrintedInterval read = read_printed_interval(cell, 3);
+    if (read.numbers.size() == 3 || read.p || read.se) return true;
+  }
+  return false;
+}
+
 // Errs towards data: a row that was cut short must be refused, and one of missing values counted.
 bool TableBody::may_be_footnote(std::span<const Field> row, bool after_gap) const {
   const std::string_view start = first_filled(row);
@@ -139,7 +155,9 @@ bool TableBody::may_be_footnote(std::span<const Field> row, bool after_gap) cons
     ++(is_value(row[i].raw) ? in_place : prose_in_place);
   }
   const bool full = separator_ == 0 || row.size() == names_.size();
-  if (in_place > prose_in_place && full) return false;
+  if (full && (in_place > prose_in_place || has_effect(row))) return false;
+  if (!is_note_mark(start) && (has_effect(row) || (full && in_place > 0 && !after_gap && held_.empty())))
+    return false;
   if (is_note_mark(start) || !held_.empty()) return true;
   if (filled == 1)
     return !parse_decimal(start) && (words >= 3 || (after_gap && (words == 2 || !full || separator_ == 0)));
@@ -189,7 +207,8 @@ void TableBody::add_cell(const Field& cell, std::size_t column) {
     case Field::Kind::quoted:
       return builder.add_text(cell.text(scratch_));
     case Field::Kind::unsaved:
-      if (matches_[column].request->kind == ColumnRequest::Kind::hint) return builder.add_text({});
+      if (matches_[column].request->kind == ColumnRequest::Kind::hint || builder.passes_over())
+        return builder.add_text({});
       throw InputError(out_.place(out_.lines.size() - 1, builder.name()) +
                        ": the formula has no stored value; open the workbook in a spreadsheet and save it");
     case Field::Kind::number:
@@ -198,11 +217,7 @@ void TableBody::add_cell(const Field& cell, std::size_t column) {
   }
   const std::optional<double> number = parse_decimal(trim_cell(cell.raw));
   if (!number) return builder.add_text(cell.raw);
-  // A spreadsheet formats the difference of two dates as a date, early in the last century.
-  constexpr double kLongestDuration = 10'000;
-  const bool duration =
-      matches_[column].request->kind == ColumnRequest::Kind::number && *number < kLongestDuration;
-  if (cell.kind == Field::Kind::date && !duration) {
+  if (cell.kind == Field::Kind::date && !(*number < kLongestDuration && durations_.contains(column))) {
     // Excel counts a 29 February 1900.
     const double skipped = clock_.origin < -25'000 && *number < 60 ? 1 : 0;
     if (const auto date = iso_date(clock_.day(*number + skipped))) return builder.add_text(*date);
@@ -236,7 +251,7 @@ void TableBody::check_width(std::span<const Field> row, std::size_t line) {
 void TableBody::finish() {
   const char* const unit = out_.has_lines ? "line" : "row";
   if (out_.lines.empty()) throw InputError(place(header_line_) + ": there are no rows below this header");
-  if (total_line_ == out_.lines.back()) {
+  if (total_line_ == out_.lines.back() && !out_.format.allow_totals) {
     throw InputError(fmt::format(
         "{}, column {}: the last row looks like a row of totals; delete it, or give it another label",
         place(total_line_), first_named_ + 1));
@@ -246,9 +261,10 @@ void TableBody::finish() {
                                      counted(comments_.size(), unit), unit, comments_.front()));
   }
   if (!held_.empty()) {
-    out_.notes.push_back(
-        fmt::format("The table ends on {} {}; the text below it ({}) was skipped as a footnote.", unit,
-                    out_.lines.back(), quote(clean_text(join(held_.front().cells, " ")))));
+    out_.notes.push_back(fmt::format(
+        "The table ends on {} {}; the text below it ({}{}) was skipped as a footnote.", unit,
+        out_.lines.back(), quote(clean_text(join(held_.front().cells, " "))),
+        held_.size() > 1 ? " and " + counted(held_.size() - 1, std::string("more ") + unit) : ""));
   }
   finish_columns(columns_, separator_, out_);
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <set>
 #include <span>
 #include <string>
 #include <vector>
@@ -24,8 +25,13 @@ class TableBody {
   void finish();
 
   const std::vector<ColumnMatch>& matches() const { return matches_; }
-  // How a sheet's cells of Field::Kind::date count time.
-  void set_clock(Clock clock) { clock_ = clock; }
+  // How a sheet's cells of Field::Kind::date count time. In the matches at `durations`, those under
+  // kLongestDuration are days: a spreadsheet shows the difference of two dates as a date, soon after 1900.
+  static constexpr double kLongestDuration = 10'000;
+  void set_clock(Clock clock, std::set<std::size_t> durations) {
+    clock_ = clock;
+    durations_ = std::move(durations);
+  }
 
  private:
   // A row that is a footnote if no data follow it.
@@ -38,6 +44,7 @@ class TableBody {
   std::string place(std::size_t line) const;
   bool has_usual_numbers(std::span<const Field> row) const;
   bool is_aside(std::span<const Field> row, std::size_t line);
+  bool has_effect(std::span<const Field> row) const;
   bool may_be_footnote(std::span<const Field> row, bool after_gap) const;
   void release_held_rows();
   void add_data(std::span<const Field> row, std::size_t line);
@@ -50,6 +57,7 @@ class TableBody {
   FileTable& out_;
   std::vector<ColumnMatch> matches_;
   std::vector<ColumnBuilder> columns_;
+  std::set<std::size_t> durations_;
   Clock clock_;
 
   std::size_t named_ = 0;              // columns up to the last that has a name

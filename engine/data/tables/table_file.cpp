@@ -16,7 +16,6 @@
 namespace simrun::data {
 namespace {
 
-constexpr std::size_t kMaxFrameBytes = std::size_t{1} << 36U;
 constexpr std::size_t kTablePiece = std::size_t{1} << 16U;
 
 // Files that people take for tables, and that would otherwise fail as gibberish.
@@ -106,7 +105,7 @@ FileTable read_table(const std::filesystem::path& path, std::span<const ColumnRe
   refuse_other_formats(start, file.name());
   FileTable out = empty_table(file.name(), format);
   if (start.starts_with(kFrameMagic)) {
-    file.append_rest(start, kMaxFrameBytes);
+    file.append_rest(start, kMaxKeptBytes);
     return parse_table(start, file.name(), columns, format);
   }
   if (is_text(start)) {

@@ -21,8 +21,10 @@ inline constexpr std::size_t kMaxTableRows = 20'000'000;
 inline constexpr std::size_t kMaxTableColumns = 20'000;
 inline constexpr std::size_t kMaxFieldBytes = 32'768;
 inline constexpr std::size_t kMaxRowBytes = std::size_t{1} << 20U;
-// Of a sheet, of standard input, and of a gzipped file that is not text.
+// Of a sheet, and of a file that is not text if it is gzipped or piped.
 inline constexpr std::size_t kMaxUnpackedBytes = std::size_t{1} << 30U;
+// Of a data frame, and of standard input that is read more than once.
+inline constexpr std::size_t kMaxKeptBytes = std::size_t{1} << 36U;
 inline constexpr std::size_t kMaxFactorLevels = 1'000;  // of a text covariate
 inline constexpr std::size_t kMaxLabels = 100'000;      // of a column of labels, such as the trial
 
@@ -43,6 +45,9 @@ struct ColumnRequest {
   // Cells that stand for a value: NaN for a code that means missing.
   std::map<std::string, double> codes = {};
   std::vector<std::string> more_na = {};  // as TableFormat::na, in this column
+  bool dilutions = false;                 // 1:40 is 40
+  // Rising lines whose cells count as missing, whatever they hold.
+  std::shared_ptr<const std::vector<std::uint32_t>> passed_over = {};
 
   bool wants_labels() const { return kind == Kind::label || kind == Kind::text || kind == Kind::hint; }
 };
@@ -56,6 +61,7 @@ struct TableFormat {
   std::optional<std::string> date_format = {};
   bool skip_comments = false;  // also those that look like rows
   bool header_only = false;
+  bool allow_totals = false;  // in the last row
   // The bytes of the file "-", where it is read more than once.
   std::shared_ptr<const std::string> standard_input = {};
 };
@@ -68,6 +74,7 @@ struct ColumnFacts {
   std::optional<Clock> clock;                  // of dates that are stored as numbers
   std::size_t blanks = 0;                      // as against other marks of a missing value
   std::vector<std::string> guessed_text;       // some cells that were read as Windows-1252
+  bool zero_formulas = false;                  // it has formulas, and each gives 0 or nothing
   std::string source;                          // its name in the file; empty if a step computed it
 };
 

@@ -3,6 +3,7 @@
 #include <optional>
 #include <utility>
 
+#include "data/tables/spelling.hpp"
 #include "data/tables/table_file.hpp"
 
 namespace simrun::data {
@@ -33,6 +34,10 @@ class SheetReader final : public XmlVisitor {
       start_cell(attributes);
     } else if (name == "f") {
       formula_ = true;
+    } else if (name == "is") {
+      // The cell's type says whether its value is this string, or that of a <v> beside it.
+      if (type_ == Type::text) text_.clear();
+      beside_value_ = !text_.empty();
     } else if (name == "row") {
       start_row(attributes);
     } else if (name == "mergeCell") {
@@ -43,11 +48,14 @@ class SheetReader final : public XmlVisitor {
   void close(std::string_view name) override {
     text_.close(name);
     if (!in_row_) return;
+    if (name == "is" && !text_.empty()) beside_value_ = true;
     if (name == "c") end_cell();
     if (name == "row") end_row();
   }
 
-  void text(std::string_view piece) override { text_.text(piece); }
+  void text(std::string_view piece) override {
+    if (!beside_value_) text_.text(piece);
+  }
   bool has_enough() const override { return enough_; }
 
   std::vector<MergedRows> merged;
@@ -72,6 +80,7 @@ class SheetReader final : public XmlVisitor {
     next_column_ = 0;
     cells_.clear();
     values_.clear();
+    row_.formulas.clear();
   }
 
   void start_cell(const XmlAttributes& attributes) {
@@ -79,7 +88,7 @@ class SheetReader final : public XmlVisitor {
     column_ = address ? address->column : next_column_;
     if (column_ < next_column_ || column_ >= kMaxTableColumns) archive_.fail_damaged();
     next_column_ = column_ + 1;
-    formula_ = false;
+    formula_ = beside_value_ = false;
     const std::string_view type = attributes["t"];
     if (!type.empty() && type != "n") {
       type_ = type == "s" ? Type::shared : type == "b" ? Type::logical : Type::text;
@@ -95,6 +104,9 @@ class SheetReader final : public XmlVisitor {
     if (values_.size() > 16 * kMaxRowBytes) archive_.fail_damaged();
     const std::string_view value = std::string_view(values_).substr(start);
     Cell cell{column_, {}, start, value.size()};
+    if (formula_)
+      row_.formulas.push_back(
+          {column_, value.empty() || (type_ != Type::shared && parse_decimal(value) == 0)});
     if (value.empty()) {
       if (formula_ && type_ != Type::text) cells_.push_back({column_, {"=", Field::Kind::unsaved}, 0, 0});
       return;
@@ -152,6 +164,7 @@ class SheetReader final : public XmlVisitor {
   std::size_t next_column_ = 0;
   Type type_ = Type::number;
   bool formula_ = false;
+  bool beside_value_ = false;
   CellText text_;
 };
 

@@ -11,10 +11,16 @@
 namespace simrun::data {
 
 // Rows count from 1, and columns from 0.
+struct SheetFormula {
+  std::size_t column = 0;
+  bool is_zero = false;  // its stored value is 0 or nothing
+};
+
 struct SheetRow {
   std::size_t number = 0;
   bool hidden = false;
   std::span<const Field> cells;  // from column A to the last that has a value
+  std::vector<SheetFormula> formulas;
 };
 
 struct MergedRows {

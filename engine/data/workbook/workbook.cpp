@@ -23,16 +23,8 @@ struct SheetHeader {
   std::size_t row = 0;
   std::size_t title_rows = 0;
   HeaderScore score;
+  bool two_rows = false;
 };
-
-// A header of two rows has some names merged down over both; the upper row holds those.
-std::vector<std::string> under_merged(std::vector<std::string> names, const std::vector<std::string>& above) {
-  names.resize(std::max(names.size(), above.size()));
-  for (std::size_t i = 0; i < above.size(); ++i) {
-    if (names[i].empty()) names[i] = above[i];
-  }
-  return names;
-}
 
 SheetHeader find_header(ZipArchive& archive, const Workbook& book, const Sheet& sheet,
                         const std::set<std::string>& wanted) {
@@ -42,10 +34,9 @@ SheetHeader find_header(ZipArchive& archive, const Workbook& book, const Sheet& 
   visit_rows(archive, book, sheet, [&](const SheetRow& row) {
     std::vector<std::string> names;
     for (const Field& cell : row.cells) names.push_back(clean_text(cell.raw));
-    for (const std::vector<std::string>& candidate : {names, under_merged(names, above)}) {
-      const HeaderScore score = score_header(candidate, wanted);
-      if (score > best.score) best = {&sheet, candidate, row.number, titles, score};
-    }
+    const std::vector<std::string> candidate = names_under(above, names, wanted);
+    if (const HeaderScore score = score_header(candidate, wanted); score > best.score)
+      best = {&sheet, candidate, row.number, titles, score, candidate != names};
     above = std::move(names);
     return best.score.first < wanted.size() && ++titles <= kMaxTitleLines;
   });
@@ -121,6 +112,62 @@ void fill_merged(std::span<const MergedRows> merged, std::span<const ColumnMatch
   }
 }
 
+// The matches whose dates are durations: where numbers are wanted, or where most of the first lie within ten
+// years of 1900. Dates of birth go further.
+std::set<std::size_t> find_durations(ZipArchive& archive, const Workbook& book, const SheetHeader& header,
+                                     std::span<const ColumnMatch> matches, FileTable& out) {
+  constexpr std::size_t kSampledRows = 1'000;
+  constexpr double kTenYears = 3'653;
+  std::vector<std::vector<double>> days(matches.size());
+  visit_rows(archive, book, *header.sheet, [&](const SheetRow& row) {
+    for (std::size_t i = 0; row.number > header.row && i < matches.size(); ++i) {
+      const std::size_t at = matches[i].position;
+      if (at < row.cells.size() && row.cells[at].kind == Field::Kind::date)
+        days[i].push_back(parse_decimal(trim_cell(row.cells[at].raw)).value_or(0));
+    }
+    return row.number < header.row + kSampledRows;
+  });
+  std::set<std::size_t> durations;
+  for (std::size_t i = 0; i < matches.size(); ++i) {
+    const ColumnRequest& request = *matches[i].request;
+    if (request.kind == ColumnRequest::Kind::number) durations.insert(i);
+    if (request.kind != ColumnRequest::Kind::any || days[i].empty()) continue;
+    std::ranges::sort(days[i]);
+    if (days[i][days[i].size() / 2] > kTenYears || days[i].back() >= TableBody::kLongestDuration) continue;
+    durations.insert(i);
+    out.notes.push_back(
+        fmt::format("Column {} is formatted as dates soon after 1900, and was read as durations in days.",
+                    quote(request.name)));
+  }
+  return durations;
+}
+
+struct FormulaResults {
+  std::size_t zeros = 0;  // and empty texts
+  std::size_t others = 0;
+};
+
+// Programs that write formulas and cannot calculate them store 0 or nothing, and mostly set a flag.
+void check_formulas(std::span<const FormulaResults> formulas, const Workbook& book,
+                    std::span<const ColumnMatch> matches, FileTable& out) {
+  const bool none_calculated =
+      std::ranges::all_of(formulas, [](const FormulaResults& column) { return column.others == 0; });
+  for (const ColumnMatch& match : matches) {
+    const FormulaResults& results = formulas[match.position];
+    if (results.zeros == 0 || results.others > 0 || match.request->kind == ColumnRequest::Kind::hint)
+      continue;
+    if (book.uncalculated && none_calculated) {
+      throw InputError(
+          fmt::format("{}, column {}: its formulas were never calculated; open the workbook in a "
+                      "spreadsheet, recalculate it and save it",
+                      out.file, quote(match.request->name)));
+    }
+    constexpr std::size_t kTooManyZeros = 3;
+    out.facts[match.request->name].zero_formulas =
+        book.uncalculated || (none_calculated && results.zeros >= kTooManyZeros);
+  }
+}
+
 }  // namespace
 
 void read_workbook(FileBytes& bytes, std::span<const ColumnRequest> requests, FileTable& out) {
@@ -130,20 +177,29 @@ void read_workbook(FileBytes& bytes, std::span<const ColumnRequest> requests, Fi
   out.has_lines = false;
   if (book.sheets.size() > 1) out.file += ", sheet " + quote(header.sheet->name);
   if (header.names.empty()) throw InputError(out.file + " is empty");
-  if (header.title_rows > 0)
+  if (header.two_rows) {
+    out.notes.push_back(fmt::format("The header is on row {} and the one above it.", header.row));
+  } else if (header.title_rows > 0) {
     out.notes.push_back(fmt::format("The header is on row {}; the text above it was skipped.", header.row));
+  }
 
   TableBody body(header.names, header.row, 0, requests, out);
   if (out.format.header_only) return;
-  body.set_clock(book.clock);
+  body.set_clock(book.clock, find_durations(archive, book, header, body.matches(), out));
+  std::vector<FormulaResults> formulas(header.names.size());
   std::size_t hidden = 0;
   const std::vector<MergedRows> merged = visit_rows(archive, book, *header.sheet, [&](const SheetRow& row) {
     if (row.number <= header.row) return true;
     hidden += row.hidden ? 1 : 0;
+    for (const SheetFormula& formula : row.formulas) {
+      if (formula.column < formulas.size())
+        ++(formula.is_zero ? formulas[formula.column].zeros : formulas[formula.column].others);
+    }
     // Remarks beside the table make no row of it.
     body.add(row.cells.first(std::min(row.cells.size(), header.names.size())), row.number);
     return true;
   });
+  check_formulas(formulas, book, body.matches(), out);
   body.finish();
   fill_merged(merged, body.matches(), out);
   if (hidden > 0) {

@@ -129,6 +129,8 @@ Workbook read_workbook_parts(ZipArchive& archive) {
   if (main.ends_with(".xml") && archive.has(main)) {
     visit_tags(archive, main, [&](std::string_view name, const XmlAttributes& attributes) {
       if (attributes["date1904"] == "1" || attributes["date1904"] == "true") book.clock.origin = kOrigin1904;
+      if (attributes["fullCalcOnLoad"] == "1" || attributes["fullCalcOnLoad"] == "true")
+        book.uncalculated = true;
       const auto sheet = name == "sheet" ? relations.find(std::string(attributes["id"])) : relations.end();
       if (sheet == relations.end() || sheet->second.type != "worksheet") return;
       const std::string_view state = attributes["state"];

@@ -22,6 +22,7 @@ struct Sheet {
 struct Workbook {
   std::vector<Sheet> sheets;
   Clock clock;
+  bool uncalculated = false;  // it asks for its formulas to be calculated when it is opened
   std::vector<bool> date_styles;
   std::string strings;  // end to end
   std::vector<std::uint32_t> string_ends;
@@ -40,6 +41,8 @@ class CellText {
   void open(std::string_view name);
   void close(std::string_view name);
   void text(std::string_view piece);
+  bool empty() const { return text_.empty(); }
+  void clear() { text_.clear(); }
   // Appends what was collected, and starts anew.
   void move_to(std::string& out);
 

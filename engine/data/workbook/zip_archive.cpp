@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <minizip/unzip.h>
 
+#include <array>
 #include <cstdio>
 #include <utility>
 
@@ -34,11 +35,37 @@ unzFile open_zip(FileBytes& bytes) {
   return unzOpen2_64("", &io);
 }
 
+std::size_t two_bytes(std::string_view bytes, std::size_t at) {
+  return static_cast<unsigned char>(bytes[at]) + 256U * static_cast<unsigned char>(bytes[at + 1]);
+}
+
+// In ZIP64 (APPNOTE 4.5.3) a size or an offset that is all ones has its value in an extra field, where
+// minizip 1.1 does not look. Those that fit are put back into the directory's entry.
+void narrow_entry(FileBytes& bytes, std::uint64_t start) {
+  constexpr std::size_t kFixedPart = 46, kNameSize = 28, kExtraSize = 30;
+  constexpr std::array<std::size_t, 3> kWidened = {24, 20, 42};  // size, packed size and offset
+  const std::string entry = bytes.read_at(start, kFixedPart);
+  if (entry.size() < kFixedPart) return;
+  const std::string extras =
+      bytes.read_at(start + kFixedPart + two_bytes(entry, kNameSize), two_bytes(entry, kExtraSize));
+  std::size_t at = 0;
+  while (at + 4 <= extras.size() && two_bytes(extras, at) != 1) at += 4 + two_bytes(extras, at + 2);
+  at += 4;
+  for (const std::size_t field : kWidened) {
+    if (entry.substr(field, 4) != "\xFF\xFF\xFF\xFF" || at + 8 > extras.size()) continue;
+    if (two_bytes(extras, at + 4) + two_bytes(extras, at + 6) != 0) return;
+    bytes.patch(start + field, extras.substr(at, 4));
+    at += 8;
+  }
+}
+
 }  // namespace
 
 ZipArchive::ZipArchive(FileBytes& bytes, std::string file)
     : file_(std::move(file)), zip_(open_zip(bytes), unzClose) {
   if (!zip_) fail_damaged();
+  for (int status = unzGoToFirstFile(zip_.get()); status == UNZ_OK; status = unzGoToNextFile(zip_.get()))
+    narrow_entry(bytes, unzGetOffset64(zip_.get()));
 }
 
 void ZipArchive::fail_damaged() const {

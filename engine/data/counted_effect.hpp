@@ -1,0 +1,11 @@
+#pragma once
+
+#include "data/effect_columns.hpp"
+
+namespace simrun::data {
+
+// Log risk ratios or odds ratios from counts by arm. If one of a trial's four cells is 0, each gains 0.5.
+void read_counted_effect(const EffectSpec& spec, std::span<const std::string> labels, FileTable& data,
+                         EffectColumn& effect);
+
+}  // namespace simrun::data
