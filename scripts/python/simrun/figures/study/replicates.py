@@ -2,7 +2,6 @@
 from pathlib import Path
 from typing import Sequence
 
-import h5py
 import numpy as np
 from numpy.typing import NDArray
 
@@ -14,6 +13,7 @@ _OWN_COLUMNS = ("lower", "upper", "truth")
 class Replicates:
     def __init__(self, file: Path) -> None:
         # Locks fail on cluster file systems. A results file is replaced, never edited, so it stays as opened.
+        import h5py  # here, since plot() draws without it
         self._table = h5py.File(file, "r", locking=False)["estimates"]
         self._cells = self._table["cell"][:]
         self._own: dict[tuple[int, str, str], list[Sequence[float]]] = {}
