@@ -2,10 +2,13 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
 #include "core/text.hpp"
 #include "output/summary.hpp"
 #include "store/results_file.hpp"
 #include "study/answers.hpp"
+#include "study/simulator.hpp"
 #include "text/csv.hpp"
 
 namespace simrun::output {
@@ -38,12 +41,13 @@ void append_estimates(std::string& rows, const std::string& key, const study::In
   }
 }
 
-void append_trials(std::string& rows, const std::string& key, const study::IndexRecord& record) {
+void append_trials(std::string& rows, const std::string& key, const study::IndexRecord& record,
+                   std::span<const std::size_t> sizes) {
   for (std::size_t j = 0; j < record.trials.size(); ++j) {
     const effects::TrialEffect& trial = record.trials[j];
     (rows += key) += std::to_string(j);
     append_numbers(rows, {trial.alpha, trial.beta, trial.var_alpha, trial.var_beta, trial.cov});
-    rows += '\n';
+    rows += sizes[j] > 0 ? fmt::format(",{}\n", sizes[j]) : ",NA\n";
   }
 }
 
@@ -54,20 +58,27 @@ void write_export_csv(const store::Results& results, store::Detail detail, std::
   const bool trials = detail == store::Detail::with_trials;
   std::vector<std::string> factors;
   for (const study::Factor& factor : study.factors) factors.push_back(factor.name);
-  out << fmt::format("{}replicate,index,{}{}\n", leading_fields(factors),
-                     trials ? "trial,alpha,beta,var_alpha,var_beta,cov"
-                            : "method,estimate,se,lower,upper,truth,truth_mcse,status",
-                     !trials && has_estimand_column(study) ? ",estimand" : "");
+  const bool size_is_taken = std::ranges::count(factors, "size") > 0;
+  out << leading_fields(factors) << "replicate,index,";
+  if (trials) {
+    out << "trial,alpha,beta,var_alpha,var_beta,cov," << (size_is_taken ? "size_of_trial" : "size") << '\n';
+  } else {
+    out << "method,estimate,se,lower,upper,truth,truth_mcse,status"
+        << (has_estimand_column(study) ? ",estimand" : "") << '\n';
+  }
 
   for (std::size_t cell = 0; cell < study.cells.size(); ++cell) {
     const std::string levels = leading_fields(study.cells[cell].levels);
     results.for_each(cell, detail, [&](const study::Replicate& replicate) {
       std::string rows;
+      const std::vector<std::size_t> sizes =
+          trials ? study::replicate_sizes(study, study.cells[cell], replicate.number)
+                 : std::vector<std::size_t>();
       for (std::size_t i = 0; i < replicate.indices.size(); ++i) {
         const std::string key =
             fmt::format("{}{},{},", levels, replicate.number, csv_field(study.pipeline.indices[i].name));
         if (trials) {
-          append_trials(rows, key, replicate.indices[i]);
+          append_trials(rows, key, replicate.indices[i], sizes);
         } else {
           append_estimates(rows, key, replicate.indices[i], study);
         }

@@ -11,7 +11,6 @@
 #include "store/results.hpp"
 #include "study/own_estimates.hpp"
 #include "study/performance.hpp"
-#include "text/text_table.hpp"
 
 namespace simrun::output {
 
@@ -81,13 +80,9 @@ bool has_estimand_column(const study::Study& study);
 // Each holds one cell's replicates at a time.
 void write_summary_csv(const Summary& summary, std::ostream& out);
 void write_summary_json(const Summary& summary, std::ostream& out);
-void write_summary_tables(const Summary& summary, Markup markup, std::ostream& out);
 
 // For a report's zip plots: the defined intervals of the user's own methods, as lines of the numbers
 // cell, index, method, lower, upper, truth and estimand.
 void write_own_intervals(const Summary& summary, std::ostream& out);
-
-// Bias, MSE and coverage, and the failures by cause.
-void write_short_summary(const Summary& summary, std::ostream& out);
 
 }  // namespace simrun::output

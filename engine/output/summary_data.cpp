@@ -7,6 +7,7 @@
 #include <set>
 
 #include "core/text.hpp"
+#include "output/conclusion.hpp"
 #include "output/summary.hpp"
 #include "text/csv.hpp"
 #include "text/json.hpp"
@@ -185,11 +186,14 @@ void write_summary_json(const Summary& summary, std::ostream& out) {
   // The head is left open, so that the cells can follow one at a time.
   const std::string head = summary_head_json(summary).dump();
   out << std::string_view(head).substr(0, head.rfind('\n')) << ",\n  \"cells\": [";
-  for (const std::size_t cell : summary.cells) {
-    out << (cell == summary.cells.front() ? "\n    " : ",\n    ")
-        << summary_cell_json(summary, summary.of_cell(cell)).dump(4);
+  Conclusion conclusion(summary);
+  for (const std::size_t number : summary.cells) {
+    const CellSummary cell = summary.of_cell(number);
+    conclusion.add(cell);
+    out << (number == summary.cells.front() ? "\n    " : ",\n    ")
+        << summary_cell_json(summary, cell).dump(4);
   }
-  out << "\n  ]\n}\n";
+  out << "\n  ],\n  \"conclusion\": " << Json(conclusion.paragraphs()).dump(2) << "\n}\n";
 }
 
 void write_own_intervals(const Summary& summary, std::ostream& out) {

@@ -1,4 +1,5 @@
-// The summary for people to read.
+#include "output/summary_tables.hpp"
+
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -8,7 +9,7 @@
 #include <set>
 
 #include "core/text.hpp"
-#include "output/summary.hpp"
+#include "output/conclusion.hpp"
 
 namespace simrun::output {
 namespace {
@@ -17,13 +18,13 @@ constexpr std::size_t kShortSummaryRows = 120;
 
 using Names = std::vector<std::string>;
 
-std::string statistic_text(const study::Statistic& statistic) {
-  if (std::isnan(statistic.value)) return "NA";
-  // Four decimals, or as many as six where the error needs them. A smaller error is as good as none.
-  int decimals = 4;
-  if (statistic.mcse >= 1e-6 && statistic.mcse < 1e-4) decimals = statistic.mcse < 1e-5 ? 6 : 5;
-  return fmt::format("{} ({})", rounded_text(statistic.value, decimals),
-                     rounded_text(statistic.mcse, decimals));
+void print_conclusion(const Conclusion& conclusion, Markup markup, std::ostream& out) {
+  const std::vector<std::string> paragraphs = conclusion.paragraphs();
+  for (const std::string& text : paragraphs) {
+    const bool is_item = markup == Markup::plain && &text != paragraphs.data();
+    const std::string lines = render_paragraph(text, markup);
+    out << (is_item ? "- " + wrap_words(lines, 2) : '\n' + lines);
+  }
 }
 
 void print_advice(const std::set<Cause>& causes, Markup markup, std::ostream& out) {
@@ -37,22 +38,17 @@ void print_advice(const std::set<Cause>& causes, Markup markup, std::ostream& ou
 class CellTable {
  public:
   // `labels` head the columns of names, and `numbers` those after them.
-  CellTable(const Summary& summary, std::string title, const Names& labels, const Names& numbers)
-      : study_(summary.study), table_{std::move(title), {}}, numbers_(numbers) {
+  CellTable(const Summary& summary, TableStyle style, std::string title, const Names& labels,
+            const Names& numbers)
+      : study_(summary.study), table_{std::move(title), {}}, numbers_(numbers), digits_(style.digits) {
     for (std::size_t i = 0; i < study_.factors.size(); ++i) {
-      if (!factor_varies(summary, i)) continue;
+      if (!varies_among_shown(summary, i)) continue;
       varying_.push_back(i);
       table_.header.push_back(study_.factors[i].name);
     }
     table_.header.insert(table_.header.end(), labels.begin(), labels.end());
     table_.label_columns = table_.header.size();
     table_.header.insert(table_.header.end(), numbers.begin(), numbers.end());
-  }
-
-  static bool factor_varies(const Summary& summary, std::size_t factor) {
-    const auto level = [&](std::size_t cell) { return summary.study.cells[cell].levels[factor]; };
-    return std::any_of(summary.cells.begin(), summary.cells.end(),
-                       [&](std::size_t cell) { return level(cell) != level(summary.cells.front()); });
   }
 
   void add_row(std::size_t cell, const Names& fields) {
@@ -69,9 +65,12 @@ class CellTable {
         return measure.name == column || measure.name == column + study::kDifferenceSuffix;
       });
       if (found != measures.end()) count = found->count;
-      fields.push_back(column == "count"         ? std::to_string(count)
-                       : found == measures.end() ? ""
-                                                 : statistic_text(*found));
+      if (found == measures.end()) {
+        fields.push_back(column == "count" ? std::to_string(count) : "");
+        continue;
+      }
+      const auto [value, error] = statistic_parts(*found, digits_);
+      fields.push_back(error.empty() ? value : fmt::format("{} {}", value, error));
     }
     add_row(cell, fields);
   }
@@ -97,27 +96,9 @@ class CellTable {
   const study::Study& study_;
   TextTable table_;
   Names numbers_;
+  std::optional<int> digits_;
   std::vector<std::size_t> varying_;
 };
-
-std::string summary_heading(const Summary& summary) {
-  const study::Study& study = summary.study;
-  Names facts;
-  if (summary.results->complete()) {
-    facts.push_back(counted(study::total(summary.results->progress()).done, "replicate") + " in " +
-                    counted(study.cells.size(), "cell"));
-  } else {
-    facts.push_back(summary.results->partial_note());
-  }
-  if (summary.cells.size() < study.cells.size())
-    facts.push_back(counted(summary.cells.size(), "cell") + " shown");
-  for (std::size_t i = 0; i < study.factors.size(); ++i) {
-    if (CellTable::factor_varies(summary, i)) continue;
-    facts.push_back(study.factors[i].name + " = " + study.cells[summary.cells.front()].levels[i]);
-  }
-  return fmt::format("{}: {}; {:g}% intervals. Monte Carlo standard errors are in parentheses.", study.name,
-                     join(facts, "; "), 100 * study.pipeline.inference.level);
-}
 
 Names each_with_count(const Names& measures) {
   Names columns;
@@ -128,11 +109,11 @@ Names each_with_count(const Names& measures) {
 // The tables of one estimand. They show the mirrored planning measures only where some truth is negative.
 class EstimandTables {
  public:
-  EstimandTables(const Summary& summary, std::string estimand, bool in_short)
+  EstimandTables(const Summary& summary, TableStyle style, std::string estimand, bool in_short)
       : summary_(summary), estimand_(std::move(estimand)) {
     const std::string of = summary.study.scores_only_rho() ? "" : " for " + estimand_;
     const auto add = [&](Scores::Kind kind, const std::string& title, const Names& columns) {
-      tables_.emplace_back(kind, CellTable(summary, title, {"index", "method"}, columns));
+      tables_.emplace_back(kind, CellTable(summary, style, title, {"index", "method"}, columns));
     };
     using enum Scores::Kind;
     if (in_short) {
@@ -141,7 +122,7 @@ class EstimandTables {
       add(procedure, "Performance measures" + of, each_with_count(summary.measures));
       add(comparison, "Paired differences" + of, each_with_count(summary.measures));
     } else {
-      truths_.emplace(summary, "True " + estimand_, Names{"index"},
+      truths_.emplace(summary, style, "True " + estimand_, Names{"index"},
                       Names{"mean_truth", "count", "sd_truth", "truth_noise_share"});
       add(procedure, "Estimates of " + estimand_, {"undefined", "bias", "median_bias", "mse", "count"});
       add(procedure, "Standard errors" + of, {"empirical_se", "model_se", "z_mean", "z_sd", "count"});
@@ -189,8 +170,9 @@ class EstimandTables {
     return columns;
   }
 
+  // Medians, since a few wild replicates can decide a mean.
   Names short_columns() const {
-    Names columns = with_planning({"bias", "mse", "coverage", "count"});
+    Names columns = with_planning({"coverage", "count", "median_width", "median_bias"});
     if (summary_.study.precision) append_new(columns, std::array{summary_.study.precision->measure});
     return columns;
   }
@@ -205,13 +187,14 @@ class EstimandTables {
 // The tables of measures, which the full summary and the short one fill in the same way.
 class MeasureTables {
  public:
-  MeasureTables(const Summary& summary, bool in_short)
-      : shows_weights_(!in_short && summary.wants_measure(kWeightMeasure)),
-        predictions_(summary, "Predictions of a fresh trial's true beta", {"index", "form"},
+  MeasureTables(const Summary& summary, TableStyle style, bool in_short)
+      : summary_(summary),
+        shows_weights_(!in_short && summary.wants_measure(kWeightMeasure)),
+        predictions_(summary, style, "Predictions of a fresh trial's true beta", {"index", "form"},
                      {study::kPredictionMeasures[0], study::kPredictionMeasures[1], "count"}),
-        weights_(summary, "SuperLearner weights", {"index", "candidate"}, {kWeightMeasure, "count"}) {
+        weights_(summary, style, "SuperLearner weights", {"index", "candidate"}, {kWeightMeasure, "count"}) {
     for (const study::Estimand* estimand : summary.study.estimands)
-      by_estimand_.emplace_back(summary, std::string(estimand->name), in_short);
+      by_estimand_.emplace_back(summary, style, std::string(estimand->name), in_short);
   }
 
   void add(const CellSummary& cell) {
@@ -225,11 +208,15 @@ class MeasureTables {
 
   void print(Markup markup, std::ostream& out) && {
     for (EstimandTables& tables : by_estimand_) std::move(tables).print(markup, out);
+    for (const char* measure : study::kPredictionMeasures) {
+      if (!summary_.wants_measure(measure)) predictions_.drop_column(measure);
+    }
     predictions_.print(markup, out);
     weights_.print(markup, out);
   }
 
  private:
+  const Summary& summary_;
   bool shows_weights_;
   std::vector<EstimandTables> by_estimand_;
   CellTable predictions_;
@@ -246,13 +233,54 @@ Names failure_names(const study::FailureCount& failure, const study::Study& stud
 
 }  // namespace
 
-void write_summary_tables(const Summary& summary, Markup markup, std::ostream& out) {
-  MeasureTables tables(summary, false);
-  CellTable failures(summary, "Failures", {"index", "method", "cause"}, {"replicates"});
+std::pair<std::string, std::string> statistic_parts(const study::Statistic& statistic,
+                                                    std::optional<int> digits) {
+  if (std::isnan(statistic.value)) return {"NA", ""};
+  // An error too small for six decimals is as good as none.
+  int decimals = 4;
+  if (statistic.mcse >= 1e-6 && statistic.mcse < 1e-4) decimals = statistic.mcse < 1e-5 ? 6 : 5;
+  decimals = digits.value_or(decimals);
+  return {rounded_text(statistic.value, decimals), '(' + rounded_text(statistic.mcse, decimals) + ')'};
+}
+
+bool varies_among_shown(const Summary& summary, std::size_t factor) {
+  const auto level = [&](std::size_t cell) { return summary.study.cells[cell].levels[factor]; };
+  return std::ranges::any_of(summary.cells,
+                             [&](std::size_t cell) { return level(cell) != level(summary.cells.front()); });
+}
+
+void write_summary_heading(const Summary& summary, Markup markup, std::ostream& out) {
+  const study::Study& study = summary.study;
+  Names facts;
+  if (summary.results->complete()) {
+    facts.push_back(counted(study::total(summary.results->progress()).done, "replicate") + " in " +
+                    counted(study.cells.size(), "cell"));
+  } else {
+    facts.push_back(summary.results->partial_note());
+  }
+  if (summary.cells.size() < study.cells.size())
+    facts.push_back(counted(summary.cells.size(), "cell") + " shown");
+  for (std::size_t i = 0; i < study.factors.size(); ++i) {
+    if (varies_among_shown(summary, i)) continue;
+    facts.push_back(study.factors[i].name + " = " + study.cells[summary.cells.front()].levels[i]);
+  }
+  if (markup == Markup::latex) out << "% Needs \\usepackage{booktabs,longtable}.\n";
+  out << render_paragraph(
+      fmt::format("{}: {}; {:g}% intervals. Monte Carlo standard errors are in parentheses.", study.name,
+                  join(facts, "; "), 100 * study.pipeline.inference.level),
+      markup);
+}
+
+void write_summary_tables(const Summary& summary, TableStyle style, std::ostream& out) {
+  const Markup markup = style.markup;
+  Conclusion conclusion(summary);
+  MeasureTables tables(summary, style, false);
+  CellTable failures(summary, style, "Failures", {"index", "method", "cause"}, {"replicates"});
   std::set<Cause> met;
   for (const std::size_t number : summary.cells) {
     const CellSummary cell = summary.of_cell(number);
     tables.add(cell);
+    conclusion.add(cell);
     for (const study::FailureCount& failure : cell.failures) {
       met.insert(failure.cause);
       Names row = failure_names(failure, summary.study);
@@ -261,24 +289,31 @@ void write_summary_tables(const Summary& summary, Markup markup, std::ostream& o
     }
   }
 
-  if (markup == Markup::latex) out << "% Needs \\usepackage{booktabs,longtable}.\n";
-  out << render_paragraph(summary_heading(summary), markup);
+  write_summary_heading(summary, markup, out);
+  print_conclusion(conclusion, markup, out);
   std::move(tables).print(markup, out);
   failures.print(markup, out);
   print_advice(met, markup, out);
 }
 
-void write_short_summary(const Summary& summary, std::ostream& out) {
+void write_short_summary(const Summary& summary, TableStyle style, std::ostream& out) {
   const study::Study& study = summary.study;
-  MeasureTables tables(summary, true);
-  const std::size_t shown =
+  const Markup markup = style.markup;
+  Conclusion conclusion(summary);
+  MeasureTables tables(summary, style, true);
+  std::size_t room =
       std::max<std::size_t>(1, kShortSummaryRows / (study.pipeline.indices.size() * study.answers.size()));
+  const std::size_t not_shown = summary.cells.size() - std::min(room, summary.cells.size());
   std::map<Names, std::size_t> causes;
   std::set<Cause> met;
   std::size_t imprecise = 0;
   for (const std::size_t number : summary.cells) {
     const CellSummary cell = summary.of_cell(number);
-    if (number < shown) tables.add(cell);
+    conclusion.add(cell);
+    if (room > 0) {
+      tables.add(cell);
+      --room;
+    }
     for (const study::FailureCount& failure : cell.failures) {
       met.insert(failure.cause);
       causes[failure_names(failure, study)] += failure.count;
@@ -286,24 +321,25 @@ void write_short_summary(const Summary& summary, std::ostream& out) {
     imprecise += cell.misses_precision ? 1 : 0;
   }
 
-  out << render_paragraph(summary_heading(summary), Markup::plain);
-  std::move(tables).print(Markup::plain, out);
-  if (shown < study.cells.size())
-    out << fmt::format("... and {}, which 'simrun summary' shows\n",
-                       counted(study.cells.size() - shown, "more cell"));
+  write_summary_heading(summary, markup, out);
+  print_conclusion(conclusion, markup, out);
+  std::move(tables).print(markup, out);
+  if (not_shown > 0)
+    out << fmt::format("... and {}, which 'simrun summary' shows\n", counted(not_shown, "more cell"));
   TextTable failures{"Failures, over all cells", {"index", "method", "cause", "replicates"}, 3};
   for (const auto& [names, count] : causes) {
     failures.rows.push_back({names[0], names[1], names[2], std::to_string(count)});
   }
-  if (!causes.empty()) out << '\n' << render(failures);
-  print_advice(met, Markup::plain, out);
+  if (!causes.empty()) out << '\n' << render(failures, markup);
+  print_advice(met, markup, out);
   if (imprecise > 0 && summary.results->complete()) {
     out << '\n'
-        << wrap_words(
+        << render_paragraph(
                fmt::format("{} of {} cells reached the cap of {} replicates before a Monte Carlo error "
                            "of {} in {}. Raise --replicates to go on.",
-                           imprecise, study.cells.size(), study.replicates, study.precision->mcse,
-                           study.precision->measure));
+                           imprecise, summary.cells.size(), study.replicates, study.precision->mcse,
+                           study.precision->measure),
+               markup);
   }
 }
 

@@ -217,6 +217,10 @@ bool lacks_answers(const Study& stored, const Study& wanted) {
          stored.estimands != wanted.estimands;
 }
 
+std::vector<std::size_t> replicate_sizes(const Study& study, const Cell& cell, std::size_t number) {
+  return trial_sizes(cell, replicate_key(study, cell, number).child("data"), cell.trials);
+}
+
 // 53 bits, which a JSON number holds exactly.
 std::uint64_t pipeline_seed(const Study& study, const Cell& cell, std::size_t number) {
   return replicate_key(study, cell, number).child("pipeline").high() >> 11;

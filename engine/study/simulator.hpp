@@ -48,6 +48,9 @@ class Simulator {
 // Whether a replicate of the first study must be completed before it is one of the second.
 bool lacks_answers(const Study& stored, const Study& wanted);
 
+// The sizes of a replicate's trials, which are not stored; 0 for trials alone that have none.
+std::vector<std::size_t> replicate_sizes(const Study& study, const Cell& cell, std::size_t number);
+
 // An analysis with this seed repeats the replicate's bootstrap draws.
 std::uint64_t pipeline_seed(const Study& study, const Cell& cell, std::size_t number);
 

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cctype>
 #include <cmath>
+#include <optional>
 #include <sstream>
 
 #include "core/text.hpp"
@@ -107,14 +108,66 @@ std::string markdown_table(const TextTable& table, std::vector<TableRow> rows) {
   return text;
 }
 
-std::string latex_table(const TextTable& table, const std::vector<TableRow>& rows) {
+// In Computer Modern, roughly.
+double width_in_ems(std::string_view text) {
+  double ems = 0;
+  for (const char c : text) {
+    const auto is_among = [c](std::string_view some) { return some.find(c) != std::string_view::npos; };
+    const bool is_wide = is_among("mw-%&#<>=+") || std::isupper(static_cast<unsigned char>(c)) != 0;
+    ems += is_wide ? 0.8 : is_among(" .,:;ijlf") ? 0.3 : is_among("()rst_") ? 0.4 : c >= 'a' ? 0.54 : 0.5;
+  }
+  return ems;
+}
+
+// The largest type in which the table fits the text of a plain article, at 10, 11 or 12 points.
+std::optional<std::string_view> latex_size(const TextTable& table) {
+  constexpr double kPage = 325, kColumnGap = 6;  // points, with the larger types scaled to 10
+  double ems = 0;
+  for (std::size_t j = 0; j < table.header.size(); ++j) {
+    double widest = width_in_ems(table.header[j]);
+    for (const TableRow& row : table.rows)
+      widest = std::max(widest, j < row.size() ? width_in_ems(row[j]) : 0);
+    ems += widest;
+  }
+  for (const auto& [size, em] : {std::pair{"small", 9.25}, {"footnotesize", 8.5}, {"scriptsize", 8.0}}) {
+    if (ems * em + kColumnGap * static_cast<double>(table.header.size()) <= kPage) return size;
+  }
+  return std::nullopt;
+}
+
+// The labels, and the columns of numbers from `first` up to `last`.
+TextTable some_columns(TextTable table, std::size_t first, std::size_t last) {
+  const auto narrow = [&](TableRow& row) {
+    row.resize(last);
+    row.erase(row.begin() + std::ptrdiff_t(table.label_columns), row.begin() + std::ptrdiff_t(first));
+  };
+  narrow(table.header);
+  std::ranges::for_each(table.rows, narrow);
+  if (first > table.label_columns && !table.title.empty()) table.title += " (continued)";
+  return table;
+}
+
+// As few even parts as fit. Labels that leave room for no column at all are past helping.
+std::vector<TextTable> parts_for_page(const TextTable& table) {
+  const std::size_t numbers = table.header.size() - table.label_columns;
+  for (std::size_t count = 1; count <= numbers; ++count) {
+    std::vector<TextTable> parts;
+    const auto edge = [&](std::size_t part) { return table.label_columns + numbers * part / count; };
+    for (std::size_t part = 0; part < count; ++part) {
+      parts.push_back(some_columns(table, edge(part), edge(part + 1)));
+      if (!fits_latex_page(parts.back())) break;
+    }
+    if (fits_latex_page(parts.back())) return parts;
+  }
+  return {table};
+}
+
+std::string latex_table(const TextTable& table) {
+  const std::vector<TableRow> rows = aligned_rows(table, Markup::latex);
   std::string columns(table.label_columns, 'l');
   columns.resize(table.header.size(), 'r');
-  // A wide table gets smaller type, so that it fits a page with margins of 2 cm.
-  const std::size_t width = join(rows.front(), " ").size();
-  const char* size = width <= 80 ? "small" : width <= 105 ? "footnotesize" : "scriptsize";
-  std::string text =
-      fmt::format("{{\\{}\\setlength{{\\tabcolsep}}{{3pt}}\n\\begin{{longtable}}{{{}}}\n", size, columns);
+  std::string text = fmt::format("{{\\{}\\setlength{{\\tabcolsep}}{{3pt}}\n\\begin{{longtable}}{{{}}}\n",
+                                 latex_size(table).value_or("scriptsize"), columns);
   if (!table.title.empty()) text += "\\caption{" + escape_text(table.title, Markup::latex) + "} \\\\\n";
   const std::string head = "\\toprule\n" + join(rows.front(), " & ") + " \\\\\n\\midrule\n";
   text += head + "\\endfirsthead\n" + head + "\\endhead\n\\bottomrule\n\\endfoot\n";
@@ -124,10 +177,14 @@ std::string latex_table(const TextTable& table, const std::vector<TableRow>& row
 
 }  // namespace
 
+bool fits_latex_page(const TextTable& table) { return latex_size(table).has_value(); }
+
 std::string render(const TextTable& table, Markup markup) {
-  std::vector<TableRow> rows = aligned_rows(table, markup);
-  if (markup == Markup::markdown) return markdown_table(table, std::move(rows));
-  return markup == Markup::latex ? latex_table(table, rows) : plain_table(table, rows);
+  if (markup == Markup::markdown) return markdown_table(table, aligned_rows(table, markup));
+  if (markup == Markup::plain) return plain_table(table, aligned_rows(table, markup));
+  std::string text;
+  for (const TextTable& part : parts_for_page(table)) text += latex_table(part);
+  return text;
 }
 
 std::string render_paragraph(std::string_view text, Markup markup) {

@@ -18,7 +18,10 @@ struct TextTable {
   std::vector<std::vector<std::string>> rows = {};
 };
 
-// Ends in a newline.
+// Within the text of a plain article, in some size of type.
+bool fits_latex_page(const TextTable& table);
+
+// Ends in a newline. In LaTeX, a table that does not fit is split by its columns of numbers.
 std::string render(const TextTable& table, Markup markup = Markup::plain);
 std::string render_paragraph(std::string_view text, Markup markup);
 

@@ -17,6 +17,7 @@
 #include "cli/terminal/stop_signals.hpp"
 #include "core/error.hpp"
 #include "core/text.hpp"
+#include "output/summary_tables.hpp"
 #include "text/units.hpp"
 
 namespace simrun::cli {
@@ -63,7 +64,7 @@ void print_profile(const Context& context, double wall_seconds, std::size_t thre
 // The results are in their file, so a run has not failed when nobody is left to read its summary.
 void print_summary(const output::Summary& summary) {
   std::ostringstream text;
-  output::write_short_summary(summary, text);
+  output::write_short_summary(summary, {}, text);
   const OptionalOutput reader_may_leave;
   if (std::cout << text.str() << std::flush || errno != EPIPE) return;
   std::cout.clear();
