@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <fstream>
 #include <functional>
 #include <list>
@@ -55,10 +56,18 @@ ReportResult draw(const std::filesystem::path& source, const ReportOptions& opti
 }
 
 ReportResult report_study(const std::filesystem::path& file, const ReportOptions& options) {
-  output::Summary summary = summarize(
-      file, {.thresholds = options.thresholds, .comparisons = options.comparisons, .with = options.with},
-      Context::current());
-  if (summary.study.thresholds.empty()) config::add_threshold(kDefaultPlanningThreshold, summary.study);
+  output::Summary summary = summarize(file,
+                                      {.cells = options.cells,
+                                       .thresholds = options.thresholds,
+                                       .comparisons = options.comparisons,
+                                       .with = options.with},
+                                      Context::current());
+  const std::vector<std::string> factors = names_of(summary.study.factors);
+  if (!options.axis.empty() && std::ranges::count(factors, options.axis) == 0)
+    throw InputError("--x: " + unknown_name("factor", options.axis, factors));
+  const bool scores_rho = std::ranges::count(summary.study.estimands, "rho", &study::Estimand::name) > 0;
+  if (scores_rho && summary.study.thresholds.empty())
+    config::add_threshold(kDefaultPlanningThreshold, summary.study);
   ScriptInputs inputs(options.out);
 
   // Tables and figures must rest on the same replicates, even while a run adds to them.
@@ -70,17 +79,22 @@ ReportResult report_study(const std::filesystem::path& file, const ReportOptions
       inputs.written_by([&](std::ostream& out) { output::write_summary_json(summary, out); });
   const std::string own =
       inputs.written_by([&](std::ostream& out) { output::write_own_intervals(summary, out); });
-  ReportResult result = draw(
-      file, options, {"study", "--json=" + measures, "--replicates=" + replicates.string(), "--own=" + own});
+  ReportResult result = draw(file, options,
+                             {"study", "--json=" + measures, "--replicates=" + replicates.string(),
+                              "--own=" + own, "--x=" + options.axis});
   result.complete = results.complete();
   return result;
 }
 
 ReportResult report_analysis(const std::filesystem::path& file, const ReportOptions& options) {
   const Json analysis = read_analysis_output(file);
-  if (!options.thresholds.empty()) throw InputError("--threshold applies to studies only; leave it out");
-  if (!options.comparisons.empty()) throw InputError("--compare applies to studies only; leave it out");
-  if (!options.with.empty()) throw InputError("--with applies to studies only; leave it out");
+  for (const auto& [option, absent] : {std::pair{"--threshold", options.thresholds.empty()},
+                                       {"--compare", options.comparisons.empty()},
+                                       {"--with", options.with.empty()},
+                                       {"--where", options.cells.where.empty()},
+                                       {"--x", options.axis.empty()}}) {
+    if (!absent) throw InputError(fmt::format("{} applies to studies only; leave it out", option));
+  }
   ScriptInputs inputs(options.out);
   // The scripts get plain UTF-8, however the user's shell saved the file.
   const std::string copy = inputs.written_by([&](std::ostream& out) { out << analysis.dump(); });

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "api/cell_choice.hpp"
 #include "core/context.hpp"
 #include "core/machine.hpp"
 
@@ -14,9 +15,11 @@ struct ReportOptions {
   std::filesystem::path out;      // a folder
   std::filesystem::path program;  // simrun, which the figure scripts lie beside
   // For a study, as in SummaryOptions.
+  CellChoice cells = {};
   std::vector<double> thresholds = {};
   std::vector<std::string> comparisons = {};
   std::vector<std::filesystem::path> with = {};
+  std::string axis = {};                    // the factor on a study's horizontal axes; empty for the default
   std::size_t threads = default_threads();  // figures drawn at once
 };
 

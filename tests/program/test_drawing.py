@@ -8,11 +8,17 @@ import numpy as np
 from harness import ROOT
 
 sys.path.insert(0, str(ROOT / "scripts" / "python"))
+from simrun.figures.analysis.bubbles import bubble_figure  # noqa: E402
 from simrun.figures.appendix.smoother import smooth_curve  # noqa: E402
-from simrun.figures.study.opening import Finding, judge, replicates_needed  # noqa: E402
-from simrun.figures.study.summary import Measure  # noqa: E402
 from simrun.figures.study.zip_plot import ranked_intervals  # noqa: E402
 from simrun.figures.values import spread_out, with_error  # noqa: E402
+
+
+def table_index(ratios, **more):
+    trials = [{"trial": f"Trial {number}", "alpha": math.log(ratio), "beta": math.log(ratio)}
+              for number, ratio in enumerate(ratios)]
+    return {"kind": "estimates", "contrast": {"alpha": "log_ratio", "beta": "log_ratio"}, "trials": trials,
+            **more}
 
 
 class DrawingTest(unittest.TestCase):
@@ -39,12 +45,27 @@ class DrawingTest(unittest.TestCase):
         self.assertEqual(with_error(math.inf, math.inf), "∞")
         self.assertEqual(with_error(5.87, math.inf), "5.870 (∞)")
 
-    def test_coverage_is_judged_only_where_the_replicates_can_tell(self):
-        self.assertEqual(replicates_needed(0.95), 292)
-        for coverage, replicates, finding in [(0.925, 400, Finding.KEEPS), (1, 20, Finding.UNSURE),
-                                              (0.9, 20, Finding.UNSURE), (0.5, 20, Finding.SHORT),
-                                              (0.92, 5000, Finding.SHORT), (math.nan, 0, Finding.UNSURE)]:
-            self.assertEqual(judge(Measure(coverage, 0, replicates), 0.95), finding)
+    def test_a_ratios_axis_reaches_1_and_an_efficacys_rises(self):
+        index = table_index([0.2, 0.3, 0.4], given_as_efficacy={"beta": True},
+                            endpoints={"alpha": "PFS", "beta": "cases"})
+        [axes] = bubble_figure({"estimates": index}).axes
+        self.assertEqual((axes.get_title(), axes.get_xlabel(), axes.get_ylabel()),
+                         ("", "Ratio for PFS", "Efficacy (%) for cases"))
+        across, up = ({float(label.get_text()): place for label, place in zip(axis.get_ticklabels(),
+                                                                              axis.get_ticklocs())}
+                      for axis in (axes.xaxis, axes.yaxis))
+        self.assertEqual((across[1], up[0]), (0, 0))
+        self.assertAlmostEqual(across[0.3], math.log(0.3))
+        self.assertAlmostEqual(up[70], math.log(0.3))
+        self.assertTrue(axes.yaxis_inverted())
+
+    def test_names_are_drawn_where_they_hide_no_other(self):
+        for count, fewest in ((4, 4), (60, 5)):
+            ratios = np.exp(np.random.default_rng(1).normal(size=count))
+            [axes] = bubble_figure({"estimates": table_index(ratios)}).axes
+            boxes = [text.get_window_extent() for text in axes.texts]
+            self.assertGreaterEqual(len(boxes), fewest)
+            self.assertEqual([box.count_overlaps(boxes) for box in boxes], [1] * len(boxes))
 
     def test_thinning_keeps_both_ends(self):
         self.assertEqual(spread_out(range(101), 5), [0, 25, 50, 75, 100])

@@ -85,10 +85,29 @@ class ReportTest(ProgramTest):
             f"{trials} trials,{number},raw,mine,0,,{-4 / trials},{0 if trials == 4 else 1}\n"
             for trials in (4, 6, 8) for number in range(300)))
         text = self.report("study.h5", "--with", "own.csv").text
-        sentence = ("mine keeps its coverage from N = 6 to 8, the most studied (100.0%), with a median width "
-                    "of 1.67 at N = 6 and 1.50 at N = 8. It falls short at N = 4, covering as little as "
-                    "0.0%.")
-        self.assertLess(text.index(sentence), text.index("Scenario"))
+        sentence = "mine keeps it from N = 6 to 8, and falls short at N = 4 (as low as 0.0%)."
+        self.assertLess(text.index(sentence), text.index("Figure 1"))
+        printed = " ".join(self.simrun("summary", "study.h5", "--with", "own.csv").stdout.split())
+        self.assertLess(printed.index(sentence), printed.index("mean_truth"))
+
+    def test_trials_alone_are_drawn_for_each_estimand_with_the_share_that_fits_their_sign(self):
+        trial = ["alpha ~ normal(1, 1)", "beta ~ normal(b * alpha, 0.3)", "se_alpha = 0.1", "se_beta = 0.1"]
+        methods = ["line", {"name": HOSTILE[0], "method": "bayes", "prior_sd": 0.5}]
+        self.write("study.json", {"replicates": 6, "scenario": {"type": "custom", "trial": trial},
+                                  "design": {"b": [-1, -2, 1], "trials": [6, 8]},
+                                  "estimands": ["rho", "slope"], "inference": {"methods": methods}})
+        self.simrun("run", "study.json", "--out", "study.h5")
+        report = self.report("study.h5", "--where", "b=-1", "--where", "b=-2", "--x", "b")
+        self.assertLessEqual({"coverage.png", "coverage-slope.png", "zip-1-slope.png", "upper-below--0.5.png"},
+                             self.files)
+        self.assertEqual([row[2] for row in report.rows if row[:2] == ["-2", "8"] and "(" in row[2]][-1][:6],
+                         "−2.000")
+        self.assertNotIn(["1", "6"], [row[:2] for row in report.rows])
+        parts = ["Aims.", "Data-generating mechanisms.", "beta ~ normal(b * alpha, 0.3)", "b was -1 or -2",
+                 "Estimands.", f"priors of scale 0.5 ({HOSTILE[0]})", "Performance measures.", "6 replicates"]
+        places = [report.text.index(part) for part in parts]
+        self.assertEqual(places, sorted(places))
+        self.assertIn("--x", self.simrun("report", "study.h5", "--out", "no", "--x", "c", status=2).stderr)
 
     def test_a_partial_study_says_so_and_its_labels_stay_text(self):
         library = {name: {"type": "glm", "formula": terms} for name, terms in zip(HOSTILE, ("S", "S * X1"))}
@@ -109,6 +128,11 @@ class ReportTest(ProgramTest):
         self.assertEqual(report.row_after("Bayes")["Bayes"].replace("−", "-"),
                          "{estimate:.2f} ({lower:.2f}, {upper:.2f})".format(**rho))
         self.assertLessEqual({*HOSTILE, "f (held out)"}, {row[0] for row in report.rows})
+        verdict = json.loads(output)["indices"]["estimates"]["verdict"]
+        self.assertEqual(report.row_after("Verdict")["Verdict"].replace("−", "-"),
+                         "{estimate:.2f} ({lower:.2f}, {upper:.2f})".format(**verdict))
+        self.assertLess(report.text.index("bubbles.pdf"), report.text.index("Rating"))
+        self.assertLess(report.text.index("correlations.pdf"), report.text.index("Wald"))
         self.assertLessEqual({"effects.png", "posteriors.pdf", "held-out.png"}, self.files)
 
     def test_bad_input_names_the_file_and_writes_no_page(self):
@@ -140,6 +164,10 @@ class ReportTest(ProgramTest):
         done = self.simrun("report", "output.json", "--out", "out", status=1,
                            env={"PYTHONPATH": str(self.folder / "hidden"), "SIMRUN_PYTHON": sys.executable})
         self.assertIn("apt-get install python3-matplotlib'", done.stderr)
+        done = self.simrun("figures", "--out", "figures", status=1,
+                           env={"PYTHONPATH": str(self.folder / "hidden"), "SIMRUN_PYTHON": sys.executable})
+        self.assertIn("apt-get install python3-matplotlib'", done.stderr)
+        self.assertEqual(list(self.folder.glob("figures/*")), [])
 
 
 if __name__ == "__main__":

@@ -1,7 +1,10 @@
 """What figures and tables call the engine's methods and measures."""
+import itertools
+import re
+from dataclasses import replace
 from typing import Sequence
 
-from .style import Pen, pen
+from .style import COLOURS, Pen, pen
 
 _METHODS = {
     "wald": "Wald", "bca": "BCa", "bayes": "Bayes", "reml": "REML", "small_sample": "Small-sample",
@@ -11,10 +14,10 @@ _METHODS = {
 }
 
 _MEASURES = {
-    "mean_truth": "Mean true ρ", "sd_truth": "SD of true ρ", "mse": "Mean squared error",
+    "mean_truth": "Mean truth", "sd_truth": "SD of the truth", "mse": "Mean squared error",
     "empirical_se": "Empirical SE", "model_se": "Model SE", "coverage_all": "Coverage, undefined as a miss",
     "undefined": "Share undefined", "z_mean": "Mean of z", "z_sd": "SD of z",
-    "truth_noise_share": "Noise share of true ρ",
+    "truth_noise_share": "Noise share of the truth",
 }
 
 FORMS = {"predictive": "Predictive", "identity": "Identity line", "shrunken": "Shrunken",
@@ -29,21 +32,25 @@ def method_label(method: str) -> str:
 
 
 def method_pen(method: str, among: Sequence[str] = ()) -> Pen:
-    """The same in every figure. The PD correction has its method's colour and a hollow marker.
+    """The same in every figure, but for a colour that another method `among` them has first.
 
-    The user's own methods take the pens that the others `among` them leave free.
+    The PD correction has its method's colour and a hollow marker. The user's own methods take the pens left.
     """
     known = list(_METHODS)
-    base = method.removesuffix("_pd")
-    if base in known:
-        look = pen(known.index(base))
-        return look if base == method else Pen(look.colour, look.marker, (0, (2, 2)), hollow=True)
-    bases = {each.removesuffix("_pd") for each in among}
-    own = [each for each in (*among, method) if each.removesuffix("_pd") not in known]
-    free = [number for number, name in enumerate(known) if name not in bases]
-    position = own.index(method)
-    return pen(free[position] if position < len(free) else len(known) + position)
+    bases = dict.fromkeys(each.removesuffix("_pd") if each.removesuffix("_pd") in known else each
+                          for each in (*among, method))
+    numbers = {name: number for number, name in enumerate(known) if name in bases}
+    spare = (number for number in itertools.count() if number not in numbers.values())
+    pens: dict[str, Pen] = {}
+    for name in (*numbers, *(name for name in bases if name not in known)):
+        look = pen(numbers[name] if name in known else next(spare))
+        taken = [each.colour for each in pens.values()]
+        pens[name] = replace(look, colour=min((look.colour, *COLOURS), key=taken.count))
+    if method in pens:
+        return pens[method]
+    return replace(pens[method.removesuffix("_pd")], dashes=(0, (2, 2)), hollow=True)
 
 
 def measure_label(measure: str) -> str:
-    return _MEASURES.get(measure, measure.replace("_", " ").capitalize())
+    words = re.sub("^(lower|upper)_", r"\1 limit ", measure).replace("_", " ").replace("-", "−")
+    return _MEASURES.get(measure, words.capitalize())

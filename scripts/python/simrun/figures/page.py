@@ -29,11 +29,13 @@ class Page:
         self._sections.append(title)
         self._body.append(f'<h2 id="section-{len(self._sections)}">{escape(title)}</h2>')
 
-    def heading(self, title: str) -> None:
-        self._body.append(f"<h3>{escape(title)}</h3>")
-
     def paragraph(self, text: str) -> None:
         self._body.append(f"<p>{escape(text)}</p>")
+
+    def run_in(self, parts: Iterable[tuple[str, str]]) -> None:
+        """One paragraph, whose parts each start with a name."""
+        self._body.append("<p>" + " ".join(f"<i>{escape(name)}.</i> {escape(text)}" for name, text in parts)
+                          + "</p>")
 
     def points(self, texts: Iterable[str]) -> None:
         self._body.append("<ul>" + "".join(f"<li>{escape(text)}</li>" for text in texts) + "</ul>")

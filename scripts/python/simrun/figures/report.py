@@ -30,6 +30,7 @@ def main() -> int:
     parser.add_argument("--json", type=Path, required=True, help="the study's summary, or the analysis")
     parser.add_argument("--replicates", type=Path, help="the study's results file")
     parser.add_argument("--own", type=Path, help="the intervals of the user's own methods")
+    parser.add_argument("--x", help="the factor on the horizontal axis")
     parser.add_argument("--out", type=Path, required=True)
     parser.add_argument("--source", required=True, help="what the user calls the file")
     parser.add_argument("--processes", type=int, default=1)
@@ -39,9 +40,9 @@ def main() -> int:
         if options.kind == "analysis":
             _report_analysis(content, options.source, options.out, options.processes)
         else:
-            summary = Summary(content)
+            summary = Summary(content, along=options.x)
             replicates = Replicates(options.replicates)
-            replicates.add_own(options.own, summary.indices, summary.methods)
+            replicates.add_own(options.own, summary)
             study_page(summary, replicates, options.source, options.out).write(options.processes)
     except Stop as stop:
         if str(stop):

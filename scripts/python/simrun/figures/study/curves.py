@@ -60,18 +60,11 @@ def draw_curves(axes: Axes, along: Factor, curves: Sequence[tuple[Pen, Sequence[
         say_empty(axes, "no values")
 
 
-def _axis_factor(summary: Summary) -> Factor:
-    return max(summary.varied,
-               key=lambda factor: (factor.name == "trials", factor.numeric, len(factor.levels)))
-
-
-def _lines_of_cells(summary: Summary) -> dict[tuple[str, ...], dict[str, Cell]]:
+def _lines_of_cells(summary: Summary, along: Factor) -> dict[tuple[str, ...], dict[str, Cell]]:
     """The cells by the settings of the other factors, then by their level on the axis.
 
     A design that lists its cells may leave gaps, or have factors that change only with the axis.
     """
-    along = _axis_factor(summary)
-
     def follows_axis(factor: Factor) -> bool:
         pairs = {(cell.levels[along.name], cell.levels[factor.name]) for cell in summary.cells}
         return len(pairs) == len(along.levels)
@@ -87,12 +80,13 @@ def _lines_of_cells(summary: Summary) -> dict[tuple[str, ...], dict[str, Cell]]:
 def _small_multiples(summary: Summary, indices: Sequence[str], series: Sequence[Series],
                      scale: Scale) -> Figure:
     panels: list[tuple[str, list[tuple[Optional[Cell], str]]]]
-    if summary.varied:
-        along, lines = _axis_factor(summary), _lines_of_cells(summary)
-        panels = [("\n".join([index, *settings]), [(cells.get(level), index) for level in along.levels])
+    if summary.axis:
+        along, lines = summary.axis, _lines_of_cells(summary, summary.axis)
+        panels = [("\n".join(filter(None, [summary.index_title(index), *settings])),
+                   [(cells.get(level), index) for level in along.levels])
                   for index in indices for settings, cells in lines.items()]
     else:
-        along = Factor("Index", False, tuple(indices))
+        along = Factor("Index" * summary.has_participants, False, tuple(map(summary.index_title, indices)))
         panels = [("", [(summary.cells[0], index) for index in indices])]
     columns = 2 if len(along.levels) * len(series) > 36 else 3 if len(panels) in (5, 6, 9) else 4
     figure, grid = wrapped_panels([title for title, _ in panels], columns, height=2.1, share_y=True)
@@ -119,7 +113,7 @@ def _draw_loops(axes: Axes, factors: Sequence[Factor], cells: Sequence[Cell]) ->
 
 
 def _nested_loops(summary: Summary, indices: Sequence[str], series: Sequence[Series], scale: Scale) -> Figure:
-    factors = sorted(summary.varied, key=lambda factor: factor == _axis_factor(summary))
+    factors = sorted(summary.varied, key=lambda factor: factor == summary.axis)
     cells = sorted(summary.cells, key=lambda cell: [factor.levels.index(cell.levels[factor.name])
                                                     for factor in factors])
     heights = [1.9] * len(indices) + [0.33 * len(factors) + 0.1]
@@ -137,17 +131,19 @@ def _nested_loops(summary: Summary, indices: Sequence[str], series: Sequence[Ser
                               [point.value + 1.96 * point.mcse for point in closed], step="post",
                               color=each.look.colour, alpha=0.12, linewidth=0)
             measures += curve
-        axes.set(title=plain(index, 70, 1), ylabel=scale.label)
+        axes.set(title=plain(summary.index_title(index), 70, 1), ylabel=scale.label)
     scale.apply(grid, measures)
     _draw_loops(loops, factors, cells)
     return figure
 
 
 def across_design(summary: Summary, indices: Sequence[str], series: Sequence[Series],
-                  scale: Scale) -> tuple[Figure, str]:
-    """The figure, and the end of its caption."""
-    if not summary.varied or (len(_axis_factor(summary).levels) <= _MOST_LEVELS
-                              and len(indices) * len(_lines_of_cells(summary)) <= _MOST_PANELS):
+                  scale: Scale, loops: bool = False) -> tuple[Figure, str]:
+    """The figure, and the end of its caption. With `loops`, a nested loop plot however few the cells."""
+    along = summary.axis
+    if not summary.varied or along is None or not (
+            loops or len(along.levels) > _MOST_LEVELS
+            or len(indices) * len(_lines_of_cells(summary, along)) > _MOST_PANELS):
         figure = _small_multiples(summary, indices, series, scale)
         samples = [key(**each.look.joined()) for each in series]
         note = " Bars are ±1.96 Monte Carlo standard errors."

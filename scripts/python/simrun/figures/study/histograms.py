@@ -1,4 +1,4 @@
-"""Distributions over replicates: of the true ρ of a fitted index, and of the z-statistic."""
+"""Distributions over replicates: of the truth for a fitted index, and of the z-statistic."""
 import math
 from typing import Optional, Sequence
 
@@ -42,7 +42,7 @@ def _z_values(replicates: Replicates, cell: Cell, index: str, method: str) -> Nu
 
 
 def draw_z(panels: Sequence[Axes], cells: Sequence[Cell], replicates: Replicates, index: str,
-           method: str) -> None:
+           method: str, symbol: str = "ρ") -> None:
     """One cell in each panel. They share axes that hold the standard normal and every sample's middle."""
     samples = [_z_values(replicates, cell, index, method) for cell in cells]
     middles = [0.0, *(float(np.median(z)) for z in samples if z.size)]
@@ -57,15 +57,15 @@ def draw_z(panels: Sequence[Axes], cells: Sequence[Cell], replicates: Replicates
         axes.text(0.5, 0.99, f"mean {mean}, SD {sd}", transform=axes.transAxes, ha="center", va="top",
                   fontsize=6)
     panels[0].set(xlim=(low, high), ylim=(0, 1.2 * top))
-    label_edges(panels, "z = (estimate − ρ) / SE", "Density")
+    label_edges(panels, f"z = (estimate − {symbol}) / SE", "Density")
     legend_below(panels[0].figure,
                  [("Replicates", Patch(**BARS)), ("Standard normal density", key(color=INK))])
 
 
 def fixed_truth(summary: Summary, cell: Cell, column: str, fitted: str) -> tuple[float, bool]:
-    """A column's true ρ, and whether its sign was dropped to set it beside a fitted index's."""
+    """A column's truth, and whether, being a ρ, its sign was dropped to set it beside a fitted index's."""
     rho = summary.truth(cell, column).value
-    flipped = rho < 0 < summary.truth(cell, fitted).value
+    flipped = summary.estimand == "rho" and rho < 0 < summary.truth(cell, fitted).value
     return (-rho if flipped else rho), flipped
 
 
@@ -78,22 +78,23 @@ def add_truths(page: Page, summary: Summary, replicates: Replicates, index: str,
     cells = spread_out(summary.started, _MOST_PANELS)
     figure, panels = wrapped_panels([summary.short_name(cell) for cell in cells], _cell_columns(summary),
                                     height=1.6)
+    scale_free = summary.estimand in ("rho", "r_squared")  # else the indices' units differ
     entries = {f"Fitted index: {plain(index, 24, 1)}": Patch(**BARS)}
     for axes, cell in zip(panels, cells):
         [truths] = replicates.read(cell.number, index, summary.methods[0], "truth")
         low, high = truths.min(initial=math.inf), truths.max(initial=-math.inf)
         draw_histogram(axes, truths, low - 1e-4, high + 1e-4)
-        for position, column in enumerate(summary.fixed[:5], 1):
+        for position, column in enumerate(summary.fixed[:5] if scale_free else [], 1):
             rho, flipped = fixed_truth(summary, cell, column, index)
             axes.axvline(rho, **pen(position).line())
-            entries[f"{'|ρ|' if flipped else 'ρ'} of {plain(column, 24, 1)}"] = key(**pen(position).line())
+            label = f"{'|ρ|' if flipped else summary.symbol} of {plain(column, 24, 1)}"
+            entries[label] = key(**pen(position).line())
         axes.locator_params(nbins=3)
         axes.ticklabel_format(useOffset=False)
-    label_edges(panels, "True ρ", "Density")
+    label_edges(panels, f"True {summary.symbol}", "Density")
     legend_below(figure, list(entries.items()))
-    page.figure(figure, name, f"The true ρ of the index {index}, which depends on each replicate's fit. "
-                "The nearer to 1 or −1, the better the surrogate; the spread includes the truth's numerical "
-                "error."
+    page.figure(figure, name, f"The true {summary.symbol} of the index {index}, which depends on each "
+                "replicate's fit. The spread includes the truth's numerical error."
                 + shown_note(len(cells), len(summary.started), "cells"))
 
 
@@ -104,8 +105,8 @@ def add_z(page: Page, summary: Summary, replicates: Replicates, index: str, name
     cells = spread_out(summary.started, _MOST_PANELS)
     figure, panels = wrapped_panels([summary.short_name(cell) for cell in cells], _cell_columns(summary),
                                     height=1.5, share_x=True, share_y=True)
-    draw_z(panels, cells, replicates, index, method)
-    page.figure(figure, name, f"The Wald z-statistic for the index {index}. It is standard normal where the "
-                "large-sample theory holds; a wider or shifted histogram means that Wald intervals miss too "
-                "often. The mean and SD include values beyond the axis."
+    draw_z(panels, cells, replicates, index, method, summary.symbol)
+    page.figure(figure, name, f"The Wald z-statistic{summary.for_index(index)}. It is standard normal where "
+                "the large-sample theory holds; a wider or shifted histogram means that Wald intervals miss "
+                "too often. The mean and SD include values beyond the axis."
                 + shown_note(len(cells), len(summary.started), "cells"))

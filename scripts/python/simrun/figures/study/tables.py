@@ -1,10 +1,9 @@
 """The tables of a study's report."""
-import json
 from typing import Sequence
 
 from ..labels import measure_label, method_label
 from ..page import Page
-from ..values import level_text, percent, with_error
+from ..values import percent, with_error
 from .summary import Cell, Measure, Summary, read_measure
 
 ESTIMATION = ("bias", "median_bias", "mse", "empirical_se", "model_se", "undefined")
@@ -26,25 +25,7 @@ def _add_cell_table(page: Page, summary: Summary, title: str, labels: Sequence[s
                labels=len(factors) + len(labels))
 
 
-def add_design(page: Page, summary: Summary) -> None:
-    def settings(part: object) -> str:
-        return json.dumps(part, ensure_ascii=False)
-
-    config = summary.config
-    kinds = {name: f"fitted {index['learner']['type']}" if "learner" in index
-             else f"time {index['time']}" if "time" in index else f"column {index['column']}"
-             for name, index in config["indices"].items()}
-    page.facts([
-        ("Scenario", config["scenario"]["type"]),
-        *((factor.title, ", ".join(factor.levels)) for factor in summary.factors),
-        ("Replicates", f"{summary.done:,} in {len(summary.cells):,} cell{'s' * (len(summary.cells) > 1)}"),
-        ("Indices", ", ".join(f"{name} ({kind})" for name, kind in kinds.items())),
-        ("Methods", "; ".join(map(method_label, summary.methods))),
-        ("Level", level_text(summary.level)),
-        *((key.capitalize(), ", ".join(f"{name} {value if isinstance(value, str) else settings(value)}"
-                                       for name, value in config[key].items()))
-          for key in ("effects", "truth", "precision")
-          if key in config and (key != "truth" or summary.fitted))])
+def add_cells(page: Page, summary: Summary) -> None:
     page.table("Cells", ["Cell", *(factor.name for factor in summary.factors), "Done", "Planned"],
                [[cell.number, *(cell.levels[factor.name] for factor in summary.factors),
                  cell.done, cell.planned] for cell in summary.cells], labels=1 + len(summary.factors))
@@ -52,11 +33,10 @@ def add_design(page: Page, summary: Summary) -> None:
 
 def add_measures(page: Page, summary: Summary, title: str, measures: Sequence[str]) -> None:
     """The last column is the count that the first measure rests on."""
-    header = [f"Lower limit above {summary.thresholds[name]:g}" if name in summary.thresholds
-              else measure_label(name) for name in measures]
+    header = [measure_label(name) for name in measures]
     methods = summary.forms if measures[0] in PREDICTIONS else summary.methods
     for index in summary.indices:
-        _add_cell_table(page, summary, f"{title}: {index}", ["Method"], [*header, "Count"],
+        _add_cell_table(page, summary, title + summary.for_index(index), ["Method"], [*header, "Count"],
                         [(cell, [method_label(method),
                                  *(_text(cell.measure(index, method, name)) for name in measures),
                                  cell.measure(index, method, measures[0]).replicates])
@@ -64,8 +44,10 @@ def add_measures(page: Page, summary: Summary, title: str, measures: Sequence[st
 
 
 def add_truths(page: Page, summary: Summary) -> None:
-    _add_cell_table(page, summary, "True ρ", ["Index"], [*map(measure_label, _TRUTH), "Count"],
-                    [(cell, [index, *(_text(summary.truth(cell, index, name)) for name in _TRUTH),
+    named = summary.has_participants
+    _add_cell_table(page, summary, f"True {summary.symbol}", ["Index"] * named,
+                    [*map(measure_label, _TRUTH), "Count"],
+                    [(cell, [*[index] * named, *(_text(summary.truth(cell, index, name)) for name in _TRUTH),
                              summary.truth(cell, index).replicates])
                      for index in summary.indices for cell in summary.started])
 
@@ -74,7 +56,8 @@ def add_comparisons(page: Page, summary: Summary) -> None:
     pairs: dict[str, dict[Cell, dict[str, Measure]]] = {}
     for cell in summary.started:
         for row in cell.comparisons:
-            title = " minus ".join(f"{row[side + '_index']} ({method_label(row[side + '_method'])})"
+            title = " minus ".join(method_label(row[side + "_method"])
+                                   + summary.for_index(row[side + "_index"])
                                    for side in ("first", "second"))
             name = row["measure"].removesuffix("_difference")
             pairs.setdefault(title, {}).setdefault(cell, {})[name] = read_measure(row)
@@ -98,7 +81,10 @@ def add_failures(page: Page, summary: Summary) -> None:
     rows: list[tuple[Cell, Sequence[object]]] = []
     for cell in summary.started:
         for failure in cell.failures:
-            what = (failure["cause"], failure["index"], method_label(failure["method"] or "all"))
+            method = method_label(failure["method"] or "all")
+            if failure["estimand"] and len(summary.estimands) > 1:
+                method += f", for {summary.estimands[failure['estimand']]}"
+            what = (failure["cause"], failure["index"], method)
             totals[what] = totals.get(what, 0) + failure["count"]
             rows.append((cell, [*what, failure["count"], percent(failure["count"] / cell.done)]))
     if not rows:
@@ -106,9 +92,10 @@ def add_failures(page: Page, summary: Summary) -> None:
         return
     page.paragraph("A replicate that meets a failure is recorded with its cause and never redrawn. "
                    "It is left out of the measures that it leaves undefined.")
+    done = sum(cell.done for cell in summary.cells)
     labels, numbers = ["Cause", "Index", "Method"], ["Replicates", "Share"]
     page.table("By cause", labels + numbers,
-               [[*what, count, percent(count / summary.done)] for what, count in sorted(totals.items())],
+               [[*what, count, percent(count / done)] for what, count in sorted(totals.items())],
                labels=3)
     if summary.varied:
         _add_cell_table(page, summary, "By cell", labels, numbers, rows)

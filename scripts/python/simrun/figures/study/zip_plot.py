@@ -4,6 +4,7 @@ from typing import Any, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from matplotlib.markers import TICKDOWN
 from matplotlib.transforms import ScaledTranslation
 
@@ -12,7 +13,7 @@ from ..page import Page
 from ..panels import row_title
 from ..style import COLOURS, GREY, INK, WIDTH, key, legend_below, new_figure, plain
 from ..values import level_text, percent, shown_note, spread_out
-from .replicates import Numbers, Replicates
+from .replicates import Numbers, Source
 from .summary import Summary
 
 _COVERS, _MISSES = "#9fd0ee", COLOURS[4]
@@ -21,8 +22,7 @@ _MOST_CELLS = 6
 _MOST_METHODS = 6
 _MOST_INTERVALS = 400
 _PITCH = 2.3  # from one panel's middle to the next, in half-widths of a panel
-_TICKS = (0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1)
-_FAR = 2.5  # beyond any axis; an unbounded limit is drawn to here
+_FAR = 1e12  # beyond any axis; an unbounded limit is drawn to here
 
 
 def ranked_intervals(lower: Numbers, upper: Numbers, truth: Numbers) -> tuple[Numbers, Numbers]:
@@ -59,10 +59,11 @@ def _draw_panel(axes: Axes, middle: float, low: Numbers, high: Numbers, coverage
 
 
 def _draw_row(axes: Axes, intervals: Sequence[tuple[Numbers, Numbers]], coverages: Sequence[float],
-              level: float) -> None:
+              level: float, widest: float) -> None:
     """A cell's panels, each from −1 to 1 about its middle. They share one Axes, since each is slow."""
-    reach = 1.1 * min(2, max([0.01, *(float(np.percentile(np.maximum(-low, high), 90))
-                                      for low, high in intervals if low.size)]))
+    sizes = (np.maximum(-low, high) for low, high in intervals)
+    reach = 1.1 * min(widest, max((float(np.percentile(size[size < _FAR], 90))
+                                   for size in sizes if (size < _FAR).any()), default=1) or 1)
     middles = _PITCH * np.arange(len(intervals))
     axes.set(xlim=(-1, middles[-1] + 1), ylim=(0, 101), xticks=[], yticks=[0, 50, 100], ylabel="Centile")
     axes.grid(False)
@@ -74,7 +75,8 @@ def _draw_row(axes: Axes, intervals: Sequence[tuple[Numbers, Numbers]], coverage
 
     rule = {"color": "black", "linewidth": 0.6, "clip_on": False}
     _strokes(axes, middles - 1, middles + 1, np.zeros(middles.size), **rule)
-    step = max(tick for tick in _TICKS if tick <= 0.85 * reach)
+    decade = 10.0 ** math.floor(math.log10(0.85 * reach))
+    step = decade * max(digit for digit in (1, 2, 5) if digit == 1 or digit * decade <= 0.85 * reach)
     marks = [(middle + tick / reach, tick) for middle in middles for tick in (-step, 0, step)]
     axes.plot([place for place, _ in marks], np.zeros(len(marks)), linestyle="none", marker=TICKDOWN,
               markersize=2.5, markeredgewidth=0.6, **rule)
@@ -84,28 +86,34 @@ def _draw_row(axes: Axes, intervals: Sequence[tuple[Numbers, Numbers]], coverage
                   in_layout=position == 0)
 
 
-def add_zip_plots(page: Page, summary: Summary, replicates: Replicates, index: str, name: str) -> None:
-    parts = math.ceil(len(summary.methods) / _MOST_METHODS)
+def zip_figure(summary: Summary, replicates: Source, index: str, methods: Sequence[str]) -> Figure:
     cells = spread_out(summary.started, _MOST_CELLS)
-    for part, chosen in enumerate(np.array_split(np.array(summary.methods), parts), 1):
-        methods = list(map(str, chosen))
-        figure = new_figure(0.6 + 1.2 * len(cells) + 0.8 / len(cells), min(WIDTH, 1.6 + 2 * len(methods)))
-        rows = figure.subplots(len(cells), squeeze=False)[:, 0]
-        for axes, cell in zip(rows, cells):
-            intervals = [replicates.read(cell.number, index, method, "lower", "upper", "truth")
-                         for method in methods]
-            _draw_row(axes, [ranked_intervals(*columns) for columns in intervals],
-                      [cell.measure(index, method, "coverage").value for method in methods], summary.level)
-            row_title(axes, "\n".join(plain(line) for line in summary.short_name(cell).split("\n")))
-        for position, method in enumerate(methods):
-            rows[0].text(_PITCH * position, 106, plain(method_label(method), 16), ha="center", va="bottom")
-        rows[-1].set_xlabel("Interval − true ρ", labelpad=16)
-        legend_below(figure, [("Covers", key(color=_COVERS, linewidth=3)),
-                              ("Misses", key(color=_MISSES, linewidth=3)),
-                              (f"Nominal {level_text(summary.level)}", key(**_NOMINAL))])
-        page.figure(figure, name if parts == 1 else f"{name}-{part}",
-                    f"Zip plot for the index {index}. The defined intervals are ranked by how far the truth "
-                    "lies from their middle, in half-widths, so misses should begin at the dashed line. "
-                    "Misses on one side point to bias, and on both to intervals that are too narrow. Each "
-                    "panel gives the coverage; the longest intervals run off it."
-                    + shown_note(len(cells), len(summary.started), "cells"))
+    figure = new_figure(0.6 + 1.2 * len(cells) + 0.8 / len(cells), min(WIDTH, 1.6 + 2 * len(methods)))
+    rows = figure.subplots(len(cells), squeeze=False)[:, 0]
+    widest = {"rho": 2, "r_squared": 1}.get(summary.estimand, math.inf)
+    for axes, cell in zip(rows, cells):
+        intervals = [replicates.read(cell.number, index, method, "lower", "upper", "truth")
+                     for method in methods]
+        _draw_row(axes, [ranked_intervals(*columns) for columns in intervals],
+                  [cell.measure(index, method, "coverage").value for method in methods], summary.level,
+                  widest)
+        row_title(axes, "\n".join(plain(line) for line in summary.short_name(cell).split("\n")))
+    for position, method in enumerate(methods):
+        rows[0].text(_PITCH * position, 106, plain(method_label(method), 16), ha="center", va="bottom")
+    rows[-1].set_xlabel(f"Interval − true {summary.symbol}", labelpad=16)
+    legend_below(figure, [("Covers", key(color=_COVERS, linewidth=3)),
+                          ("Misses", key(color=_MISSES, linewidth=3)),
+                          (f"Nominal {level_text(summary.level)}", key(**_NOMINAL))])
+    return figure
+
+
+def add_zip_plots(page: Page, summary: Summary, replicates: Source, index: str, name: str) -> None:
+    parts = math.ceil(len(summary.methods) / _MOST_METHODS)
+    for part, methods in enumerate(np.array_split(np.array(summary.methods), parts), 1):
+        page.figure(zip_figure(summary, replicates, index, list(map(str, methods))),
+                    name if parts == 1 else f"{name}-{part}",
+                    f"Zip plot{summary.for_index(index)}. The defined intervals are ranked by how far the "
+                    "truth lies from their middle, in half-widths, so misses should begin at the dashed "
+                    "line. Misses on one side point to bias, and on both to intervals that are too narrow. "
+                    "Each panel gives the coverage; the longest intervals run off it."
+                    + shown_note(min(len(summary.started), _MOST_CELLS), len(summary.started), "cells"))
