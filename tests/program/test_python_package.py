@@ -89,6 +89,29 @@ class StudyTest(StoredStudyTest):
         )
         self.assertEqual(len(study.plot("mse").axes), 2)
 
+    def test_a_function_of_the_participants_gets_each_replicates_own(self):
+        def difference(trials, rows):
+            means = rows.groupby(["trial", "Z"])[["index_value", "Y"]].mean().unstack()
+            found = means.xs(1, axis=1, level="Z") - means.xs(0, axis=1, level="Z")
+            np.testing.assert_allclose(found.loc[trials.trial], trials[["alpha", "beta"]], atol=1e-5)
+            self.assertEqual(list(rows.groupby("trial").size()), list(trials["size"]))
+            return {"estimate": np.polyfit(trials.alpha, trials.beta, 1)[0], "lower": -9, "upper": 9}
+
+        config = STUDY | {"effects": {"estimator": "means"}, "estimands": ["rho", "slope"],
+                          "design": {"trials": [5, 6], "trial_size": 100}}
+        study = simrun.run_study(config, self.folder / "out.h5", replicates=2, quiet=True)
+        study = study.add_method("mine", difference, participants=True, estimand="slope", quiet=True)
+        mine = study.estimates().query("method == 'mine'")
+        self.assertEqual((set(mine.status), set(mine.estimand), len(mine)), ({"ok"}, {"slope"}, 8))
+        pd.testing.assert_frame_equal(study.participants(1, 1), study.participants({"trials": 6}, 1))
+        with self.assertRaisesRegex(simrun.InputError, "one level of each.*trials"):
+            study.participants({"trial_size": 100})
+        zipped = study.plot(kind="zip", estimand="slope", method="mine")
+        self.assertEqual([text.get_text() for text in zipped.axes[0].texts].count("100.0%"), 1)
+        loops = study.plot("mse", kind="nested_loop", index="linear", method="wald")
+        np.testing.assert_array_equal(loops.axes[0].lines[0].get_ydata()[:2],
+                                      study.summary("mse", "linear", "wald", estimand="rho").value)
+
     def test_an_interrupt_keeps_the_work(self):
         script = (
             f"import simrun; simrun.run_study({json.dumps(STUDY)}, 'out.h5', replicates=10**6, threads=1)"

@@ -20,7 +20,7 @@ FileName = Union[str, "os.PathLike[str]"]
 
 _DONE, _BAD_INPUT, _INCOMPLETE = 0, 2, 3
 _ARGUMENTS = ("out|replicates|seed|threads|time-limit|data|save-index|apply-index|measure|index|method|"
-              "threshold|compare")
+              "threshold|compare|where|cell|replicate|estimand|alpha|se-alpha")
 
 
 def as_path(name: FileName) -> str:
@@ -45,7 +45,7 @@ def as_options(**values: object) -> list[str]:
 def _in_python_terms(line: str) -> str:
     line = re.sub(r"/dev/fd/\d+(:\d+)?", "config", line).replace("--overwrite", "overwrite=True")
     line = re.sub(rf"--({_ARGUMENTS})\b", lambda option: f"`{option[1].replace('-', '_')}`", line)
-    return line.replace("the same command", "the same call")
+    return re.sub(r"--x\b", "`along`", line).replace("the same command", "the same call")
 
 
 class _Log:
@@ -103,7 +103,7 @@ def _check_ending(status: int, log: _Log) -> None:
         raise (InputError if status == _BAD_INPUT else SimrunError)("\n".join(log.error) or ending)
 
 
-def _shows_progress() -> bool:
+def shows_progress() -> bool:
     return "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
 
 
@@ -124,7 +124,7 @@ def call(command: str, words: Sequence[str], *, json: Optional[str] = None,
             words = [f"/dev/fd/{config.fileno()}", *words]
         for file in (rows, config):
             file.seek(0)
-        environment = program_environment() | ({"SIMRUN_PROGRESS": "lines"} if _shows_progress() else {})
+        environment = program_environment() | ({"SIMRUN_PROGRESS": "lines"} if shows_progress() else {})
         log = _Log(quiet)
         with subprocess.Popen([find_program(), command, *words], stdin=rows, stdout=output,
                               stderr=subprocess.PIPE, pass_fds=[config.fileno()], env=environment,

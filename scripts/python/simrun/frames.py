@@ -120,7 +120,7 @@ def read_table(text: str, factors: Mapping[str, bool]) -> pd.DataFrame:
     """
     names = pd.read_csv(io.StringIO(text), nrows=0).columns
     labels = [name for name in names
-              if name in ("index", "method", "measure", "status") or not factors.get(name, True)]
+              if name in ("index", "method", "measure", "status", "estimand") or not factors.get(name, True)]
     table = pd.read_csv(io.StringIO(text), dtype=dict.fromkeys(labels, str), keep_default_na=False,
                         na_values={name: ["NA"] for name in names if name not in labels},
                         float_precision="round_trip")

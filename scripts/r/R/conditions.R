@@ -26,8 +26,11 @@ in_r_terms <- function(text) {
   text <- gsub(paste0(config_stream, "(:[0-9]+)?"), "config", text)
   text <- gsub("--overwrite\\b", "overwrite = TRUE", text)
   text <- gsub("--(save|apply)-index\\b", "`\\1_index`", text)
+  text <- gsub("--se-alpha\\b", "`se_alpha`", text)
   text <- gsub("--time-limit\\b", "`time_limit`", text)
-  text <- gsub("--(out|replicates|seed|threads|data|measure|index|method|threshold|compare)\\b", "`\\1`", text)
+  text <- gsub("--x\\b", "`along`", text)
+  arguments <- "out|replicates?|seed|threads|data|measure|index|method|threshold|compare|where|cell|estimand|alpha"
+  text <- gsub(paste0("--(", arguments, ")\\b"), "`\\1`", text)
   gsub("the same command", "the same call", text, fixed = TRUE)
 }
 

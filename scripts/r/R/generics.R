@@ -29,9 +29,11 @@ page_in <- function(out) {
   function(output) normalizePath(file.path(out, "index.html"))
 }
 
-report.simrun_study <- function(x, out = "report", threshold = NULL, compare = NULL, ...) {
+report.simrun_study <- function(x, out = "report", threshold = NULL, compare = NULL, where = NULL, along = NULL,
+                                ...) {
   chkDots(...)
-  options <- as_options(out = as_path(out, "out"), threshold = threshold, compare = pairs_text(compare))
+  options <- as_options(out = as_path(out, "out"), threshold = threshold, compare = pairs_text(compare),
+                        where = where_text(where), x = along)
   call_on_study("report", x, options, page_in(out), quiet = TRUE)
 }
 

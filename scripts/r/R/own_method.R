@@ -23,8 +23,10 @@ read_answer <- function(answer) {
 }
 
 # The four numbers, or a condition.
-apply_method <- function(method, trials) {
-  answer <- tryCatch(method(trials), error = identity)
+apply_method <- function(method, ...) {
+  # An error in getting the arguments is not the method's.
+  list(...)
+  answer <- tryCatch(method(...), error = identity)
   if (inherits(answer, "error")) return(answer)
   numbers <- read_answer(answer)
   if (isTRUE(numbers[2] < 0)) return(simpleError("its standard error is negative"))
@@ -33,26 +35,39 @@ apply_method <- function(method, trials) {
 }
 
 # For each replicate and index in turn, on the trials that the built-in methods had.
-apply_to_replicates <- function(method, effects, quiet) {
+apply_to_replicates <- function(method, effects, participants_of, quiet) {
   usable <- is.finite(rowSums(effects[c("alpha", "beta", "var_alpha", "var_beta", "cov")]))
   groups <- split(seq_len(nrow(effects)), cumsum(effects$trial == 0))
-  bar <- if (!quiet && interactive()) utils::txtProgressBar(max = length(groups), style = 3, file = stderr())
+  bar <- if (!quiet && (interactive() || !is.null(participants_of))) {
+    utils::txtProgressBar(max = length(groups), style = 3, file = stderr())
+  }
   if (!is.null(bar)) on.exit(close(bar))
   lapply(seq_along(groups), function(group) {
     if (!is.null(bar)) utils::setTxtProgressBar(bar, group)
     rows <- groups[[group]][usable[groups[[group]]]]
-    apply_method(method, list2DF(lapply(effects, `[`, rows)))
+    trials <- list2DF(lapply(effects, `[`, rows))
+    if (is.null(participants_of)) return(apply_method(method, trials))
+    apply_method(method, trials, participants_of(effects[groups[[group]][1], ]))
   })
 }
 
-add_method <- function(study, name, method, quiet = FALSE) {
-  if (!inherits(study, "simrun_study")) signal_error("`study` must come from run_study() or read_study()")
+check_method <- function(study, name, method, participants) {
   if (!is_string(name)) signal_error("`name` must be one name")
   if (name %in% study$methods) signal_error("'", name, "' is a method of the study; give yours another name")
   if (!is.function(method)) signal_error("`method` must be a function of a data frame of trials")
+  arguments <- names(formals(method))
+  if (participants && length(arguments) < 2 && !"..." %in% arguments) {
+    signal_error("with participants = TRUE, `method` must be a function(trials, participants)")
+  }
+}
+
+add_method <- function(study, name, method, quiet = FALSE, participants = FALSE, estimand = NULL) {
+  check_study(study)
+  check_method(study, name, method, participants)
+  estimand <- chosen_estimand(study, estimand)
   effects <- trial_effects(study)
   if (nrow(effects) == 0) signal_error(study$file, " holds no replicate yet; run the study first")
-  answers <- apply_to_replicates(method, effects, quiet)
+  answers <- apply_to_replicates(method, effects, if (participants) participants_reader(study), quiet)
 
   own <- effects[effects$trial == 0, c(study$factors$name, "replicate", "index")]
   failed <- which(vapply(answers, inherits, logical(1), "error"))
@@ -64,6 +79,9 @@ add_method <- function(study, name, method, quiet = FALSE) {
   answers[failed] <- list(read_answer(NULL))
   own$method <- name
   own[answer_fields] <- as.data.frame(do.call(rbind, answers))
-  study$own <- rbind(study$own[study$own$method != name, ], own, make.row.names = FALSE)
+  # A factor may have the name, in a study that scores only rho.
+  if (!"estimand" %in% names(own)) own$estimand <- estimand
+  replaced <- study$own$method == name & study$own$estimand %in% own$estimand
+  study$own <- rbind(study$own[!replaced, ], own, make.row.names = FALSE)
   study
 }

@@ -1,4 +1,4 @@
-# Plots, as ggplot2 objects that the user can restyle.
+# What all plots share, and those of an analysis. They are ggplot2 objects, which the user can restyle.
 
 utils::globalVariables(".data")
 
@@ -13,53 +13,77 @@ in_given_order <- function(values) {
   factor(values, unique(values))
 }
 
-reference_value <- function(measure, level) {
-  if (grepl("^(prediction_)?coverage(_all)?$", measure)) level else if (grepl("^(median_)?bias$", measure)) 0
+# One of the JSON's tables for each index, under the index's name.
+by_index <- function(analysis, table_of) {
+  table <- do.call(rbind, Map(function(name, index) {
+    rows <- table_of(index)
+    if (NROW(rows) > 0) data.frame(index = name, rows)
+  }, names(analysis$indices), analysis$indices))
+  if (!is.null(table)) table$index <- factor(table$index, names(analysis$indices))
+  table
 }
 
-plot.simrun_study <- function(x, measure = "coverage", ...) {
-  if (!is_string(measure)) signal_error("`measure` must be one name, such as \"coverage\"")
-  table <- summary(x, measure = measure, ...)
-  table <- table[table$measure == measure, ]
-  varied <- Filter(function(name) length(unique(table[[name]])) > 1, x$factors$name)
-  along <- c(intersect("trials", varied), rev(varied), "index")[1]
-  panels <- setdiff(c("index", varied), along)
-  labels <- unique(c(along, panels, "method"))
-  table[labels] <- lapply(table[labels], function(column) {
-    if (is.numeric(column)) factor(column) else in_given_order(column)
+line_layers <- function(analysis) {
+  band <- by_index(analysis, function(index) {
+    line <- c(index[["line"]]$intercept$estimate, index[["line"]]$slope$estimate, NA, NA)
+    rows <- as.data.frame(lapply(index$prediction_band[c("alpha", "lower", "upper")], as.double))
+    if (nrow(rows) > 0) data.frame(rows, beta = line[1] + line[2] * rows$alpha)
   })
-  dodge <- ggplot2::position_dodge(0.4)
-  plot <- new_plot(table, ggplot2::aes(.data[[along]], .data$value, colour = .data$method, group = .data$method))
-  reference <- reference_value(measure, x$level)
-  joined <- along %in% x$factors$name[x$factors$numeric]
-  plot +
-    list(if (!is.null(reference)) ggplot2::geom_hline(yintercept = reference, colour = "grey50"),
-         if (joined) ggplot2::geom_line(position = dodge, na.rm = TRUE),
-         if (length(panels) > 0) ggplot2::facet_wrap(lapply(panels, as.name), labeller = ggplot2::label_both)) +
-    ggplot2::geom_linerange(ggplot2::aes(ymin = .data$value - 1.96 * .data$mcse,
-                                         ymax = .data$value + 1.96 * .data$mcse),
-                            position = dodge, na.rm = TRUE) +
-    ggplot2::geom_point(position = dodge, na.rm = TRUE) +
-    ggplot2::labs(x = along, y = measure, colour = "method",
-                  caption = "Bars span 1.96 Monte Carlo standard errors each way")
+  if (is.null(band)) return(NULL)
+  list(ggplot2::geom_ribbon(ggplot2::aes(ymin = .data$lower, ymax = .data$upper), band, fill = "#0072b2",
+                            alpha = 0.15, na.rm = TRUE),
+       ggplot2::geom_line(data = band, colour = "#0072b2", na.rm = TRUE))
+}
+
+ratio_breaks <- function(limits) {
+  log(grDevices::axisTicks(limits / log(10), log = TRUE, nint = 5))
+}
+
+# A logarithm is marked with its ratios, or with efficacies if it was given so, where all indices agree.
+effect_axis <- function(analysis, side, scale, otherwise) {
+  shared <- function(part) {
+    values <- unique(lapply(analysis$indices, function(index) index[[part]][[side]]))
+    if (length(values) == 1) values[[1]]
+  }
+  endpoint <- c(shared("endpoints"), otherwise)[1]
+  contrast <- c(shared("contrast"), "difference")[1]
+  if (contrast == "difference") return(scale(paste("Effect on", endpoint)))
+  with_no_effect <- function(limits) range(limits, 0)
+  breaks <- function(limits) union(0, ratio_breaks(range(limits)))
+  if (isTRUE(shared("given_as_efficacy"))) {
+    return(scale(paste("Efficacy (%) for", endpoint), breaks, labels = function(x) signif(-100 * expm1(x), 4),
+                 limits = function(limits) rev(with_no_effect(limits)), trans = "reverse"))
+  }
+  noun <- sub("^log (.)", "\\U\\1", gsub("_", " ", contrast), perl = TRUE)
+  scale(paste(noun, "for", endpoint), breaks, labels = function(x) signif(exp(x), 3), limits = with_no_effect)
+}
+
+index_panels <- function(analysis, ...) {
+  if (analysis$input$kind != "estimates") ggplot2::facet_wrap("index", ...)
 }
 
 plot_effects <- function(analysis) {
   trials <- trial_effects(analysis)
-  trials$index <- in_given_order(trials$index)
+  trials$index <- factor(trials$index, names(analysis$indices))
   new_plot(trials, ggplot2::aes(.data$alpha, .data$beta)) +
     ggplot2::geom_linerange(ggplot2::aes(ymin = .data$beta_lower, ymax = .data$beta_upper),
                             colour = "grey65", na.rm = TRUE) +
     ggplot2::geom_linerange(ggplot2::aes(xmin = .data$alpha_lower, xmax = .data$alpha_upper),
                             colour = "grey65", na.rm = TRUE) +
     ggplot2::geom_point(ggplot2::aes(shape = .data$held_out), na.rm = TRUE, show.legend = any(trials$held_out)) +
-    ggplot2::scale_shape_manual(values = c("FALSE" = 16, "TRUE" = 1)) +
-    ggplot2::facet_wrap("index", scales = "free") +
-    ggplot2::labs(x = "Effect on the index", y = "Effect on the outcome", shape = "Held out")
+    ggplot2::scale_shape_manual("Held out", values = c("FALSE" = 16, "TRUE" = 1)) +
+    list(line_layers(analysis), index_panels(analysis, scales = "free")) +
+    effect_axis(analysis, "alpha", ggplot2::scale_x_continuous, "the surrogate") +
+    effect_axis(analysis, "beta", ggplot2::scale_y_continuous, "the outcome") +
+    ggplot2::labs(caption = paste0("The band is the ", 100 * analysis$level, "% prediction interval for a true effect"))
 }
 
 plot_rho <- function(analysis) {
-  table <- summary(analysis)
+  columns <- c("index", "method", "estimate", "lower", "upper")
+  verdicts <- do.call(rbind, lapply(names(analysis$indices), function(index) {
+    data.frame(index, method = "verdict", parameter_table(analysis, index)["rho", , drop = FALSE])
+  }))
+  table <- unique(rbind(verdicts, summary(analysis)[columns]))
   table$index <- in_given_order(table$index)
   table$method <- factor(table$method, rev(unique(table$method)))
   new_plot(table, ggplot2::aes(.data$estimate, .data$method)) +
@@ -67,7 +91,7 @@ plot_rho <- function(analysis) {
     ggplot2::geom_linerange(ggplot2::aes(xmin = .data$lower, xmax = .data$upper), na.rm = TRUE) +
     ggplot2::geom_point(na.rm = TRUE) +
     ggplot2::coord_cartesian(xlim = c(-1.2, 1.2)) +
-    ggplot2::facet_wrap("index") +
+    list(index_panels(analysis)) +
     ggplot2::labs(x = "Trial-level correlation", y = NULL)
 }
 

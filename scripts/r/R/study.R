@@ -3,8 +3,8 @@
 new_study <- function(status) {
   structure(list(file = normalizePath(status$file), name = status$name, complete = status$complete,
                  done = status$done, planned = status$planned, level = status$level,
-                 factors = status$factors[c("name", "numeric")], indices = status$indices,
-                 methods = status$methods, own = NULL),
+                 factors = status$factors[c("name", "numeric", "varies")], indices = status$indices,
+                 methods = status$methods, config = status$config, own = NULL),
             class = "simrun_study")
 }
 
@@ -36,23 +36,34 @@ pairs_text <- function(compare) {
 }
 
 summary.simrun_study <- function(object, measure = NULL, index = NULL, method = NULL, threshold = NULL,
-                                 compare = NULL, ...) {
+                                 compare = NULL, where = NULL, estimand = NULL, ...) {
   chkDots(...)
   options <- as_options(measure = measure, index = index, method = method, threshold = threshold,
-                        compare = pairs_text(compare), format = "csv")
+                        compare = pairs_text(compare), where = where_text(where), estimand = estimand,
+                        format = "csv")
   call_on_study("summary", object, options, function(file) read_table(file, object$factors))
 }
 
 print.simrun_study <- function(x, ...) {
-  cat(call_on_study("summary", x, as_options(measure = c("bias", "mse", "coverage")), read_text))
+  cat(call_on_study("summary", x, "--brief", read_text))
   cat("\nThe results are in ", x$file, "\n", sep = "")
   invisible(x)
+}
+
+# One of the study's estimands; by default its first.
+chosen_estimand <- function(study, estimand) {
+  all <- if (is.null(study$config$estimands)) "rho" else study$config$estimands
+  if (is.null(estimand)) return(all[1])
+  if (!is_string(estimand) || !estimand %in% all) signal_error("`estimand` must be one of ", toString(all))
+  estimand
 }
 
 as.data.frame.simrun_study <- function(x, ...) {
   stored <- export_table(x)
   if (is.null(x$own)) return(stored)
-  key <- function(table) do.call(paste, c(unname(table[c(x$factors$name, "replicate", "index")]), sep = "\n"))
+  key <- function(table) {
+    do.call(paste, c(unname(table[c(x$factors$name, "replicate", "index", "estimand")]), sep = "\n"))
+  }
   own <- x$own
   truths <- c("truth", "truth_mcse")
   own[truths] <- stored[match(key(own), key(stored)), truths]

@@ -8,7 +8,7 @@ run_small <- function(config = small_study, ...) {
   run_study(config, out = tempfile(), threads = 1, quiet = TRUE, ...)
 }
 
-participants <- function() {
+example_rows <- function() {
   set.seed(1)
   rows <- data.frame(trial = rep(c("NA", "EU", "$(touch x)", "A, B", "e"), each = 80), arm = 0:1,
                      dose = factor(sample(c("low", "high", "10"), 400, TRUE), c("low", "high", "10")))

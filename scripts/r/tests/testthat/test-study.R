@@ -25,6 +25,39 @@ test_that("a function is scored on every replicate, and its errors are counted",
   expect_error(add_method(study, "other", function(trials) "text"), class = "simrun_input_error")
 })
 
+test_that("a function of the participants gets each replicate's own", {
+  study <- run_small(list(
+    replicates = 2, design = list(trials = c(5, 6), trial_size = 60), estimands = c("rho", "slope"),
+    scenario = list(type = "custom", trial = c("b ~ normal(0, 1)", "u ~ uniform(1, 2)", "n = trial_size * u"),
+                    participant = c("S ~ normal(b * Z, 1)", "Y ~ normal(S, 1)")),
+    indices = list(raw = list(column = "S")), inference = list(methods = "weighted_regression"),
+    truth = list(mcse = 0.01)
+  ))
+  weighted <- function(trials, rows) {
+    effect <- function(values) tapply(values, list(rows$trial, rows$Z), mean) %*% c(-1, 1)
+    expect_equal(trials$size, as.vector(table(rows$trial)[as.character(trials$trial)]))
+    coef(lm(effect(rows$Y) ~ effect(rows$index_value), weights = trials$size))[[2]]
+  }
+  study <- add_method(study, "mine", weighted, participants = TRUE, estimand = "slope", quiet = TRUE)
+  both <- split(subset(as.data.frame(study), estimand == "slope"), ~method)
+  expect_equal(both$mine$estimate, both$weighted_regression$estimate, tolerance = 1e-6)
+  expect_equal(participants(study, 1, 1), participants(study, list(trials = 6), 1))
+  expect_error(participants(study, list(trial_size = 60)), "trials", class = "simrun_input_error")
+  expect_error(add_method(study, "one", function(trials) 1, participants = TRUE), class = "simrun_input_error")
+})
+
+test_that("the zip plot puts misses on top, and the nested loops hold the summary's numbers", {
+  skip_if_not_installed("ggplot2")
+  study <- add_method(run_small(), "mine", function(trials) {
+    c(lower = if (trials$replicate[1] < 2) 0.99 else -Inf, upper = 1)
+  })
+  zip <- plot(study, type = "zip", method = "mine", where = list(trials = 5))
+  expect_equal(as.character(zip$data$covers[order(zip$data$centile)]), rep(c("Covers", "Misses"), c(4, 2)))
+  expect_equal(nrow(ggplot2::layer_data(zip)), 6)
+  drawn <- ggplot2::ggplot_build(plot(study, "mse", type = "nested_loop", method = "wald"))$data
+  expect_equal(drawn[[length(drawn)]]$y, rep(summary(study, measure = "mse", method = "wald")$value, each = 2))
+})
+
 test_that("a study that is stopped resumes", {
   out <- tempfile()
   expect_warning(stopped <- run_study(small_study, out, replicates = 1e6, time_limit = 0.3, quiet = TRUE),
