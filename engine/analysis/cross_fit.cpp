@@ -136,7 +136,7 @@ CrossFit cross_fit(const Trials& cohort, const IndexSpec& index, random::Key key
   parallel_for(fitted.size(), [&](std::size_t k) {
     const std::size_t trial = fitted[k];
     try {
-      learners::FittedIndex fit = fit_index(cohort, index, key, trial);
+      learners::FittedIndex fit = fit_index(cohort, index, key, {trial});
       const Table inputs = inputs_in(cohort, trial, index);
       learners::average_for_new_levels(fit, inputs);
       const IndexValues g(cohort, trial, {&index, &fit});

@@ -70,16 +70,16 @@ TrainingRows training_rows(const Trials& cohort, std::size_t trial, const IndexS
   return training;
 }
 
-// Its position among the `fitted` trials. By default, and when the named one is the one left out, it is the
+// Its position among the `fitted` trials. By default, and when the named one is left out, it is the
 // trial with the most participants, sampled or not.
 std::size_t baseline_trial(const Trials& cohort, std::span<const std::size_t> fitted,
-                           const std::optional<std::string>& named, std::optional<std::size_t> without) {
-  if (!named || (without && named == cohort.labels[*without])) {
+                           const std::optional<std::string>& named, const std::vector<std::size_t>& without) {
+  const auto is_named = [&](std::size_t trial) { return cohort.labels[trial] == named; };
+  if (!named || std::ranges::any_of(without, is_named)) {
     const auto size = [&](std::size_t trial) { return cohort.rows(trial).count; };
     return std::ranges::max_element(fitted, {}, size) - fitted.begin();
   }
-  const auto found =
-      std::ranges::find_if(fitted, [&](std::size_t trial) { return cohort.labels[trial] == *named; });
+  const auto found = std::ranges::find_if(fitted, is_named);
   if (found != fitted.end()) return found - fitted.begin();
   throw NumericalError("no_baseline_trial",
                        fmt::format("the baseline trial {} is not among those that the index is fitted on; "
@@ -89,11 +89,11 @@ std::size_t baseline_trial(const Trials& cohort, std::span<const std::size_t> fi
 
 learners::FittedIndex fit_on_copy(const Trials& cohort, const IndexSpec& index,
                                   const learners::LearnerSpec& learner, random::Key key,
-                                  std::optional<std::size_t> without) {
+                                  const std::vector<std::size_t>& without) {
   const bool cox = learner.type->kind == learners::Learner::Kind::survival;
   std::vector<TrainingRows> parts(cohort.labels.size());
   parallel_for(parts.size(), [&](std::size_t trial) {
-    if (trial != without && !is_held_out(cohort, trial))
+    if (std::ranges::count(without, trial) == 0 && !is_held_out(cohort, trial))
       parts[trial] = training_rows(cohort, trial, index, cox);
   });
 
@@ -167,10 +167,10 @@ Response response(const Trials& cohort, std::size_t trial) {
 }
 
 learners::FittedIndex fit_index(const Trials& cohort, const IndexSpec& index, random::Key key,
-                                std::optional<std::size_t> without) {
+                                const std::vector<std::size_t>& without) {
   if (!index.learner()) throw std::logic_error("index " + index.name + " has no learner to fit");
-  if (without || index.weights || cohort.outcome.time || !cohort.holdout.empty() || cohort.labels.empty() ||
-      reads_control_risk(index)) {
+  if (!without.empty() || index.weights || cohort.outcome.time || !cohort.holdout.empty() ||
+      cohort.labels.empty() || reads_control_risk(index)) {
     return fit_on_copy(cohort, index, *index.learner(), key.child("fit"), without);
   }
   return learners::fit(

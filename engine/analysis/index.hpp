@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cstddef>
-#include <optional>
 #include <span>
 #include <vector>
 
@@ -27,7 +26,7 @@ Response response(const Trials& cohort, std::size_t trial);
 // Fits index.learner on the trials that are not held out, less `without`. Throws a NumericalError
 // when they allow no fit.
 learners::FittedIndex fit_index(const Trials& cohort, const IndexSpec& index, random::Key key,
-                                std::optional<std::size_t> without = {});
+                                const std::vector<std::size_t>& without = {});
 
 // One trial's columns that the index reads, control_risk_logit among them.
 Table inputs_in(const Trials& cohort, std::size_t trial, const IndexSpec& index);

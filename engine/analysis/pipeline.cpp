@@ -9,11 +9,13 @@
 
 #include "analysis/index.hpp"
 #include "analysis/trial_effects.hpp"
+#include "analysis/verdict.hpp"
 #include "core/context.hpp"
 #include "core/error.hpp"
 #include "core/out_of_memory.hpp"
 #include "core/parallel.hpp"
 #include "core/text.hpp"
+#include "learners/new_levels.hpp"
 
 namespace simrun::analysis {
 namespace {
@@ -22,7 +24,16 @@ namespace {
 struct Job {
   const IndexSpec* index;
   IndexResult* result;
-  std::optional<std::string> without = {};  // a trial to hold out in place of the cohort's own
+  const Refit* refit = nullptr;  // its trials are held out in place of the cohort's own
+
+  bool holds_out(const Trials& cohort, std::size_t trial) const {
+    return refit != nullptr ? std::ranges::count(refit->without, cohort.labels[trial]) > 0
+                            : is_held_out(cohort, trial);
+  }
+  bool needs(const Trials& cohort, std::size_t trial) const {
+    return refit == nullptr || holds_out(cohort, trial) ||
+           (refit->with_others && !is_held_out(cohort, trial));
+  }
 };
 
 [[noreturn]] void run_out_of_memory(std::string_view doing, const Trials& cohort, std::span<const Job> jobs) {
@@ -37,19 +48,28 @@ struct Job {
                                 counted(cohort.labels.size(), "trial")));
 }
 
+learners::FittedIndex fit_for(const Trials& cohort, const Job& job, random::Key key) {
+  std::vector<std::size_t> without;
+  for (std::size_t trial = 0; job.refit != nullptr && trial < cohort.labels.size(); ++trial) {
+    if (job.holds_out(cohort, trial)) without.push_back(trial);
+  }
+  learners::FittedIndex fit = fit_index(cohort, *job.index, key, without);
+  for (const std::size_t trial : without)
+    learners::average_for_new_levels(fit, inputs_in(cohort, trial, *job.index));
+  return fit;
+}
+
 void fit_job(const Trials& cohort, const Job& job, random::Key key) {
   IndexResult& result = *job.result;
   if (const auto* applied = job.index->as<AppliedIndex>()) result.fit = applied->fit;
   if (!job.index->learner()) return;
   const StageTimer timer(Stage::index);
   try {
-    std::optional<std::size_t> without;
-    if (job.without) without = std::ranges::find(cohort.labels, *job.without) - cohort.labels.begin();
-    learners::FittedIndex fit = fit_index(cohort, *job.index, key, without);
-    if (job.index->cross_fit()) {
+    learners::FittedIndex fit = fit_for(cohort, job, key);
+    if (job.refit == nullptr && job.index->cross_fit()) {
       result.cross_fit = std::make_shared<const CrossFit>(cross_fit(cohort, *job.index, key));
       add_causes(fit.causes, result.cross_fit->causes);
-    } else if (job.index->learner()->is_flexible()) {
+    } else if (job.refit == nullptr && job.index->learner()->is_flexible()) {
       add_cause(fit.causes, "not_cross_fitted");
     }
     add_causes(result.causes, fit.causes);
@@ -62,13 +82,6 @@ void fit_job(const Trials& cohort, const Job& job, random::Key key) {
   }
 }
 
-// A trial is predicted if it is held out and has an alpha. Its beta may still be to come.
-bool is_predicted(const Trials& cohort, std::size_t trial, const effects::TrialEffect& effect,
-                  const Job& job) {
-  const bool held_out = job.without ? cohort.labels[trial] == job.without : is_held_out(cohort, trial);
-  return held_out && std::isfinite(effect.alpha + effect.var_alpha);
-}
-
 void leave_out(const LabelledEffect& found, IndexResult& result) {
   add_cause(result.causes, found.cause);
   result.left_out.push_back({found.trial, found.cause, "", true, found.rows});
@@ -76,9 +89,8 @@ void leave_out(const LabelledEffect& found, IndexResult& result) {
 
 // Files a trial's effects under those to predict, those to meta-analyse, or those left out.
 void record_trial(const Trials& cohort, std::size_t trial, LabelledEffect found, const Job& job) {
-  // A refit predicts its own one trial, and has no use for the config's held-out ones.
-  if (job.without && is_held_out(cohort, trial)) return;
-  if (is_predicted(cohort, trial, found.effect, job)) {
+  // A trial that is predicted needs only an alpha. Its beta may still be to come.
+  if (job.holds_out(cohort, trial) && std::isfinite(found.effect.alpha + found.effect.var_alpha)) {
     job.result->holdout.push_back(std::move(found));
   } else if (found.cause.empty()) {
     job.result->trials.push_back(std::move(found));
@@ -90,24 +102,27 @@ void record_trial(const Trials& cohort, std::size_t trial, LabelledEffect found,
 void estimate_jobs(const Trials& cohort, std::span<const Job> jobs, const EffectsSpec& effects,
                    random::Key key) {
   const StageTimer timer(Stage::effects);
-  std::vector<ReadyIndex> ready;
-  ready.reserve(jobs.size());
-  for (const Job& job : jobs) ready.push_back(job.result->ready(*job.index));
-
+  const double pooled = effects.smoothed ? pooled_ratio(cohort, effects.contrast) : kNaN;
   std::vector<std::vector<LabelledEffect>> found(cohort.labels.size());
   Steps steps("trials' effects", found.size());
   parallel_for(found.size(), [&](std::size_t trial) {
     throw_if_interrupted();
+    std::vector<ReadyIndex> ready;
+    for (const Job& job : jobs) {
+      if (job.needs(cohort, trial)) ready.push_back(job.result->ready(*job.index));
+    }
     try {
-      found[trial] = trial_effects(cohort, trial, ready, effects, key);
+      found[trial] = trial_effects(cohort, trial, ready, effects, pooled, key);
     } catch (const std::bad_alloc&) {
       run_out_of_memory("estimating the effects of", cohort, jobs);
     }
     steps.add(1);
   });
   for (std::size_t trial = 0; trial < found.size(); ++trial) {
-    for (std::size_t i = 0; i < jobs.size(); ++i)
-      record_trial(cohort, trial, std::move(found[trial][i]), jobs[i]);
+    auto next = found[trial].begin();
+    for (const Job& job : jobs) {
+      if (job.needs(cohort, trial)) record_trial(cohort, trial, std::move(*next++), job);
+    }
   }
 }
 
@@ -115,7 +130,7 @@ void run_on_cohort(const Cohort& cohort, std::vector<Job> jobs, const EffectsSpe
   Steps fits("fits", jobs.size());
   // One at a time: a fit is parallel within, and holds a copy of its rows.
   for (const Job& job : jobs) {
-    if (!job.without) job.result->left_out = cohort.left_out();
+    if (job.refit == nullptr) job.result->left_out = cohort.left_out();
     for (const LeftOut& left_out : cohort.left_out()) {
       if (left_out.whole_trial) add_cause(job.result->causes, left_out.cause);
     }
@@ -149,22 +164,6 @@ void run_jobs(const Trials& trials, const std::vector<Job>& jobs, const EffectsS
     run_on_cohort(Cohort(trials, required), sharing, effects, key);
 }
 
-// One exact effect in all trials must have a variance of exactly zero, or its rounding errors get a
-// correlation.
-void drop_rounding_noise(std::vector<effects::TrialEffect>& trials, double effects::TrialEffect::*effect,
-                         double effects::TrialEffect::*variance) {
-  if (trials.empty()) return;
-  const double first = trials.front().*effect;
-  const auto is_first = [&](const effects::TrialEffect& trial) {
-    return square(trial.*effect - first) + trial.*variance <= square(kRounding * first);
-  };
-  if (!std::ranges::all_of(trials, is_first)) return;
-  for (effects::TrialEffect& trial : trials) {
-    trial.*effect = first;
-    trial.*variance = trial.cov = 0;
-  }
-}
-
 }  // namespace
 
 IndexResult estimate_effects(const Trials& trials, const IndexSpec& index, const EffectsSpec& effects,
@@ -182,49 +181,25 @@ std::vector<IndexResult> estimate_effects(const Trials& trials, std::span<const 
   return results;
 }
 
-std::vector<std::vector<IndexResult>> refit_without_each(const Trials& trials,
-                                                         std::span<const IndexSpec> indices,
-                                                         std::span<const std::vector<std::string>> labels,
-                                                         const EffectsSpec& effects, random::Key key) {
-  std::vector<std::vector<IndexResult>> results(indices.size());
+std::vector<IndexResult> refit(const Trials& trials, std::span<const Refit> refits,
+                               const EffectsSpec& effects, random::Key key) {
+  std::vector<IndexResult> results(refits.size());
   std::vector<Job> jobs;
-  for (std::size_t i = 0; i < indices.size(); ++i) {
-    results[i].resize(labels[i].size());
-    for (std::size_t j = 0; j < labels[i].size(); ++j)
-      jobs.push_back({&indices[i], &results[i][j], labels[i][j]});
-  }
+  jobs.reserve(refits.size());
+  for (std::size_t i = 0; i < refits.size(); ++i) jobs.push_back({refits[i].index, &results[i], &refits[i]});
   run_jobs(trials, jobs, effects, key);
   return results;
-}
-
-std::vector<effects::TrialEffect> unlabelled(std::span<const LabelledEffect> trials) {
-  std::vector<effects::TrialEffect> effects;
-  effects.reserve(trials.size());
-  for (const LabelledEffect& trial : trials) effects.push_back(trial.effect);
-  drop_rounding_noise(effects, &effects::TrialEffect::alpha, &effects::TrialEffect::var_alpha);
-  drop_rounding_noise(effects, &effects::TrialEffect::beta, &effects::TrialEffect::var_beta);
-  return effects;
-}
-
-meta::Readings readings_of(std::span<const LabelledEffect> trials) {
-  meta::Readings readings(1 + (trials.empty() ? 0 : trials.front().other_covs.size()), unlabelled(trials));
-  for (std::size_t k = 1; k < readings.size(); ++k) {
-    for (std::size_t j = 0; j < trials.size(); ++j) readings[k][j].cov = trials[j].other_covs[k - 1];
-  }
-  return readings;
-}
-
-std::vector<double> sizes_of(std::span<const LabelledEffect> trials) {
-  std::vector<double> sizes;
-  sizes.reserve(trials.size());
-  for (const LabelledEffect& trial : trials) sizes.push_back(static_cast<double>(trial.rows));
-  return sizes;
 }
 
 void meta_analyse(IndexResult& result, const meta::InferenceSpec& inference, random::Key key) {
   const StageTimer timer(Stage::intervals);
   if (result.trials.size() >= meta::kFewestTrials) {
-    result.rho = meta::infer(unlabelled(result.trials), inference, key, sizes_of(result.trials));
+    const auto is_verdict = [](const meta::Method& method) {
+      return method.family == meta::MethodFamily::verdict;
+    };
+    result.rho =
+        meta::infer(unlabelled(result.trials), inference, key, sizes_of(result.trials),
+                    inference.uses(is_verdict) ? reach_verdict(result).as_method() : meta::Inference());
     return;
   }
   if (result.fit_failure.empty()) add_cause(result.causes, "too_few_trials");

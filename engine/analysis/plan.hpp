@@ -9,15 +9,24 @@
 #include <vector>
 
 #include "analysis/pipeline.hpp"
+#include "analysis/saved_evidence.hpp"
 
 namespace simrun::analysis {
+
+// How a table of estimates gave its effects, which is how they are shown.
+struct Publication {
+  bool ratios = false;
+  bool alpha_as_efficacy = false;
+  bool beta_as_efficacy = false;
+};
 
 // What an analysis knows of an index beyond its IndexSpec.
 struct IndexOptions {
   bool same_scale = false;  // alpha is on beta's scale, so that the identity line applies
   std::optional<double> prior_sd_alpha = {};
-  std::vector<LabelledEffect> saved_trials = {};  // the meta-analysis stored with a saved index
-  bool published_ratios = false;
+  std::optional<SavedEvidence> saved = {};
+  Publication published = {};
+  std::vector<LabelledEffect> new_trials = {};  // of which only alpha is known
 };
 
 // An index of an earlier analysis, with the trials' effects that predictions need.
@@ -28,7 +37,7 @@ struct SavedIndex {
   std::optional<double> horizon;
   std::optional<std::string> weights;  // the column of sampling weights that it was saved with
   bool same_scale = false;
-  std::vector<analysis::LabelledEffect> trials;
+  SavedEvidence evidence;
   std::optional<std::string> time;  // of a time-to-event marker
 };
 

@@ -2,27 +2,12 @@
 
 #include <algorithm>
 #include <cmath>
-#include <map>
-#include <string_view>
+#include <functional>
 
 #include "meta/covariance.hpp"
 #include "meta/median.hpp"
 
 namespace simrun::analysis {
-
-void record_arm_sizes(const Trials& participants, std::span<LabelledEffect> trials) {
-  std::map<std::string_view, double> treated_shares;
-  for (std::size_t trial = 0; trial < participants.labels.size(); ++trial) {
-    const std::span<const double> arms = participants.rows(trial)[participants.treatment];
-    const auto treated = static_cast<double>(std::ranges::count(arms, 1.0));
-    treated_shares[participants.labels[trial]] =
-        treated / (treated + static_cast<double>(std::ranges::count(arms, 0.0)));
-  }
-  for (LabelledEffect& trial : trials) {
-    const double share = treated_shares.at(trial.trial);
-    trial.arm_size = 2 * share * (1 - share) * static_cast<double>(trial.sampled);
-  }
-}
 
 // The bias from weighting by noisy variances falls as 1 / n, and the standard error as 1 / sqrt(N).
 // docs/methods/verdict.md has the simulation behind the limit.
@@ -35,6 +20,23 @@ std::optional<double> too_small_arm_size(std::span<const LabelledEffect> trials)
   const auto count = static_cast<double>(trials.size());
   const double size = count / reciprocals;
   return size < std::max(10.0, 3 * std::sqrt(count)) ? std::optional(size) : std::nullopt;
+}
+
+// docs/methods/verdict.md has the simulation behind the limit.
+std::optional<double> too_few_events(const IndexResult& result) {
+  constexpr double kEnoughEvents = 15;
+  std::vector<double> fewest(trials_with_an_empty_arm(result));
+  for (const LabelledEffect& trial : result.trials) {
+    if (!trial.events) return std::nullopt;
+    fewest.push_back(std::min(trial.events->control.events, trial.events->treated.events));
+  }
+  if (result.trials.empty()) return std::nullopt;
+  const double typical = meta::median_of(fewest, std::identity());
+  return typical < kEnoughEvents ? std::optional(typical) : std::nullopt;
+}
+
+std::size_t trials_with_an_empty_arm(const IndexResult& result) {
+  return std::ranges::count(result.left_out, Cause("zero_event_arm"), &LeftOut::cause);
 }
 
 std::vector<std::string> nearly_exact_trials(std::span<const LabelledEffect> trials) {

@@ -81,6 +81,7 @@ struct EffectsSpec {
   formula::Formula adjust;
   std::size_t bootstrap = 5000;
   effects::Sandwich sandwich = effects::Sandwich::hc0;
+  bool smoothed = false;  // a trial's variance of beta then depends on the other trials
 };
 
 // A time-to-event marker takes `cox` whatever the outcome's estimator is.

@@ -6,6 +6,7 @@
 
 #include "analysis/index.hpp"
 #include "core/error.hpp"
+#include "core/text.hpp"
 #include "effects/ancova.hpp"
 #include "effects/influence.hpp"
 #include "effects/means.hpp"
@@ -162,25 +163,48 @@ void estimate_by(Estimator estimator, const Trials& cohort, std::size_t trial,
 
 }  // namespace
 
+std::optional<effects::TrialEvents> events_in(const Trials& cohort, std::size_t trial, Contrast contrast) {
+  return effects::count_events(outcome_in(cohort, trial, contrast), cohort.rows(trial)[cohort.treatment]);
+}
+
+double pooled_ratio(const Trials& cohort, Contrast contrast) {
+  std::vector<effects::TrialEvents> fitted, held_out;
+  for (std::size_t trial = 0; trial < cohort.labels.size(); ++trial) {
+    if (!has_outcome(cohort, trial)) continue;
+    const std::optional<effects::TrialEvents> events = events_in(cohort, trial, contrast);
+    if (!events) {
+      throw InputError("effects.smoothed is for events, but the outcome " + quote(cohort.outcome.value) +
+                       " has values other than 0 and 1; remove that key");
+    }
+    (is_held_out(cohort, trial) ? held_out : fitted).push_back(*events);
+  }
+  return effects::pooled_ratio(fitted.empty() ? held_out : fitted, contrast);
+}
+
 std::vector<LabelledEffect> trial_effects(const Trials& cohort, std::size_t trial,
                                           std::span<const ReadyIndex> indices, const EffectsSpec& effects,
-                                          random::Key key) {
+                                          double pooled, random::Key key) {
   const std::size_t rows = cohort.rows(trial).count;
   std::vector<LabelledEffect> results(indices.size(), {cohort.labels[trial], {}, rows, rows});
+  // Smoothing starts from a difference of risks, which an empty arm leaves finite.
+  std::optional<EffectsSpec> on_risks;
+  if (effects.smoothed) on_risks.emplace(effects).contrast = Contrast::difference;
   try {
     // Neighbours with one estimator share its work.
     const auto estimator = [&](std::size_t i) { return estimator_for(*indices[i].spec, effects); };
     for (std::size_t begin = 0, end = 0; begin < indices.size(); begin = end) {
       while (end < indices.size() && estimator(end) == estimator(begin)) ++end;
-      estimate_by(estimator(begin), cohort, trial, indices.subspan(begin, end - begin), effects, key,
-                  std::span(results).subspan(begin, end - begin));
+      estimate_by(estimator(begin), cohort, trial, indices.subspan(begin, end - begin),
+                  on_risks ? *on_risks : effects, key, std::span(results).subspan(begin, end - begin));
     }
   } catch (const NumericalError& error) {
     for (LabelledEffect& result : results) result.cause = error.cause();
     return results;
   }
+  const auto events = effects.smoothed ? events_in(cohort, trial, effects.contrast) : std::nullopt;
   for (std::size_t i = 0; i < indices.size(); ++i) {
-    const effects::TrialEffect& effect = results[i].effect;
+    effects::TrialEffect& effect = results[i].effect;
+    if (events) effect = effects::smoothed(effect, *events, pooled, effects.contrast);
     if (!effect.finite()) results[i].cause = why_not_finite(cohort, trial, indices[i], effects, effect);
   }
   return results;

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numbers>
 
+#include "core/context.hpp"
 #include "meta/bayes.hpp"
 #include "meta/median.hpp"
 
@@ -36,7 +37,10 @@ PredictionBand prediction_band(std::span<const effects::TrialEffect> trials,
     high = std::max(high, landmark);
   }
   PredictionBand band;
+  Steps steps("points of the band", kPoints);
   for (int i = 0; i < kPoints; ++i) {
+    throw_if_interrupted();
+    steps.add(1);
     band.alpha.push_back(std::lerp(low - span / 5, high + span / 5, i / (kPoints - 1.0)));
     band.beta.push_back(predictive.predict(band.alpha.back(), 0, level));
   }
@@ -53,21 +57,26 @@ TypicalPrediction typical_prediction(std::span<const effects::TrialEffect> trial
 
 }  // namespace
 
-TrialLevel summarise_trials(std::span<const LabelledEffect> labelled, const meta::InferenceSpec& inference) {
+TrialLevel summarise_trials(const IndexResult& result, const meta::InferenceSpec& inference) {
   using effects::TrialEffect;
-  const std::vector<TrialEffect> trials = unlabelled(labelled);
+  const std::vector<TrialEffect> trials = unlabelled(result.trials);
   TrialLevel summary;
+  Steps steps("summaries of the trials", 4);
   summary.alpha =
       meta::effect_intervals(trials, &TrialEffect::alpha, &TrialEffect::var_alpha, inference.level);
   summary.beta = meta::effect_intervals(trials, &TrialEffect::beta, &TrialEffect::var_beta, inference.level);
-  summary.weighted = meta::weighted_regression(trials, sizes_of(labelled), inference.level);
+  summary.weighted = meta::weighted_regression(trials, sizes_of(result.trials), inference.level);
   summary.moments = meta::estimate_moments(trials);
   summary.residual_variance = meta::residual_variance(trials, inference.level);
   summary.regression = meta::fit_reml(trials);
-  const meta::PredictiveUnion predictive(readings_of(labelled));
+  const meta::PredictiveUnion predictive(readings_of(result.out_of_sample()));
+  steps.add(1);
+  summary.line = predictive.line(inference.level);
   summary.threshold = meta::threshold_effect(predictive, inference.level);
+  steps.add(1);
   if (predictive.cause().empty())
     summary.band = prediction_band(trials, predictive, summary.threshold, inference.level);
+  steps.add(1);
   summary.next_trial = typical_prediction(trials, predictive, inference.level);
   if (trials.size() > meta::kFewestTrials) summary.without_each = meta::leave_one_out(trials);
   for (const std::string& name : inference.methods) {
@@ -80,45 +89,9 @@ TrialLevel summarise_trials(std::span<const LabelledEffect> labelled, const meta
   return summary;
 }
 
-std::vector<PredictedTrial> predict_trials(std::span<const LabelledEffect> labelled,
-                                           std::span<const LabelledEffect> targets, bool same_scale,
-                                           double level) {
-  const std::vector<effects::TrialEffect> trials = unlabelled(labelled);
-  std::vector<PredictedTrial> predicted;
-  for (const LabelledEffect& target : targets) {
-    predicted.push_back({target, {}});
-    predicted.back().predictions.fill({.cause = "too_few_trials"});
-  }
-  if (targets.empty() || trials.size() < meta::kFewestTrials) return predicted;
-
-  const meta::CanonicalFit fit = meta::fit_reml(trials);
-  const meta::PredictiveUnion predictive(readings_of(labelled));
-  const double residual_variance = meta::residual_variance(trials, level).estimate;
-  for (PredictedTrial& trial : predicted) {
-    const double alpha = trial.observed.effect.alpha;
-    const double variance = trial.observed.effect.var_alpha;
-    trial.predictions = {same_scale ? meta::predict_identity(alpha, variance, residual_variance, level)
-                                    : meta::Inference{.cause = "different_scales"},
-                         meta::predict_shrunken(fit, alpha, variance, level),
-                         meta::predict_regression(fit, alpha, variance, level),
-                         predictive.predict(alpha, variance, level)};
-    trial.mean_only = fit.mean_beta;
-  }
-  return predicted;
-}
-
-PredictionErrors prediction_errors(std::span<const PredictedTrial> trials) {
-  const auto error = [&](const auto& prediction) {
-    double sum = 0;
-    for (const PredictedTrial& trial : trials) sum += square(prediction(trial) - trial.observed.effect.beta);
-    return std::sqrt(sum / static_cast<double>(trials.size()));
-  };
-  PredictionErrors errors;
-  for (std::size_t form = 0; form < errors.forms.size(); ++form) {
-    errors.forms[form] = error([&](const PredictedTrial& trial) { return trial.predictions[form].estimate; });
-  }
-  errors.mean_only = error([](const PredictedTrial& trial) { return trial.mean_only; });
-  return errors;
+bool passes(const meta::Inference& alpha, const meta::Threshold& threshold, bool downward) {
+  return downward ? alpha.upper < threshold.alpha && !(alpha.lower < threshold.until)
+                  : alpha.lower > threshold.alpha && !(alpha.upper > threshold.until);
 }
 
 meta::Inference normal_interval(double estimate, double variance, double level) {

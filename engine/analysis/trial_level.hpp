@@ -1,15 +1,12 @@
 #pragma once
 
-#include <array>
 #include <span>
 #include <string>
-#include <string_view>
 #include <vector>
 
-#include "analysis/pipeline.hpp"
+#include "analysis/index_result.hpp"
 #include "meta/effect_intervals.hpp"
 #include "meta/moments.hpp"
-#include "meta/prediction.hpp"
 #include "meta/reml.hpp"
 #include "meta/threshold_effect.hpp"
 #include "meta/weighted_regression.hpp"
@@ -44,6 +41,7 @@ struct TrialLevel {
   meta::WeightedRegression weighted;
   meta::Inference residual_variance;
   meta::CanonicalFit regression;
+  meta::Line line;  // this and the next three are of the effects out of sample
   meta::ThresholdEffect threshold;
   PredictionBand band;  // empty where there is no prediction
   TypicalPrediction next_trial;
@@ -51,31 +49,10 @@ struct TrialLevel {
   std::vector<PosteriorCurve> posteriors;
 };
 
-TrialLevel summarise_trials(std::span<const LabelledEffect> labelled, const meta::InferenceSpec& inference);
+TrialLevel summarise_trials(const IndexResult& result, const meta::InferenceSpec& inference);
 
-// The last is the one to use. The others are the paper's.
-inline constexpr auto kPredictionForms =
-    std::to_array<std::string_view>({"identity", "shrunken", "regression", "predictive"});
-
-struct PredictedTrial {
-  LabelledEffect observed;
-  std::array<meta::Inference, kPredictionForms.size()> predictions;
-  double mean_only = kNaN;  // the other trials' mean beta: a prediction that ignores the index
-
-  const meta::Inference& predictive() const { return predictions.back(); }
-};
-
-// Predicts each target's beta from its alpha and the meta-analysis of the others.
-std::vector<PredictedTrial> predict_trials(std::span<const LabelledEffect> labelled,
-                                           std::span<const LabelledEffect> targets, bool same_scale,
-                                           double level);
-
-// Root mean squared differences from the estimated beta, of each form and of `mean_only`.
-struct PredictionErrors {
-  std::array<double, kPredictionForms.size()> forms = {};
-  double mean_only = 0;
-};
-PredictionErrors prediction_errors(std::span<const PredictedTrial> trials);
+// Whether the whole interval lies past the threshold, and short of where its stretch ends.
+bool passes(const meta::Inference& alpha, const meta::Threshold& threshold, bool downward);
 
 meta::Inference normal_interval(double estimate, double variance, double level);
 

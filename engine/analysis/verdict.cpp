@@ -1,129 +1,131 @@
 #include "analysis/verdict.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
-#include <array>
-#include <string_view>
+#include <cmath>
 
+#include "analysis/sampling_variances.hpp"
+#include "core/context.hpp"
+#include "core/parallel.hpp"
 #include "core/text.hpp"
 
 namespace simrun::analysis {
 namespace {
 
-std::vector<std::string> labels_in(std::span<const meta::WithoutTrial> left_out, const IndexResult& result) {
-  std::vector<std::string> labels;
-  for (const meta::WithoutTrial& one : left_out) labels.push_back(result.trials[one.trial].trial);
-  return labels;
+// One account of the trials' effects. The verdict's interval holds those of them all.
+struct Account {
+  std::span<const LabelledEffect> trials;
+  std::vector<effects::TrialEffect> effects;
+  meta::Judgement judgement = {};
+
+  std::vector<std::string> labels(std::span<const meta::WithoutTrial> left_out) const {
+    std::vector<std::string> found;
+    for (const meta::WithoutTrial& one : left_out) found.push_back(trials[one.trial].trial);
+    return found;
+  }
+};
+
+// One for each within-trial correlation, and last the cross-fitted one.
+std::vector<Account> judged_accounts(const IndexResult& result, meta::Variances variances) {
+  std::vector<Account> accounts;
+  for (auto& reading : readings_of(result.trials)) accounts.push_back({result.trials, std::move(reading)});
+  if (result.cross_fitted) accounts.push_back({*result.cross_fitted, unlabelled(*result.cross_fitted)});
+  Steps steps("verdicts", accounts.size());
+  parallel_for(accounts.size(), [&](std::size_t k) {
+    accounts[k].judgement = meta::judge(accounts[k].effects, variances);
+    steps.add(1);
+  });
+  return accounts;
 }
 
-std::string any_of(std::span<const std::string> labels) {
-  return (labels.size() > 1 ? "any one of " : "") + name_trials(labels);
-}
-
-void note_overturning(const meta::Judgement& judgement, const IndexResult& result, Verdict& verdict) {
-  const meta::Inference& before = judgement.before_leaving_out;
-  verdict.deciding_trials = labels_in(judgement.overturning, result);
-  verdict.notes.push_back(fmt::format(
-      "One trial decides the rating. All trials together give {:.2f} to {:.2f}, which would be {}, but that "
-      "does not hold without {}, so the interval is widened to allow for it.",
-      before.lower, before.upper, meta::name_of(meta::rating_of(before)), any_of(verdict.deciding_trials)));
-}
-
-void note_deciding(std::span<const effects::TrialEffect> trials, const IndexResult& result,
-                   Verdict& verdict) {
-  std::vector<meta::WithoutTrial> deciding = meta::without_each_trial(trials, meta::kVerdictLevel);
-  std::erase_if(deciding,
-                [&](const meta::WithoutTrial& one) { return meta::rating_of(one.rho) == verdict.rating; });
-  if (deciding.empty()) return;
-  verdict.deciding_trials = labels_in(deciding, result);
-  if (deciding.size() > 1) {
-    verdict.notes.push_back(
-        fmt::format("The rating is borderline, and one trial can decide it: it changes without {}.",
-                    any_of(verdict.deciding_trials)));
-    return;
-  }
-  const meta::Inference& without = deciding.front().rho;
-  verdict.notes.push_back(
-      fmt::format("One trial decides the rating: without {} the interval is {:.2f} to {:.2f}, which is {}. "
-                  "That is no reason to drop it.",
-                  any_of(verdict.deciding_trials), without.lower, without.upper,
-                  meta::name_of(meta::rating_of(without))));
-}
-
-Verdict verdict_on(std::span<const effects::TrialEffect> trials, const IndexResult& result) {
-  const meta::Judgement judgement = meta::judge(trials, meta::kVerdictLevel);
-  Verdict verdict;
-  verdict.rho = judgement.rho;
-  verdict.rating = meta::rating_of(judgement.rho);
-  if (judgement.with_reml) verdict.method += "+reml";
-  if (judgement.with_reml && verdict.rho.upper - verdict.rho.lower < 2) {
-    verdict.notes.emplace_back(
-        "The trials agree better than their sampling errors allow, so the interval also covers that of "
-        "reml.");
-  }
-  if (judgement.overturning.empty()) {
-    note_deciding(trials, result, verdict);
-  } else {
-    note_overturning(judgement, result, verdict);
-  }
-  return verdict;
-}
-
-// Of the verdicts under each value of an unknown within-trial correlation.
-Verdict verdict_on_union(std::span<const Verdict> each) {
-  Verdict all;
-  all.rho = each.front().rho;
-  for (const Verdict& one : each) {
-    all.rho = meta::hull(all.rho, one.rho);
-    if (one.method.size() > all.method.size()) all.method = one.method;
-  }
-  all.rating = meta::rating_of(all.rho);
-  all.notes = {"The interval allows for every within-trial correlation that was tried."};
-  const auto other = std::ranges::find_if(each, [&](const Verdict& one) { return one.rating != all.rating; });
-  if (other != each.end()) {
-    all.notes.push_back(
-        fmt::format("That correlation decides the rating, which is {} under some of its values.",
-                    meta::name_of(other->rating)));
-    return all;
-  }
-  if (all.rating == meta::Rating::undecided) return all;
-  for (const Verdict& one : each) append_new(all.deciding_trials, one.deciding_trials);
-  if (!all.deciding_trials.empty())
-    all.notes.push_back("One trial can decide the rating: it changes without " + any_of(all.deciding_trials) +
-                        ".");
+meta::Inference hull_of(std::span<const Account> accounts, meta::Inference meta::Judgement::*interval) {
+  meta::Inference all = accounts.front().judgement.*interval;
+  for (const Account& one : accounts) all = meta::hull(all, one.judgement.*interval);
   return all;
 }
 
-void withhold_strong(Verdict& verdict, std::string_view reason) {
-  verdict.rating = meta::Rating::undecided;
-  verdict.deciding_trials.clear();
-  verdict.notes = {fmt::format("The interval alone would be rated strong, but {}.", reason)};
+DecidingTrials deciding_among(std::span<const Account> accounts, const meta::Inference& rho) {
+  DecidingTrials deciding;
+  const meta::Inference before = hull_of(accounts, &meta::Judgement::before_leaving_out);
+  if (meta::rating_of(before) != meta::rating_of(rho)) {
+    deciding.before_widening = before;
+    for (const Account& one : accounts) append_new(deciding.labels, one.labels(one.judgement.overturning));
+    return deciding;
+  }
+  // One account's trial cannot decide what another account leaves open.
+  if (meta::rating_of(rho) == meta::Rating::undecided && accounts.size() > 1) return deciding;
+  for (const Account& one : accounts) {
+    std::vector<meta::WithoutTrial> changing = one.judgement.without_each;
+    std::erase_if(changing,
+                  [&](const auto& left) { return meta::rating_of(left.rho) == meta::rating_of(rho); });
+    append_new(deciding.labels, one.labels(changing));
+    if (accounts.size() == 1 && changing.size() == 1) deciding.without = changing.front().rho;
+  }
+  return deciding;
+}
+
+std::vector<Cause> vetoes_on(const IndexResult& result, const meta::Inference& rho) {
+  std::vector<Cause> vetoes = result.causes;
+  if (result.cross_fit && rho.upper < 0) add_cause(vetoes, "negative_by_cross_fitting");
+  std::erase_if(vetoes, [](Cause cause) { return !cause.bars_strong(); });
+  return vetoes;
 }
 
 }  // namespace
 
+bool Verdict::fitted_to_these_trials() const {
+  constexpr double kNotableFall = 0.3;
+  if (!in_sample || !cross_fitted) return false;
+  const double cross = std::isnan(cross_fitted->estimate) ? 0 : cross_fitted->estimate;
+  return in_sample->lower > 0 && cross < std::min(in_sample->lower, in_sample->estimate - kNotableFall);
+}
+
+std::string Verdict::method() const {
+  if (variances == meta::Variances::known) return "calibrated";
+  return with_reml ? "small_sample+reml" : "small_sample";
+}
+
+meta::Inference Verdict::as_method() const {
+  meta::Inference stored = rho;
+  if (!withheld_by.empty()) stored.cause = withheld_by.front();
+  return stored;
+}
+
 Verdict reach_verdict(const IndexResult& result) {
+  Verdict verdict;
   if (result.trials.size() < meta::kFewestTrials) {
-    Verdict none;
-    none.rho.cause = result.fit_failure.empty() ? Cause("too_few_trials") : Cause("fit_failed");
-    return none;
+    verdict.rho.cause = result.fit_failure.empty() ? Cause("too_few_trials") : Cause("fit_failed");
+    return verdict;
   }
-  std::vector<Verdict> each;
-  for (const auto& trials : readings_of(result.trials)) each.push_back(verdict_on(trials, result));
-  Verdict verdict = each.size() == 1 ? each.front() : verdict_on_union(each);
-  if (result.cross_fit && verdict.rating == meta::Rating::strong && verdict.rho.upper < 0) {
-    withhold_strong(
-        verdict,
-        "cross-fitting itself makes rho negative when the markers do not tell the trials' effects "
-        "apart: leaving out a trial with a large effect lowers the effect that the others predict");
+  if (too_small_arm_size(result.trials)) verdict.variances = meta::Variances::rough;
+  const std::vector<Account> accounts = judged_accounts(result, verdict.variances);
+  verdict.rho = hull_of(accounts, &meta::Judgement::rho);
+  verdict.rating = meta::rating_of(verdict.rho);
+  verdict.with_reml =
+      std::ranges::any_of(accounts, [](const Account& one) { return one.judgement.with_reml; });
+  if (result.cross_fitted) {
+    verdict.in_sample = accounts.front().judgement.before_leaving_out;
+    verdict.cross_fitted = accounts.back().judgement.before_leaving_out;
+    if (verdict.fitted_to_these_trials()) verdict.rho.estimate = verdict.cross_fitted->estimate;
+  } else if (accounts.size() > 1) {
+    for (const Account& one : accounts) verdict.by_correlation.push_back(one.judgement.rho);
+  }
+  if (verdict.rating == meta::Rating::strong) verdict.withheld_by = vetoes_on(result, verdict.rho);
+  if (verdict.withheld_by.empty()) {
+    verdict.deciding = deciding_among(accounts, verdict.rho);
+  } else {
+    verdict.rating = meta::Rating::undecided;
   }
   return verdict;
 }
 
-void heed_warning(Verdict& verdict, const Finding& warning) {
-  if (verdict.rating != meta::Rating::strong || !warning.code.bars_strong()) return;
-  withhold_strong(verdict, fmt::format("under the warning {} it cannot be trusted", warning.code.name()));
+void find_deciding_trials(const IndexResult& result, Verdict& verdict) {
+  const bool one_account = verdict.by_correlation.empty() && !verdict.cross_fitted;
+  if (!one_account || meta::rating_of(verdict.rho) != meta::Rating::undecided ||
+      verdict.deciding.before_widening || result.trials.size() < meta::kFewestTrials)
+    return;
+  Account account{result.trials, unlabelled(result.trials), {verdict.rho, verdict.rho}};
+  account.judgement.without_each = meta::without_each_trial(account.effects, verdict.variances);
+  verdict.deciding = deciding_among({&account, 1}, verdict.rho);
 }
 
 }  // namespace simrun::analysis

@@ -31,7 +31,7 @@ void check_prior(const IndexAnalysis& index, const meta::InferenceSpec& inferenc
 
 void check_inputs(const IndexAnalysis& index, const Plan& plan, Findings& warnings) {
   const auto check = [&](const std::vector<std::string>& columns, Cause code) {
-    for (const std::string& input : index.inputs) {
+    for (const std::string& input : index.outline.inputs) {
       if (std::ranges::count(columns, input) > 0) warnings.push_back({code, {{"column", input}}});
     }
   };
@@ -43,6 +43,15 @@ void check_inputs(const IndexAnalysis& index, const Plan& plan, Findings& warnin
 void check_fit(const IndexAnalysis& index, Findings& warnings) {
   if (!index.result.fit) return;
   for (const Cause cause : index.result.fit->causes) warnings.push_back({cause});
+}
+
+void check_cross_fitting(const IndexAnalysis& index, Findings& warnings) {
+  const Verdict& verdict = index.verdict;
+  if (verdict.in_sample && verdict.fitted_to_these_trials())
+    warnings.push_back({"fitted_to_these_trials", {{"in_sample", verdict.in_sample->estimate}}});
+  if (index.result.cross_fit &&
+      std::ranges::count(verdict.withheld_by, Cause("negative_by_cross_fitting")) > 0)
+    warnings.push_back({"negative_by_cross_fitting"});
 }
 
 void check_draws(const IndexAnalysis& index, std::size_t draws, Findings& warnings) {
@@ -66,6 +75,9 @@ void check_variances(const IndexAnalysis& index, Findings& warnings) {
   if (const std::optional<double> size = too_small_arm_size(index.result.trials)) {
     warnings.push_back({"small_arms", {{"count", index.result.trials.size()}, {"size", *size}}});
   }
+  if (const std::optional<double> events = too_few_events(index.result))
+    warnings.push_back(
+        {"few_events", {{"events", *events}, {"hazards", of_hazards(index.outline.contrasts.outcome)}}});
   const std::vector<std::string> exact = nearly_exact_trials(index.result.trials);
   const bool unbounded = std::isnan(index.trial_level->regression.mean_alpha);
   if (exact.empty() && !unbounded) return;
@@ -128,22 +140,27 @@ void check_overlap(const Distribution& marker, Findings& warnings) {
 
 }  // namespace
 
-Findings find_warnings(const Analysis& analysis, const Plan& plan, double horizon) {
+Findings warnings_on_fit(const IndexAnalysis& index, const Plan& plan) {
   Findings warnings;
-  for (std::size_t i = 0; i < analysis.indices.size(); ++i) {
-    const IndexAnalysis& index = analysis.indices[i];
-    const std::size_t first = warnings.size();
-    check_inputs(index, plan, warnings);
-    check_fit(index, warnings);
-    check_draws(index, plan.pipeline.effects.bootstrap, warnings);
-    check_variances(index, warnings);
-    check_extrapolation(index, warnings);
-    check_prior(index, plan.inference(i), warnings);
-    for (Finding& found : std::span(warnings).subspan(first)) found.index = index.name;
-  }
-  if (!analysis.description) return warnings;
-  check_follow_up(*analysis.description, horizon, warnings);
-  for (const Distribution& column : analysis.description->distributions) {
+  check_inputs(index, plan, warnings);
+  check_fit(index, warnings);
+  return warnings;
+}
+
+Findings warnings_on_results(const IndexAnalysis& index, const Plan& plan, std::size_t position) {
+  Findings warnings;
+  check_cross_fitting(index, warnings);
+  check_draws(index, plan.pipeline.effects.bootstrap, warnings);
+  check_variances(index, warnings);
+  check_extrapolation(index, warnings);
+  check_prior(index, plan.inference(position), warnings);
+  return warnings;
+}
+
+Findings warnings_on_participants(const Description& description, double horizon) {
+  Findings warnings;
+  check_follow_up(description, horizon, warnings);
+  for (const Distribution& column : description.distributions) {
     if (column.marker && column.levels.empty()) check_overlap(column, warnings);
   }
   return warnings;

@@ -1,12 +1,18 @@
+// What may make an analysis's results misleading.
 #pragma once
 
-#include <vector>
+#include <cstddef>
 
 #include "analysis/analysis.hpp"
 
 namespace simrun::analysis {
 
-// What may make the results misleading. `horizon` is that of a time-to-event outcome.
-Findings find_warnings(const Analysis& analysis, const Plan& plan, double horizon);
+// Those that the verdict heeds, and so come before it.
+Findings warnings_on_fit(const IndexAnalysis& index, const Plan& plan);
+
+Findings warnings_on_results(const IndexAnalysis& index, const Plan& plan, std::size_t position);
+
+// `horizon` is that of a time-to-event outcome.
+Findings warnings_on_participants(const Description& description, double horizon);
 
 }  // namespace simrun::analysis

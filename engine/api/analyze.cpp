@@ -27,16 +27,6 @@ void check_save_target(const std::filesystem::path& file, const data::AnalysisIn
   }
 }
 
-// First, since a misread file makes all else moot.
-void warn_of_doubts(AnalysisResult& result) {
-  Findings& warnings = result.analysis.warnings;
-  const auto others = static_cast<std::ptrdiff_t>(warnings.size());
-  for (const Finding& doubt :
-       std::visit([](const auto& loaded) { return loaded.findings; }, result.input.loaded))
-    result.analysis.add_warning(doubt);
-  std::rotate(warnings.begin(), warnings.begin() + others, warnings.end());
-}
-
 void save_indices(const std::filesystem::path& file, AnalysisResult& result) try {
   const data::AnalysisInput& input = result.input;
   const Json indices =
@@ -58,11 +48,11 @@ AnalysisResult analyze(const ConfigNode& config, const AnalyzeOptions& options, 
         data::load_input(config::read_analysis(config, options.overrides, store::load_saved_indices));
     const data::AnalysisInput& input = result.input;
     if (options.save_index) check_save_target(*options.save_index, input);
-    result.analysis = input.participants() != nullptr
-                          ? analysis::analyse(input.participants()->trials, input.plan)
-                          : analysis::analyse(input.estimates()->versions, input.plan);
+    result.analysis =
+        input.participants() != nullptr
+            ? analysis::analyse(input.participants()->trials, input.plan, input.participants()->findings)
+            : analysis::analyse(input.estimates()->versions, input.plan, input.estimates()->findings);
   });
-  warn_of_doubts(result);
   if (options.save_index) save_indices(*options.save_index, result);
   return result;
 }

@@ -2,8 +2,9 @@
 
 #include <fmt/format.h>
 
-#include "analysis/cohort.hpp"
-#include "analysis/index.hpp"
+#include <algorithm>
+
+#include "analysis/pipeline.hpp"
 #include "core/error.hpp"
 #include "core/machine.hpp"
 #include "core/text.hpp"
@@ -17,12 +18,11 @@ namespace {
 
 struct GeneratedIndex {
   const analysis::IndexSpec* spec;
-  learners::FittedIndex fit;
-  std::map<std::string, learners::FittedIndex> without = {};  // each trial that is printed, if cross-fitted
+  std::vector<analysis::IndexResult>
+      fits;  // one, or if it is cross-fitted one for each trial that is printed
 
-  const learners::FittedIndex& fit_for(const std::string& trial) const {
-    const auto found = without.find(trial);
-    return found != without.end() ? found->second : fit;
+  const learners::FittedIndex* fit_for(std::size_t trial) const {
+    return fits[spec->cross_fit() ? trial : 0].ready(*spec).fit;
   }
 };
 
@@ -44,16 +44,16 @@ std::vector<GeneratedIndex> fit_indices(const analysis::Trials& trials,
   std::vector<GeneratedIndex> fitted;
   for (const analysis::IndexSpec& index : pipeline.indices) {
     if (!index.learner()) continue;
-    const analysis::Cohort cohort(trials, analysis::required_columns(index, pipeline.effects));
-    try {
-      const analysis::Trials& kept = cohort.trials();
-      GeneratedIndex generated{&index, analysis::fit_index(kept, index, key)};
-      for (std::size_t trial = 0; index.cross_fit() && trial < std::min(printed, kept.labels.size()); ++trial)
-        generated.without[kept.labels[trial]] = analysis::fit_index(kept, index, key, trial);
-      fitted.push_back(std::move(generated));
-    } catch (const NumericalError& error) {
+    std::vector<analysis::Refit> refits(index.cross_fit() ? printed : 1, {&index, {}});
+    for (std::size_t trial = 0; index.cross_fit() && trial < printed; ++trial)
+      refits[trial].without = {trials.labels[trial]};
+    std::vector<analysis::IndexResult> fits = analysis::refit(trials, refits, pipeline.effects, key);
+    const auto failed = std::ranges::find_if(fits, [](const analysis::IndexResult& one) { return !one.fit; });
+    if (failed == fits.end()) {
+      fitted.push_back({&index, std::move(fits)});
+    } else {
       Context::current().warn(
-          fmt::format("the index {} has no fit, so no column: {}", quote(index.name), error.what()));
+          fmt::format("the index {} has no fit, so no column: {}", quote(index.name), failed->fit_failure));
     }
   }
   return fitted;
@@ -85,7 +85,7 @@ void generate(const study::Study& study, const GenerateOptions& options, std::os
   for (std::size_t trial = 0; trial < count && csv; ++trial) {
     analysis::Trials rows = simulator.participants(position, replicate, trial, 1);
     for (const GeneratedIndex& index : fitted) {
-      const analysis::IndexValues g(rows, 0, {index.spec, &index.fit_for(rows.labels.front())});
+      const analysis::IndexValues g(rows, 0, {index.spec, index.fit_for(trial)});
       rows.table.set({"g_" + index.spec->name, {g.values().begin(), g.values().end()}});
     }
     if (trial == 0) output::write_participants_header(csv, rows);

@@ -63,7 +63,7 @@ void adopt_saved(SavedIndex saved, const ConfigNode& node, const analysis::Outco
   index.kind = analysis::AppliedIndex{std::move(saved.fit), saved.time};
   index.contrast = saved.contrasts.index;
   plan.options[position].same_scale = saved.same_scale;
-  plan.options[position].saved_trials = std::move(saved.trials);
+  plan.options[position].saved = std::move(saved.evidence);
 }
 
 // Reads the file's header, once and only if a formula asks.
@@ -214,6 +214,7 @@ data::AnalysisSpec read_analysis(const ConfigNode& root, const AnalysisOverrides
 
   data::AnalysisSpec spec;
   Plan& plan = spec.plan;
+  spec.new_trials = overrides.new_trials;
   spec.title = root.text_or("title", "");
   plan.seed = overrides.seed.value_or(
       root.integer_or("seed", plan.seed, 0, std::numeric_limits<std::uint64_t>::max()));

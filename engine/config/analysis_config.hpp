@@ -17,6 +17,7 @@ struct AnalysisOverrides {
   std::optional<std::uint64_t> seed = {};
   // Saved indices to use in place of the config's own; every trial is then predicted.
   std::optional<std::filesystem::path> apply_index = {};
+  std::vector<std::string> new_trials = {};  // their effects on the surrogate, as a paper prints them
 };
 
 using SavedIndexReader = std::function<std::vector<analysis::SavedIndex>(const std::filesystem::path&)>;

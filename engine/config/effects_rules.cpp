@@ -49,6 +49,8 @@ void check_adjustment(const ConfigNode& adjust, const analysis::EffectsSpec& eff
 
 void check_timed_marker(const ConfigNode& node, const analysis::IndexSpec& index,
                         const analysis::EffectsSpec& effects) {
+  if (effects.smoothed)
+    node.fail("a time-to-event marker's effects are not smoothed; remove effects.smoothed");
   if (!of_hazards(index.contrast))
     key_or_self(node, "contrast")
         .fail("a time-to-event marker has the contrast log_hazard_ratio; remove this key");
@@ -72,6 +74,9 @@ void check_effects(const ConfigNode& node, const analysis::EffectsSpec& effects,
   if (effects.estimator != Estimator::standardized) node.refuse_keys({"bootstrap"}, owner);
   if (effects.estimator != Estimator::ancova && node.has("sandwich"))
     node.at("sandwich").fail(fmt::format("is for the estimator ancova; remove it for {}", owner));
+  if (effects.smoothed && (!is_ratio(effects.contrast) || of_hazards(effects.contrast)))
+    node.at("smoothed")
+        .fail("is for the contrasts log_ratio and log_odds_ratio; set one, or remove this key");
   if (const auto adjust = node.find("adjust")) check_adjustment(*adjust, effects);
 }
 

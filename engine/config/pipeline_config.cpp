@@ -107,7 +107,7 @@ analysis::EffectsSpec read_effects(const ConfigNode& root, const PipelineContext
   const auto node = root.find("effects");
   if (!node) return effects;
 
-  node->allow_keys({"estimator", "contrast", "adjust", "bootstrap", "sandwich"});
+  node->allow_keys({"estimator", "contrast", "adjust", "bootstrap", "sandwich", "smoothed"});
   if (asks_for_hazard_ratio(root)) {
     effects.estimator = Estimator::cox;
     effects.contrast = Contrast::log_hazard_ratio;
@@ -116,6 +116,7 @@ analysis::EffectsSpec read_effects(const ConfigNode& root, const PipelineContext
     effects.estimator = named->row("estimator", analysis::kEstimators).value;
   effects.contrast = read_contrast(*node, effects.contrast);
   if (const auto adjust = node->find("adjust")) effects.adjust = read_formula(*adjust, context, false);
+  effects.smoothed = node->boolean_or("smoothed", false);
   check_effects(*node, effects, context);
   effects.bootstrap = node->integer_or("bootstrap", effects.bootstrap, kFewestDraws, kMostDraws);
   if (const auto named = node->find("sandwich"))
@@ -152,6 +153,7 @@ Json effects_json(const analysis::EffectsSpec& effects) {
   if (effects.estimator == Estimator::standardized) json.set("bootstrap", effects.bootstrap);
   if (effects.sandwich != effects::Sandwich::hc0)
     json.set("sandwich", row_of(effects::kSandwiches, effects.sandwich).name);
+  if (effects.smoothed) json.set("smoothed", true);
   return json;
 }
 

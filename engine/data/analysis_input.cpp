@@ -89,6 +89,17 @@ LoadedTrials load_participants(const DataSpec& data, analysis::Plan& plan) {
   return loaded;
 }
 
+void add_new_trials(std::span<const std::string> texts, const EffectNotation& notation,
+                    analysis::IndexOptions& options) try {
+  for (const std::string& text : texts) {
+    const EffectEstimate alpha = read_printed_effect(text, notation);
+    if (std::ranges::count(options.new_trials, text, &analysis::LabelledEffect::trial) == 0)
+      options.new_trials.push_back({text, {.alpha = alpha.value, .var_alpha = alpha.variance}});
+  }
+} catch (const InputError& error) {
+  throw InputError(std::string("--predict: ") + error.what());
+}
+
 }  // namespace
 
 AnalysisInput load_input(const AnalysisSpec& spec) {
@@ -96,12 +107,20 @@ AnalysisInput load_input(const AnalysisSpec& spec) {
   if (const auto* data = std::get_if<DataSpec>(&spec.source)) {
     input.file = data->file;
     input.loaded = load_participants(*data, input.plan);
+    for (std::size_t i = 0; i < input.plan.options.size(); ++i) {
+      const bool of_ratio = is_ratio(input.plan.pipeline.indices[i].contrast);
+      add_new_trials(spec.new_trials, {of_ratio ? EffectForm::ratio : EffectForm::plain},
+                     input.plan.options[i]);
+    }
   } else {
     const auto& estimates = std::get<EstimatesSpec>(spec.source);
     input.file = estimates.table.file;
     const effects::Contrasts& contrasts =
         input.loaded.emplace<LoadedEstimates>(load_estimates(estimates)).contrasts;
-    input.plan.options.front().published_ratios = input.estimates()->published_ratios;
+    const LoadedEstimates& table = *input.estimates();
+    input.plan.options.front().published = {table.published_ratios, table.alpha.is_efficacy(),
+                                            table.beta.is_efficacy()};
+    add_new_trials(spec.new_trials, table.alpha, input.plan.options.front());
     input.plan.pipeline.effects.contrast = contrasts.outcome;
     input.plan.pipeline.indices.front().contrast = estimates.same_scale ? contrasts.outcome : contrasts.index;
   }

@@ -15,6 +15,7 @@ struct AnalysisSpec {
   std::string title;
   analysis::Plan plan;
   std::variant<DataSpec, EstimatesSpec> source;
+  std::vector<std::string> new_trials;  // each one's effect on the surrogate, as a paper prints it
 };
 
 // A config and the file that it names, read and checked.

@@ -5,13 +5,13 @@
 #include <stdexcept>
 #include <string_view>
 
+#include "core/context.hpp"
 #include "meta/bayes.hpp"
 #include "meta/bootstrap.hpp"
 #include "meta/calibrated.hpp"
 #include "meta/moments.hpp"
 #include "meta/reml.hpp"
 #include "meta/small_sample.hpp"
-#include "meta/verdict.hpp"
 #include "meta/weighted_regression.hpp"
 
 namespace simrun::meta {
@@ -54,8 +54,9 @@ bool InferenceSpec::uses(const std::function<bool(const Method&)>& kind) const {
 }
 
 std::vector<Inference> infer(std::span<const effects::TrialEffect> trials, const InferenceSpec& spec,
-                             random::Key key, std::span<const double> sizes) {
+                             random::Key key, std::span<const double> sizes, const Inference& verdict) {
   if (trials.size() < kFewestTrials) return {spec.methods.size(), Inference{.cause = "too_few_trials"}};
+  Steps steps("methods", spec.methods.size());
   const std::vector<Correction> corrections = corrections_to_draw(trials, spec);
   std::vector<std::vector<double>> draws;
   if (!corrections.empty())
@@ -85,7 +86,7 @@ std::vector<Inference> infer(std::span<const effects::TrialEffect> trials, const
       case MethodFamily::small_sample:
         return small_sample(trials, spec.level);
       case MethodFamily::verdict:
-        return judge(trials, spec.level).rho;
+        return verdict;
       case MethodFamily::weighted_regression:
         return weighted_regression(trials, sizes, spec.level).correlation();
     }
@@ -93,7 +94,10 @@ std::vector<Inference> infer(std::span<const effects::TrialEffect> trials, const
   };
   std::vector<Inference> answers;
   answers.reserve(spec.methods.size());
-  for (const std::string& name : spec.methods) answers.push_back(answer(method_named(name)));
+  for (const std::string& name : spec.methods) {
+    answers.push_back(answer(method_named(name)));
+    steps.add(1);
+  }
   return answers;
 }
 

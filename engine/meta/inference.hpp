@@ -26,8 +26,9 @@ struct InferenceSpec {
 };
 
 // One answer for each of spec.methods, from finite effects. No method's answer depends on which
-// others are asked for.
+// others are asked for. The answer of `verdict` rests on more than these effects, so the caller gives it.
 std::vector<Inference> infer(std::span<const effects::TrialEffect> trials, const InferenceSpec& spec,
-                             random::Key key, std::span<const double> sizes = {});
+                             random::Key key, std::span<const double> sizes = {},
+                             const Inference& verdict = {});
 
 }  // namespace simrun::meta

@@ -65,10 +65,13 @@ RestrictedFit highest_peak(const StandardTrials& data) {
                                                   {1, -1, 0.2},
                                                   {0.02, 0, 0.02}}};
   Summit<3> best{starts[0], -kInfinity};
-  for (const Eigen::Vector3d& start : starts) {
+  const auto try_from = [&](const Eigen::Vector3d& start) {
     const Summit<3> summit = climb<3>(likelihood, start, 1e-7);
     if (summit.value > best.value) best = summit;
-  }
+  };
+  std::ranges::for_each(starts, try_from);
+  // One more may lie beside the best, where rho is -1 or 1.
+  try_from({best.point[0], std::copysign(best.point.tail<2>().norm(), best.point[1]), 0});
   best = climb<3>(likelihood, best.point, 1e-11);
   return {from_cholesky(best.point), best.value};
 }

@@ -5,6 +5,8 @@
 #include <numeric>
 #include <stdexcept>
 
+#include "core/context.hpp"
+#include "meta/calibrated.hpp"
 #include "meta/inference.hpp"
 #include "meta/moments.hpp"
 #include "meta/reml.hpp"
@@ -26,11 +28,12 @@ bool needs_reml(std::span<const TrialEffect> trials) {
   return !(std::abs(estimate_moments(trials).between.correlation()) <= 1 + 1e-9);
 }
 
-Inference guarded_interval(std::span<const TrialEffect> trials, double level) {
+Inference interval_under(Variances variances, std::span<const TrialEffect> trials) {
   if (trials.size() < kFewestTrials) return kAnyCorrelation;
-  const Inference rho = small_sample(trials, level);
+  if (variances == Variances::known) return calibrated(trials, kVerdictLevel);
+  const Inference rho = small_sample(trials, kVerdictLevel);
   if (!needs_reml(trials) || rho.upper - rho.lower == 2) return rho;
-  const Inference wider = reml(trials, level);
+  const Inference wider = reml(trials, kVerdictLevel);
   return hull(rho, std::isnan(wider.lower) ? kAnyCorrelation : wider);
 }
 
@@ -71,7 +74,8 @@ std::string_view name_of(Rating rating) {
 
 Rating rating_of(const Inference& rho) {
   if (std::isnan(rho.lower + rho.upper)) return Rating::undecided;
-  if (least_size(rho) >= kStrongCorrelation) return Rating::strong;
+  if (least_size(rho) >= kStrongCorrelation)
+    return rho.cause.bars_strong() ? Rating::undecided : Rating::strong;
   return greatest_size(rho) <= kWeakCorrelation ? Rating::weak : Rating::undecided;
 }
 
@@ -81,22 +85,29 @@ Inference hull(Inference first, const Inference& second) {
   return first;
 }
 
-std::vector<WithoutTrial> without_each_trial(std::span<const TrialEffect> trials, double level) {
+std::vector<WithoutTrial> without_each_trial(std::span<const TrialEffect> trials, Variances variances) {
   std::vector<WithoutTrial> results;
-  for (const std::size_t trial : most_influential(trials)) {
+  const std::vector<std::size_t> influential = most_influential(trials);
+  Steps steps("checks without one trial", influential.size());
+  for (const std::size_t trial : influential) {
+    throw_if_interrupted();
+    steps.add(1);
     std::vector<TrialEffect> others(trials.begin(), trials.end());
     others.erase(others.begin() + static_cast<std::ptrdiff_t>(trial));
-    results.push_back({trial, guarded_interval(others, level)});
+    results.push_back({trial, interval_under(variances, others)});
   }
   return results;
 }
 
-Judgement judge(std::span<const TrialEffect> trials, double level) {
-  const Inference rho = guarded_interval(trials, level);
-  Judgement judgement{.rho = rho, .before_leaving_out = rho, .with_reml = needs_reml(trials)};
+Judgement judge(std::span<const TrialEffect> trials, Variances variances) {
+  const Inference rho = interval_under(variances, trials);
+  Judgement judgement{.rho = rho,
+                      .before_leaving_out = rho,
+                      .with_reml = variances == Variances::rough && needs_reml(trials)};
   const Rating rating = rating_of(rho);
   if (rating == Rating::undecided) return judgement;
-  for (const WithoutTrial& without : without_each_trial(trials, level)) {
+  judgement.without_each = without_each_trial(trials, variances);
+  for (const WithoutTrial& without : judgement.without_each) {
     const Inference both = hull(rho, without.rho);
     if (rating == Rating::strong ? least_size(both) > kWeakCorrelation
                                  : greatest_size(both) < kStrongCorrelation)

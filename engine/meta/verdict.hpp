@@ -19,6 +19,7 @@ inline constexpr double kVerdictLevel = 0.95;
 enum class Rating { strong, weak, undecided };
 
 std::string_view name_of(Rating rating);
+// A cause that bars a strong rating makes it undecided.
 Rating rating_of(const Inference& rho);
 
 // The first's estimate, with the shortest interval that holds both.
@@ -29,18 +30,24 @@ struct WithoutTrial {
   Inference rho;
 };
 
+// `calibrated` needs the sampling variances to be known. Where they are rough, the interval is that of
+// `small_sample`, widened to hold that of `reml` if the moment estimate is not a correlation.
+enum class Variances { known, rough };
+
 struct Judgement {
   Inference rho;
   Inference before_leaving_out;
   bool with_reml = false;
-  std::vector<WithoutTrial> overturning = {};  // their intervals have widened `rho`
+  std::vector<WithoutTrial> without_each = {};  // empty unless the rating needed that check
+  std::vector<WithoutTrial> overturning = {};   // their intervals have widened `rho`
 };
 
-// `small_sample`, widened to hold the `reml` interval where the moment estimate is not a correlation. A
-// strong or weak rating stands only if, without any one trial, the interval still rules out the opposite one.
-Judgement judge(std::span<const effects::TrialEffect> trials, double level);
+// A strong or weak rating stands only if, without any one trial, the interval still rules out the opposite
+// one.
+Judgement judge(std::span<const effects::TrialEffect> trials, Variances variances);
 
-// The interval of the first of those steps without each trial: with many, only without the most influential.
-std::vector<WithoutTrial> without_each_trial(std::span<const effects::TrialEffect> trials, double level);
+// The interval without each trial: with many, only without the most influential.
+std::vector<WithoutTrial> without_each_trial(std::span<const effects::TrialEffect> trials,
+                                             Variances variances);
 
 }  // namespace simrun::meta

@@ -7,8 +7,8 @@
 #include <stdexcept>
 
 #include "core/text.hpp"
+#include "output/answer_text.hpp"
 #include "output/finding_text.hpp"
-#include "output/verdict_text.hpp"
 #include "text/text_table.hpp"
 
 namespace simrun::output {
@@ -148,6 +148,7 @@ std::string design_text(const data::LoadedTrials& loaded, const analysis::Pipeli
                          quote(loaded.control), quote(loaded.treated)));
   text += bullet("Outcome: " + outcome_in_words(outcome, effects.contrast) + ".");
   text += bullet("Effects are of treated against control, by " + estimator_in_words(effects) + ".");
+  if (effects.smoothed) text += bullet("The effects on the outcome are smoothed, for few events.");
   const auto is_timed = [](const analysis::IndexSpec& index) { return index.time() != nullptr; };
   if (effects.estimator == analysis::Estimator::cox || std::ranges::none_of(pipeline.indices, is_timed))
     return text;
@@ -193,15 +194,17 @@ std::string summary_text(const analysis::Analysis& analysis, const analysis::Pla
   const meta::InferenceSpec& inference = plan.pipeline.inference;
   std::string text;
   if (plan.clone) {
-    text += correlations_text(
-        fmt::format("Pseudo-real: rho with each trial taken {} times", *plan.clone), analysis, inference,
-        [](const IndexAnalysis& index) { return index.cloned ? &index.cloned->rho : nullptr; });
+    text += correlations_text(fmt::format("Pseudo-real: rho with each trial taken {} times", *plan.clone),
+                              analysis, inference, [](const IndexAnalysis& index) {
+                                return index.reanalyses.cloned ? &index.reanalyses.cloned->rho : nullptr;
+                              });
   }
   if (plan.divide_variances) {
     text += correlations_text(
         fmt::format("Pseudo-real: rho with sampling variances divided by {:g}", *plan.divide_variances),
-        analysis, inference,
-        [](const IndexAnalysis& index) { return index.divided ? &index.divided->rho : nullptr; });
+        analysis, inference, [](const IndexAnalysis& index) {
+          return index.reanalyses.divided ? &index.reanalyses.divided->rho : nullptr;
+        });
   }
   if (analysis.indices.size() > 1 || !text.empty()) {
     text += correlations_text(
@@ -213,20 +216,9 @@ std::string summary_text(const analysis::Analysis& analysis, const analysis::Pla
 
 }  // namespace
 
-std::string effect_text(double value) {
-  if (!std::isfinite(value) || value == 0 || std::abs(value) >= 100) return rounded_text(value, 0);
-  return fmt::format("{:#.3g}", value);
-}
-
-std::string correlation_text(const meta::Inference& rho) {
-  if (std::isnan(rho.lower) && std::isnan(rho.upper)) return rounded_text(rho.estimate, 2);
-  return fmt::format("{} ({}, {})", rounded_text(rho.estimate, 2), rounded_text(rho.lower, 2),
-                     rounded_text(rho.upper, 2));
-}
-
 std::string answer_text(const data::AnalysisInput& input, const analysis::Analysis& analysis) {
   std::string text = input.title.empty() ? "" : render_paragraph(input.title, Markup::plain) + '\n';
-  text += verdicts_text(analysis, input.plan.pipeline.inference.level) + "\n== Data ==\n\n";
+  text += opening_text(analysis, input.plan.pipeline.inference.level) + "\n== Data ==\n\n";
   if (const data::LoadedTrials* loaded = input.participants()) {
     text += fmt::format("{}: {} of {}\n", input.file.string(), counted(loaded->rows_read, "row"),
                         counted(loaded->trials.labels.size(), "trial"));
@@ -245,7 +237,7 @@ std::string details_text(const data::AnalysisInput& input, const analysis::Analy
   std::string text = exclusions_text(input, analysis);
   if (analysis.description) text += arms_text(*analysis.description);
   for (const analysis::IndexAnalysis& index : analysis.indices)
-    text += index_text(index, input.plan.pipeline.inference);
+    text += index_text(index, input.plan.pipeline.inference, opens_in_full(analysis));
   return text + summary_text(analysis, input.plan);
 }
 

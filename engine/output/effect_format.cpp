@@ -21,52 +21,98 @@ int decimals_for(const analysis::IndexAnalysis& index, double effects::TrialEffe
   return size > 0 ? static_cast<int>(std::clamp(2 - std::floor(std::log10(size)), 0.0, 15.0)) : 3;
 }
 
-bool is_shown_as_ratio(const analysis::IndexAnalysis& index, Contrast contrast) {
-  return effects::is_ratio(contrast) &&
-         (index.published_ratios || !effects::has_efficacy(index.contrasts.outcome));
+Shown shown_in_tables(const analysis::IndexOutline& index, Contrast contrast, bool given_as_efficacy) {
+  if (given_as_efficacy) return Shown::efficacy;
+  const bool as_ratio =
+      is_ratio(contrast) && (index.published.ratios || !has_efficacy(index.contrasts.outcome));
+  return as_ratio ? Shown::ratio : Shown::as_analysed;
+}
+
+std::string efficacy_in_percent(double log_ratio) {
+  const double percent = -100 * std::expm1(log_ratio);
+  return percent < -999 ? "<-999" : rounded_text(percent, percent > 99 ? 1 : 0);
 }
 
 }  // namespace
 
 EffectFormat::EffectFormat(const analysis::IndexAnalysis& index)
-    : alpha_{index.contrasts.index, is_shown_as_ratio(index, index.contrasts.index),
-             decimals_for(index, &effects::TrialEffect::alpha, &effects::TrialEffect::var_alpha)},
-      beta_{index.contrasts.outcome, is_shown_as_ratio(index, index.contrasts.outcome),
-            decimals_for(index, &effects::TrialEffect::beta, &effects::TrialEffect::var_beta)} {}
+    : alpha{index.outline.contrasts.index,
+            shown_in_tables(index.outline, index.outline.contrasts.index,
+                            index.outline.published.alpha_as_efficacy),
+            decimals_for(index, &effects::TrialEffect::alpha, &effects::TrialEffect::var_alpha)},
+      beta{index.outline.contrasts.outcome,
+           shown_in_tables(index.outline, index.outline.contrasts.outcome,
+                           index.outline.published.beta_as_efficacy),
+           decimals_for(index, &effects::TrialEffect::beta, &effects::TrialEffect::var_beta)} {}
 
 EffectFormat EffectFormat::in_prose() const {
   EffectFormat prose = *this;
-  for (Scale* scale : {&prose.alpha_, &prose.beta_}) scale->as_ratio = effects::is_ratio(scale->contrast);
+  for (EffectScale* scale : {&prose.alpha, &prose.beta}) {
+    if (scale->shown == Shown::as_analysed && is_ratio(scale->contrast)) scale->shown = Shown::ratio;
+  }
   return prose;
 }
 
-EffectFormat EffectFormat::as_analysed() const {
-  EffectFormat plain = *this;
-  plain.alpha_.as_ratio = plain.beta_.as_ratio = false;
-  return plain;
-}
-
-std::string EffectFormat::beta(const meta::Inference& interval, bool as_efficacy) const {
-  if (!as_efficacy || !std::isfinite(interval.estimate)) return beta_.text(interval);
-  const meta::Inference shown = analysis::efficacy(interval);
-  const auto percent = [](double value) { return value < -9.99 ? "<-999" : rounded_text(100 * value, 0); };
-  return fmt::format("{} ({}, {})", percent(shown.estimate), percent(shown.lower), percent(shown.upper));
-}
-
-std::string EffectFormat::Scale::text(double value) const {
-  if (!as_ratio) return rounded_text(value, decimals);
+std::string EffectScale::text(double value) const {
+  if (shown == Shown::as_analysed || std::isnan(value)) return rounded_text(value, decimals);
+  if (shown == Shown::efficacy) return efficacy_in_percent(value) + "%";
   const double ratio = std::exp(value);
   return ratio < 0.1 || ratio >= 1000 ? fmt::format("{:.2g}", ratio)
                                       : rounded_text(ratio, std::max(2, decimals - 1));
 }
 
-std::string EffectFormat::Scale::text(const meta::Inference& interval) const {
+std::string EffectScale::text(const meta::Inference& interval) const {
   if (!std::isfinite(interval.estimate)) return "NA";
-  return fmt::format("{} ({}, {})", text(interval.estimate), text(interval.lower), text(interval.upper));
+  if (shown != Shown::efficacy)
+    return fmt::format("{} ({}, {})", text(interval.estimate), text(interval.lower), text(interval.upper));
+  return fmt::format("{} ({}, {})", efficacy_in_percent(interval.estimate),
+                     efficacy_in_percent(interval.upper), efficacy_in_percent(interval.lower));
 }
 
-std::string_view EffectFormat::Scale::noun() const {
-  return as_ratio ? row_of(effects::kContrasts, contrast).ratio_noun : "effect";
+std::string EffectScale::range(const meta::Inference& interval) const {
+  if (std::isnan(interval.lower)) return "none";
+  return shown == Shown::efficacy ? text(interval.upper) + " to " + text(interval.lower)
+                                  : text(interval.lower) + " to " + text(interval.upper);
+}
+
+std::string EffectScale::beyond(double value, bool below) const {
+  return (below != (shown == Shown::efficacy) ? "below " : "above ") + text(value);
+}
+
+std::string EffectScale::beyond_no_effect(bool below) const {
+  return fmt::format("{} {}", below != (shown == Shown::efficacy) ? "below" : "above",
+                     shown == Shown::ratio ? 1 : 0);
+}
+
+std::string_view EffectScale::noun() const {
+  if (shown == Shown::ratio) return row_of(effects::kContrasts, contrast).ratio_noun;
+  return shown == Shown::efficacy ? "efficacy" : "effect";
+}
+
+std::string EffectScale::noun_with_article() const {
+  return fmt::format("{} {}", noun().starts_with('e') || noun().starts_with('o') ? "an" : "a", noun());
+}
+
+std::string effect_text(double value) {
+  if (!std::isfinite(value) || value == 0 || std::abs(value) >= 100) return rounded_text(value, 0);
+  return fmt::format("{:#.3g}", value);
+}
+
+std::string interval_text(const meta::Inference& value) {
+  return fmt::format("{} ({}, {})", effect_text(value.estimate), effect_text(value.lower),
+                     effect_text(value.upper));
+}
+
+std::string correlation_text(const meta::Inference& rho) {
+  if (std::isnan(rho.lower) && std::isnan(rho.upper)) return rounded_text(rho.estimate, 2);
+  return fmt::format("{} ({}, {})", rounded_text(rho.estimate, 2), rounded_text(rho.lower, 2),
+                     rounded_text(rho.upper, 2));
+}
+
+std::string chance_text(double probability) {
+  const double tail = std::min(probability, 1 - probability);
+  if (tail < 0.001) return probability < 0.5 ? "under 0.1%" : "over 99.9%";
+  return rounded_text(100 * probability, tail < 0.05 ? 1 : 0) + "%";
 }
 
 }  // namespace simrun::output

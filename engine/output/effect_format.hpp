@@ -1,52 +1,59 @@
 #pragma once
 
-#include <fmt/format.h>
-
-#include <algorithm>
-#include <cmath>
 #include <string>
+#include <string_view>
 
 #include "analysis/analysis.hpp"
-#include "text/text_table.hpp"
 
 namespace simrun::output {
 
-// How one index's effects are shown: each with the decimals that suit its size, the same in every table.
-class EffectFormat {
- public:
+enum class Shown { as_analysed, ratio, efficacy };
+
+// How one effect is shown: with the decimals that suit its size, the same in every table.
+struct EffectScale {
+  effects::Contrast contrast;
+  Shown shown;
+  int decimals;
+
+  EffectScale as(Shown other) const { return {contrast, other, decimals}; }
+
+  // These take values as they are analysed.
+  std::string text(double value) const;
+  // "0.83 (0.65, 1.05)"; an efficacy is in percent, without the sign.
+  std::string text(const meta::Inference& interval) const;
+  // "0.65 to 1.05"
+  std::string range(const meta::Inference& interval) const;
+  // "below 0.74", or for an efficacy "above 26%".
+  std::string beyond(double value, bool below) const;
+  // "below 1", "below 0" or "above 0".
+  std::string beyond_no_effect(bool below) const;
+
+  // "hazard ratio", "efficacy" or "effect".
+  std::string_view noun() const;
+  std::string noun_with_article() const;
+};
+
+struct EffectFormat {
+  // For tables. Ratios are shown as such, and not as their logarithms, unless an efficacy stands beside them.
   explicit EffectFormat(const analysis::IndexAnalysis& index);
 
-  // Ratios are shown as such, and not as their logarithms, unless an efficacy stands beside them.
-  bool shows_ratios() const { return beta_.as_ratio; }
-  bool shows_efficacy() const { return effects::has_efficacy(beta_.contrast) && !beta_.as_ratio; }
-
-  std::string alpha(double value) const { return alpha_.text(value); }
-  std::string beta(double value) const { return beta_.text(value); }
-  std::string beta(const meta::Inference& interval, bool as_efficacy = false) const;
-  std::string alpha(const meta::Inference& interval) const { return alpha_.text(interval); }
-
-  // "hazard ratio", or "effect".
-  std::string_view alpha_noun() const { return alpha_.noun(); }
-  std::string_view beta_noun() const { return beta_.noun(); }
-
-  // For sentences, in which a ratio is always shown as one.
+  // For sentences, in which no logarithm is shown.
   EffectFormat in_prose() const;
-  // For standard errors and the like.
-  EffectFormat as_analysed() const;
 
- private:
-  struct Scale {
-    effects::Contrast contrast;
-    bool as_ratio;
-    int decimals;
+  bool shows_ratios() const { return beta.shown != Shown::as_analysed; }
+  bool adds_efficacy() const { return effects::has_efficacy(beta.contrast) && !shows_ratios(); }
 
-    std::string text(double value) const;
-    std::string text(const meta::Inference& interval) const;
-    std::string_view noun() const;
-  };
-
-  Scale alpha_;
-  Scale beta_;
+  EffectScale alpha;
+  EffectScale beta;
 };
+
+// With at least three significant digits; "NA" for NaN.
+std::string effect_text(double value);
+// "0.412 (0.0572, 0.763)"
+std::string interval_text(const meta::Inference& value);
+// "0.83 (0.12, 0.91)"
+std::string correlation_text(const meta::Inference& rho);
+// "94%", "over 99.9%"
+std::string chance_text(double probability);
 
 }  // namespace simrun::output

@@ -91,9 +91,7 @@ std::string what_to_use(const IndexAnalysis& index, const meta::InferenceSpec& i
         " Do not rely on bayes or reml: they weigh trials by variances that arms this small give only "
         "roughly.";
   } else {
-    text +=
-        " bayes and reml give imprecise trials less weight, at the price of assuming normal effects; where "
-        "the intervals differ, trust the wider.";
+    text += " Like bayes and reml, it gives imprecise trials less weight.";
     const meta::Inference* const reml = answer_of(index, inference, "reml");
     if (reml != nullptr && !std::isnan(reml->lower) && !(std::abs(reml->estimate) < 0.999)) {
       text += " Here the REML fit lies on a boundary, so read its interval and not its estimate.";

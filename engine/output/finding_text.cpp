@@ -164,6 +164,17 @@ constexpr auto kFindingMessages = std::to_array<FindingMessage>({
     {"not_cross_fitted",
      "This flexible index is evaluated on the rows that it was fitted on, so it carries the outcome's own "
      "noise, and rho can be near 1 for a useless marker. Remove \"cross_fit\": false."},
+    {"not_cross_fitted",
+     "This flexible index was saved by an early release, which did not record whether its trials' effects "
+     "were cross-fitted. If they were not, rho can be near 1 for a useless marker. Fit and save it again.",
+     "early"},
+    {"fitted_to_these_trials",
+     "The index has learned these trials' own effects: rho is {in_sample:.2f} in the trials that it was "
+     "fitted on, and much lower when each is left out of the fit. The verdict and the predictions allow for "
+     "that, but the paper's methods do not. Set \"cross_fit\": true, or fit fewer markers."},
+    {"negative_by_cross_fitting",
+     "The cross-fitted rho is strongly negative, which cross-fitting itself brings about when the markers do "
+     "not tell the trials' effects apart. It is no sign of a surrogate. Try other markers."},
     {"reads_trial",
      "The index reads {column:q}, which gives away the trial. It can then match each trial's effect "
      "however poor the marker is, and will fail in a new trial. Use only markers and baseline covariates."},
@@ -186,6 +197,11 @@ constexpr auto kFindingMessages = std::to_array<FindingMessage>({
      "With {count} trials, arms of about {size:.0f} participants are too small for their sampling "
      "variances to be taken as known. bayes, reml and the predictions do that, and may be far off; "
      "small_sample is not harmed. Rely on the verdict, or pool small centres."},
+    {"few_events",
+     "The median trial has {events:g} events in its arm with fewer. With so few, a log ratio's variance "
+     "moves with its error and trials with an empty arm drop out, so predictions cover too little and "
+     "understate the effect. {hazards:Compare risks by a horizon with the contrast log_ratio, and set|Set} "
+     "effects.smoothed to true."},
     {"exact_trials",
      "In {trials:trials}, a sampling variance is zero or nearly so, or the two errors are perfectly "
      "correlated. {unbounded:That makes the likelihood unbounded, so reml has no answer.|bayes, reml and "
@@ -216,6 +232,9 @@ std::string message_of(const Finding& finding) {
     return one.code == finding.code && one.wording == finding.wording;
   });
   if (message != kFindingMessages.end()) return fill_pattern(message->pattern, finding.particulars);
+  if (finding.wording == "saved")
+    return fmt::format("When the index was saved, its analysis warned that {}. That still holds.",
+                       finding.code.reason());
   // The many ways in which a fit goes wrong share one sentence.
   return fmt::format("In fitting the index, {}. Try a simpler formula.", finding.code.reason());
 }

@@ -1,9 +1,12 @@
 #include <cmath>
 
+#include "analysis/sampling_variances.hpp"
 #include "output/analysis_json.hpp"
+#include "output/answer_text.hpp"
 #include "output/effect_format.hpp"
 #include "output/explanation.hpp"
 #include "output/finding_text.hpp"
+#include "output/prediction_text.hpp"
 #include "output/verdict_text.hpp"
 #include "store/effect_json.hpp"
 
@@ -102,6 +105,12 @@ Json threshold_json(const meta::ThresholdEffect& threshold) {
                     threshold.cause);
 }
 
+Json line_json(const meta::Line& line) {
+  return Json::object({{"slope", interval_json(line.slope)},
+                       {"intercept", interval_json(line.intercept)},
+                       {"residual_sd", interval_json(line.residual_sd)}});
+}
+
 Json band_json(const analysis::PredictionBand& band) {
   const auto part = [&](double meta::Inference::*number) {
     return store::list_json(band.beta, [&](const meta::Inference& beta) { return Json(beta.*number); });
@@ -152,56 +161,69 @@ class IndexWriter {
     for (const meta::Inference& rho : result.rho) r_squared.push_back(meta::r_squared(rho));
     Json json = Json::object(
         {{"verdict", verdict()},
-         {"kind", index_.kind},
-         {"inputs", index_.inputs},
-         {"markers", index_.markers},
-         {"contrast", store::contrasts_json(index_.contrasts)},
-         {"same_scale", index_.same_scale},
+         {"answer", answer_paragraphs(index_, inference_.level)},
+         {"kind", index_.outline.kind},
+         {"inputs", index_.outline.inputs},
+         {"markers", index_.outline.markers},
+         {"contrast", store::contrasts_json(index_.outline.contrasts)},
+         {"same_scale", index_.outline.same_scale},
          {"shown_as_ratios", EffectFormat(index_).shows_ratios()},
+         {"given_as_efficacy", Json::object({{"alpha", index_.outline.published.alpha_as_efficacy},
+                                             {"beta", index_.outline.published.beta_as_efficacy}})},
          {"fit", fit_json(result)},
          {"cross_fit", cross_fit_json(result.cross_fit.get())},
          {"trial_count", result.trials.size()},
-         {"trials_from", index_.trials_are_saved ? "saved" : "input"},
+         {"trials_from", index_.outline.trials_are_saved ? "saved" : "input"},
          {"trials", store::list_json(result.trials, [this](const auto& one) { return trial(one); })},
-         {"holdout", store::list_json(index_.holdout, predicted)},
+         {"holdout", store::list_json(index_.predicted.holdout, predicted)},
          {"left_out", store::list_json(result.left_out, left_out_json)},
-         {"causes", store::list_json(result.causes, [](Cause cause) { return Json(cause.name()); })},
+         {"causes", store::causes_json(result.causes)},
          {"moments", moments()},
          {"rho", by_method(result.rho)},
          {"r_squared", by_method(r_squared)},
          {"explanation", explain(index_, inference_)}});
     json.set("weighted_regression",
              weighted_regression_json(meta::weighted_regression({}, {}, inference_.level)));
+    json.set("line", line_json(index_.trial_level ? index_.trial_level->line : meta::Predictive({}).line(0)));
+    if (result.cross_fitted)
+      json.set("cross_fitted_trials",
+               store::list_json(*result.cross_fitted, [this](const auto& one) { return trial(one); }));
     if (index_.trial_level) add_trial_level(*index_.trial_level, json);
-    json.set("individual_association", association_json(index_.association));
-    json.set("outcome_by_index", store::list_json(index_.outcome_by_index, outcome_curve_json));
-    json.set("leave_one_out", store::list_json(index_.leave_one_out, predicted));
-    if (!index_.leave_one_out.empty()) json.set("leave_one_out_error", errors());
+    json.set("individual_association", association_json(index_.participants.association));
+    json.set("outcome_by_index", store::list_json(index_.participants.outcome_by_index, outcome_curve_json));
+    json.set("leave_one_out", store::list_json(index_.predicted.leave_one_out, predicted));
+    if (!index_.predicted.leave_one_out.empty()) add_cross_validation(json);
     Json pseudo_real = Json::object();
-    if (index_.cloned) pseudo_real.set("clone", reanalysis("factor", *index_.cloned));
-    if (index_.divided) pseudo_real.set("divide_variances", reanalysis("factor", *index_.divided));
-    if (index_.cloned || index_.divided) json.set("pseudo_real", std::move(pseudo_real));
-    json.set("sensitivity", store::list_json(index_.sensitivity, [this](const auto& one) {
+    if (index_.reanalyses.cloned) pseudo_real.set("clone", reanalysis("factor", *index_.reanalyses.cloned));
+    if (index_.reanalyses.divided)
+      pseudo_real.set("divide_variances", reanalysis("factor", *index_.reanalyses.divided));
+    if (index_.reanalyses.cloned || index_.reanalyses.divided)
+      json.set("pseudo_real", std::move(pseudo_real));
+    json.set("sensitivity", store::list_json(index_.reanalyses.sensitivity, [this](const auto& one) {
                return reanalysis("correlation", one);
              }));
-    json.set("roc", store::list_json(index_.roc, roc_json));
+    json.set("roc", store::list_json(index_.participants.roc, roc_json));
     return json;
   }
 
  private:
-  bool has_efficacy() const { return effects::has_efficacy(index_.contrasts.outcome); }
+  bool has_efficacy() const { return effects::has_efficacy(index_.outline.contrasts.outcome); }
 
   Json verdict() const {
     const analysis::Verdict& found = index_.verdict;
-    return with_cause(Json::object({{"rating", meta::name_of(found.rating)},
-                                    {"method", found.method},
-                                    {"estimate", found.rho.estimate},
-                                    {"lower", found.rho.lower},
-                                    {"upper", found.rho.upper},
-                                    {"deciding_trials", found.deciding_trials},
-                                    {"notes", found.notes},
-                                    {"text", verdict_paragraph(index_, warnings_, inference_.level)}}),
-                      found.rho.cause);
+    return with_cause(
+        Json::object({{"rating", meta::name_of(found.rating)},
+                      {"method", found.method()},
+                      {"estimate", found.rho.estimate},
+                      {"lower", found.rho.lower},
+                      {"upper", found.rho.upper},
+                      {"deciding_trials", found.deciding.labels},
+                      {"withheld_by", store::causes_json(found.withheld_by)},
+                      {"cross_fitted", found.cross_fitted ? interval_json(*found.cross_fitted) : Json()},
+                      {"trials_with_empty_arm", analysis::trials_with_an_empty_arm(index_.result)},
+                      {"notes", verdict_notes(index_)},
+                      {"text", verdict_paragraph(index_, warnings_, inference_.level)}}),
+        found.rho.cause);
   }
 
   Json by_method(const std::vector<meta::Inference>& answers) const {
@@ -221,21 +243,37 @@ class IndexWriter {
     json.set("beta_lower", beta.lower).set("beta_upper", beta.upper);
     if (has_efficacy())
       json.set("efficacy", efficacy_json(std::isfinite(beta.estimate) ? beta : meta::Inference{}));
-    if (effects::has_efficacy(index_.contrasts.index)) json.set("index_efficacy", efficacy_json(alpha));
+    if (effects::has_efficacy(index_.outline.contrasts.index))
+      json.set("index_efficacy", efficacy_json(alpha));
     if (one.rows > 0) json.set("rows", one.rows);
-    if (one.rows > 0 && index_.kind != "estimates")
+    if (one.rows > 0 && !index_.outline.is_table())
       json.set("sampled", one.sampled).set("draws_left_out", one.draws_left_out);
     return with_cause(std::move(json), one.cause);
   }
 
   Json predicted_trial(const analysis::PredictedTrial& one) const {
+    const auto prediction = [this](const meta::Inference& beta) {
+      return has_efficacy() ? interval_json(beta).set("efficacy", efficacy_json(beta)) : interval_json(beta);
+    };
     Json predictions = Json::object();
-    for (std::size_t form = 0; form < one.predictions.size(); ++form) {
-      Json prediction = interval_json(one.predictions[form]);
-      if (has_efficacy()) prediction.set("efficacy", efficacy_json(one.predictions[form]));
-      predictions.set(std::string(analysis::kPredictionForms[form]), std::move(prediction));
-    }
-    return trial(one.observed).set("predictions", std::move(predictions));
+    for (std::size_t form = 0; form + 1 < one.predictions.size(); ++form)
+      predictions.set(std::string(analysis::kPredictionForms[form]), prediction(one.predictions[form]));
+    predictions.set("predictive",
+                    prediction(one.predictive()).set("chance_below_zero", one.chance_below_zero));
+    if (std::isfinite(one.observed.effect.var_beta)) predictions.set("observed", prediction(one.of_estimate));
+    return trial(one.observed)
+        .set("predictions", std::move(predictions))
+        .set("passes_threshold", passed(one.observed.effect));
+  }
+
+  // The sign of beta whose threshold the whole interval for alpha passes, if there is one.
+  Json passed(const effects::TrialEffect& effect) const {
+    if (!index_.trial_level) return {};
+    const meta::ThresholdEffect& threshold = index_.trial_level->threshold;
+    const meta::Inference alpha = analysis::normal_interval(effect.alpha, effect.var_alpha, inference_.level);
+    if (analysis::passes(alpha, threshold.for_negative_beta, threshold.rising)) return "for_negative_beta";
+    return analysis::passes(alpha, threshold.for_positive_beta, !threshold.rising) ? Json("for_positive_beta")
+                                                                                   : Json();
   }
 
   Json moments() const {
@@ -285,13 +323,14 @@ class IndexWriter {
     json.set("posterior", std::move(posteriors));
   }
 
-  Json errors() const {
-    const analysis::PredictionErrors found = analysis::prediction_errors(index_.leave_one_out);
-    Json json = Json::object();
-    for (std::size_t form = 0; form < found.forms.size(); ++form) {
-      json.set(std::string(analysis::kPredictionForms[form]), found.forms[form]);
-    }
-    return json.set("mean_only", found.mean_only);
+  void add_cross_validation(Json& json) const {
+    const analysis::CrossValidation found = analysis::cross_validation(index_.predicted.leave_one_out);
+    Json errors = Json::object();
+    for (std::size_t form = 0; form < found.errors.size(); ++form)
+      errors.set(std::string(analysis::kPredictionForms[form]), found.errors[form]);
+    json.set("leave_one_out_error", errors.set("mean_only", found.error_of_mean_only));
+    json.set("leave_one_out_coverage", Json::object({{"covered", found.covered}, {"trials", found.trials}}));
+    json.set("outlying_trials", found.outlying);
   }
 
   Json reanalysis(const char* value_name, const analysis::Reanalysis& one) const {

@@ -8,7 +8,7 @@
 #include "output/effect_format.hpp"
 #include "output/explanation.hpp"
 #include "output/finding_text.hpp"
-#include "output/verdict_text.hpp"
+#include "output/prediction_text.hpp"
 #include "text/text_table.hpp"
 
 namespace simrun::output {
@@ -19,32 +19,31 @@ using analysis::PredictedTrial;
 
 std::string paragraph(const std::string& text) { return '\n' + render_paragraph(text, Markup::plain); }
 
-bool has_efficacy(const IndexAnalysis& index) { return EffectFormat(index).shows_efficacy(); }
-
-std::string beta_name(const IndexAnalysis& index) {
-  const EffectFormat format(index);
-  return std::string(format.shows_ratios() ? format.beta_noun() : "beta");
+// As a heading.
+std::string name_on(const EffectScale& scale, const char* as_analysed) {
+  if (scale.shown == Shown::as_analysed) return as_analysed;
+  return std::string(scale.noun()) + (scale.shown == Shown::efficacy ? " (%)" : "");
 }
 
 std::string heading_text(const IndexAnalysis& index) {
   const auto scale = [](effects::Contrast contrast) {
     return row_of(effects::kContrasts, contrast).in_words;
   };
-  if (index.kind == "estimates") {
+  if (index.outline.is_table()) {
     return "\n== Meta-analysis ==\n" +
            paragraph(
                std::string("alpha is the effect on the surrogate, and beta the effect on the outcome.") +
-               (index.published_ratios ? " Ratios are analysed as their logarithms." : ""));
+               (index.outline.published.ratios ? " Ratios are analysed as their logarithms." : ""));
   }
   std::string text = fmt::format("\n== Index {} ==\n", quote(index.name));
   text +=
       paragraph(fmt::format("{} {}. alpha, the effect on it, is {}; beta, the effect on the outcome, is {}.",
-                            index.kind == "column" ? "The column"
-                            : index.kind == "time" ? "The time and event"
-                                                   : "A " + index.kind + " index of",
-                            index.inputs.empty() ? "no column" : join(index.inputs, ", "),
-                            scale(index.contrasts.index), scale(index.contrasts.outcome)));
-  if (index.trials_are_saved)
+                            index.outline.kind == "column" ? "The column"
+                            : index.outline.kind == "time" ? "The time and event"
+                                                           : "A " + index.outline.kind + " index of",
+                            index.outline.inputs.empty() ? "no column" : join(index.outline.inputs, ", "),
+                            scale(index.outline.contrasts.index), scale(index.outline.contrasts.outcome)));
+  if (index.outline.trials_are_saved)
     text += paragraph("The meta-analysis is of the trials that were saved with the index.");
   return text;
 }
@@ -73,42 +72,38 @@ std::string trial_table_text(TextTable table) {
 }
 
 std::string effects_text(const IndexAnalysis& index, double level) {
-  const EffectFormat shown(index), format = shown.as_analysed();
+  const EffectFormat shown(index);
+  const EffectScale alpha = shown.alpha.as(Shown::as_analysed), beta = shown.beta.as(Shown::as_analysed);
+  const EffectScale beside = shown.adds_efficacy() ? beta.as(Shown::efficacy) : shown.beta;
   const auto defined = [](const meta::Covariance& between) { return !std::isnan(between.correlation()); };
   const bool has_influence =
       index.trial_level && std::ranges::any_of(index.trial_level->without_each, defined);
-  const bool has_rows = !index.trials_are_saved && index.kind != "estimates";
-  const bool has_auc = has_rows && !index.roc.empty();
+  const bool has_rows = !index.outline.trials_are_saved && !index.outline.is_table();
+  const bool has_auc = has_rows && !index.participants.roc.empty();
   TextTable table{fmt::format("Effects in {} trials", index.result.trials.size()),
                   {"trial", "alpha", "se", "beta", "se"}};
-  if (has_efficacy(index)) table.header.emplace_back("efficacy %");
-  if (shown.shows_ratios()) table.header.emplace_back(shown.beta_noun());
+  if (beside.shown != Shown::as_analysed)
+    table.header.push_back(beside.shown == Shown::efficacy ? "efficacy %" : name_on(beside, ""));
   if (has_rows) table.header.emplace_back("n with index");
   if (has_auc) table.header.emplace_back("AUC");
   if (has_influence) table.header.emplace_back("rho without it");
   for (std::size_t i = 0; i < index.result.trials.size(); ++i) {
     const analysis::LabelledEffect& trial = index.result.trials[i];
     const effects::TrialEffect& effect = trial.effect;
-    std::vector<std::string> row = {trial.trial, format.alpha(effect.alpha),
-                                    format.alpha(std::sqrt(effect.var_alpha)), format.beta(effect.beta),
-                                    format.beta(std::sqrt(effect.var_beta))};
-    if (shown.shows_efficacy() || shown.shows_ratios())
-      row.push_back(
-          shown.beta(analysis::normal_interval(effect.beta, effect.var_beta, level), shown.shows_efficacy()));
+    std::vector<std::string> row = {trial.trial, alpha.text(effect.alpha),
+                                    alpha.text(std::sqrt(effect.var_alpha)), beta.text(effect.beta),
+                                    beta.text(std::sqrt(effect.var_beta))};
+    if (beside.shown != Shown::as_analysed)
+      row.push_back(beside.text(analysis::normal_interval(effect.beta, effect.var_beta, level)));
     if (has_rows) row.push_back(std::to_string(trial.sampled));
     if (has_auc) {
-      const auto roc = std::ranges::find(index.roc, trial.trial, &analysis::TrialRoc::trial);
-      row.push_back(rounded_text(roc == index.roc.end() ? kNaN : roc->curve.auc, 2));
+      const auto roc = std::ranges::find(index.participants.roc, trial.trial, &analysis::TrialRoc::trial);
+      row.push_back(rounded_text(roc == index.participants.roc.end() ? kNaN : roc->curve.auc, 2));
     }
     if (has_influence) row.push_back(rounded_text(index.trial_level->without_each[i].correlation(), 2));
     table.rows.push_back(std::move(row));
   }
   return table.rows.empty() ? "" : trial_table_text(std::move(table));
-}
-
-std::string interval_text(const meta::Inference& value) {
-  return fmt::format("{} ({}, {})", effect_text(value.estimate), effect_text(value.lower),
-                     effect_text(value.upper));
 }
 
 std::string moments_text(const analysis::TrialLevel& level) {
@@ -137,10 +132,15 @@ std::string rho_text(const IndexAnalysis& index, const meta::InferenceSpec& infe
   TextTable table{fmt::format("Trial-level correlation, with {:g}% intervals", 100 * inference.level),
                   {"method", "rho", "lower", "upper", "R squared"}};
   std::vector<std::pair<std::string, Cause>> notes;
-  for (std::size_t i = 0; i < inference.methods.size(); ++i) {
-    const meta::Inference& rho = index.result.rho[i];
-    table.rows.push_back({inference.methods[i], rounded_text(rho.estimate, 3), rounded_text(rho.lower, 3),
+  const auto add_row = [&](const std::string& method, const meta::Inference& rho) {
+    table.rows.push_back({method, rounded_text(rho.estimate, 3), rounded_text(rho.lower, 3),
                           rounded_text(rho.upper, 3), correlation_text(meta::r_squared(rho))});
+  };
+  add_row(inference.level == meta::kVerdictLevel ? "verdict" : "verdict (95%)", index.verdict.rho);
+  for (std::size_t i = 0; i < inference.methods.size(); ++i) {
+    if (inference.methods[i] == "verdict") continue;
+    const meta::Inference& rho = index.result.rho[i];
+    add_row(inference.methods[i], rho);
     const Cause cause = cause_of(rho);
     if (cause.empty()) continue;
     if (notes.empty() || notes.back().second != cause) {
@@ -157,38 +157,43 @@ std::string rho_text(const IndexAnalysis& index, const meta::InferenceSpec& infe
 std::string sensitivity_text(const IndexAnalysis& index, const meta::InferenceSpec& inference) {
   TextTable table{"Sensitivity of rho to the assumed within-trial correlation", {"assumed"}};
   table.header.insert(table.header.end(), inference.methods.begin(), inference.methods.end());
-  for (const analysis::Reanalysis& one : index.sensitivity) {
+  for (const analysis::Reanalysis& one : index.reanalyses.sensitivity) {
     table.rows.push_back({fmt::format("{:g}", one.value)});
     for (const meta::Inference& rho : one.rho) table.rows.back().push_back(correlation_text(rho));
   }
   return table.rows.empty() ? "" : '\n' + render(table);
 }
 
-std::string lines_of_best_fit(const IndexAnalysis& index) {
-  const meta::CanonicalFit& fit = index.trial_level->regression;
+std::string weighted_regression_text(const IndexAnalysis& index) {
   const meta::WeightedRegression& weighted = index.trial_level->weighted;
   std::string text = weighted_regression_sentences(index);
   if (weighted.slope.cause.empty())
     text += fmt::format(" Its intercept is {} and its slope {}.", interval_text(weighted.intercept),
                         interval_text(weighted.slope));
-  if (!std::isfinite(fit.slope())) return text;
-  return text + fmt::format(" By REML, beta = {} {} {} alpha.", effect_text(fit.intercept()),
-                            fit.slope() < 0 ? "-" : "+", effect_text(std::abs(fit.slope())));
+  return text;
 }
 
+// A cross-validation predicts the trials' estimates, and anything else their true effects.
 std::string predictions_text(const std::string& title, std::span<const PredictedTrial> trials,
-                             const IndexAnalysis& index, double level, bool as_efficacy) {
-  const EffectFormat format(index);
-  TextTable table{
-      title, {"trial", format.alpha_noun() == "effect" ? "alpha" : "exp(alpha)", "estimated", "predicted"}};
+                             const EffectScale& alpha, const EffectScale& beta, double level,
+                             bool of_estimates) {
+  TextTable table{title,
+                  {"trial", alpha.shown == Shown::ratio ? "exp(alpha)" : name_on(alpha, "alpha"), "estimated",
+                   "predicted"}};
+  table.header.push_back(of_estimates ? "covered" : "chance " + beta.beyond_no_effect(true));
   std::vector<Cause> causes;
   for (const PredictedTrial& trial : trials) {
     const effects::TrialEffect& effect = trial.observed.effect;
-    table.rows.push_back(
-        {trial.observed.trial, format.alpha(effect.alpha),
-         format.beta(analysis::normal_interval(effect.beta, effect.var_beta, level), as_efficacy),
-         format.beta(trial.predictive(), as_efficacy)});
-    add_cause(causes, trial.predictive().cause);
+    const meta::Inference& predicted = of_estimates ? trial.of_estimate : trial.predictive();
+    const char* const covered =
+        predicted.lower <= effect.beta && effect.beta <= predicted.upper ? "yes" : "no";
+    table.rows.push_back({trial.observed.trial, alpha.text(effect.alpha),
+                          beta.text(analysis::normal_interval(effect.beta, effect.var_beta, level)),
+                          beta.text(predicted),
+                          !predicted.cause.empty() ? "NA"
+                          : of_estimates           ? covered
+                                                   : chance_text(trial.chance_below_zero)});
+    add_cause(causes, predicted.cause);
   }
   std::string text = trial_table_text(std::move(table));
   for (const Cause cause : causes) text += wrap_words("No prediction: " + cause.reason() + ".");
@@ -196,17 +201,27 @@ std::string predictions_text(const std::string& title, std::span<const Predicted
 }
 
 std::string leave_one_out_text(const IndexAnalysis& index, double level) {
+  const EffectFormat format(index);
+  const EffectScale beta = format.adds_efficacy() ? format.beta.as(Shown::efficacy) : format.beta;
+  const bool refitted = index.result.cross_fitted && index.outline.kind != "saved";
   std::string text =
-      predictions_text(fmt::format("Each trial's {} predicted from the others{}",
-                                   has_efficacy(index) ? "efficacy (%)" : beta_name(index),
-                                   index.result.fit && index.kind != "saved" && !index.result.cross_fit
-                                       ? ", with the index refitted"
-                                       : ""),
-                       index.leave_one_out, index, level, has_efficacy(index));
-  const analysis::PredictionErrors errors = analysis::prediction_errors(index.leave_one_out);
-  if (std::isnan(errors.forms.back())) return text;
-  return text + wrap_words(fmt::format("Root mean squared error in beta: {}; without the index {}.",
-                                       effect_text(errors.forms.back()), effect_text(errors.mean_only)));
+      predictions_text(fmt::format("Each trial's estimated {} predicted from the others{}",
+                                   name_on(beta, "beta"), refitted ? ", with the index refitted" : ""),
+                       index.predicted.leave_one_out, format.alpha, beta, level, true);
+  const analysis::CrossValidation found = analysis::cross_validation(index.predicted.leave_one_out);
+  if (std::isnan(found.errors.back())) return text;
+  return text +
+         wrap_words(fmt::format("Root mean squared error in beta: {}; without the index {}.",
+                                effect_text(found.errors.back()), effect_text(found.error_of_mean_only)));
+}
+
+std::string holdout_text(const IndexAnalysis& index, double level) {
+  const EffectFormat format(index);
+  const auto on = [&](const EffectScale& beta) {
+    return predictions_text("Predicted " + name_on(beta, "beta") + " in held-out trials",
+                            index.predicted.holdout, format.alpha, beta, level, false);
+  };
+  return on(format.beta) + (format.adds_efficacy() ? on(format.beta.as(Shown::efficacy)) : "");
 }
 
 }  // namespace
@@ -235,7 +250,8 @@ std::string fit_text(const learners::FittedIndex& fit) {
                           (first.own ? "." : ". Terms that are not listed have a coefficient of zero."));
 }
 
-std::string index_text(const IndexAnalysis& index, const meta::InferenceSpec& inference) {
+std::string index_text(const IndexAnalysis& index, const meta::InferenceSpec& inference,
+                       bool opened_in_full) {
   std::string text = heading_text(index);
   if (index.result.fit) text += fit_text(*index.result.fit);
   if (index.result.cross_fit) text += cross_fit_text(*index.result.cross_fit);
@@ -244,24 +260,21 @@ std::string index_text(const IndexAnalysis& index, const meta::InferenceSpec& in
   for (const std::string& words : explain(index, inference)) text += paragraph(words);
   text += sensitivity_text(index, inference);
   if (index.trial_level) {
-    text += paragraph(lines_of_best_fit(index)) + paragraph(threshold_sentence(index));
-    if (index.same_scale) {
+    text += paragraph(weighted_regression_text(index));
+    for (const std::string& words : {line_sentence(index, inference.level), threshold_sentence(index),
+                                     cross_validation_sentences(index, inference.level)}) {
+      if (!opened_in_full && !words.empty()) text += paragraph(words);
+    }
+    if (index.outline.same_scale) {
       const meta::Inference& residual = index.trial_level->residual_variance;
       text += wrap_words(fmt::format("Residual variance about the identity line: {} ({}, {}).",
                                      effect_text(residual.estimate), effect_text(residual.lower),
                                      effect_text(residual.upper)));
     }
   }
-  if (index.association) text += association_text(*index.association);
-  if (!index.leave_one_out.empty()) text += leave_one_out_text(index, inference.level);
-  if (index.holdout.empty()) return text;
-  text += predictions_text("Predicted " + beta_name(index) + " in held-out trials", index.holdout, index,
-                           inference.level, false);
-  if (has_efficacy(index)) {
-    text += predictions_text("Predicted efficacy (%) in held-out trials", index.holdout, index,
-                             inference.level, true);
-  }
-  return text;
+  if (index.participants.association) text += association_text(*index.participants.association);
+  if (!index.predicted.leave_one_out.empty()) text += leave_one_out_text(index, inference.level);
+  return index.predicted.holdout.empty() ? text : text + holdout_text(index, inference.level);
 }
 
 }  // namespace simrun::output

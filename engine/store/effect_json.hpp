@@ -4,7 +4,7 @@
 #include <utility>
 #include <vector>
 
-#include "analysis/pipeline.hpp"
+#include "analysis/index_result.hpp"
 #include "text/json.hpp"
 
 // What the output of an analysis and a saved index write alike.
@@ -19,6 +19,10 @@ Json list_json(const Items& items, const Convert& convert) {
 
 inline Json contrasts_json(effects::Contrasts contrasts) {
   return Json::object({{"alpha", name_of(contrasts.index)}, {"beta", name_of(contrasts.outcome)}});
+}
+
+inline Json causes_json(const std::vector<Cause>& causes) {
+  return list_json(causes, [](Cause cause) { return Json(cause.name()); });
 }
 
 inline Json effect_json(const analysis::LabelledEffect& trial) {

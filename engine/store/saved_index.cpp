@@ -119,6 +119,41 @@ learners::Model read_model(const ConfigNode& node) {
   return model;
 }
 
+std::vector<analysis::LabelledEffect> read_trials(const ConfigNode& node) {
+  std::vector<analysis::LabelledEffect> trials;
+  for (const ConfigNode& trial : node.items()) {
+    trials.push_back({trial.at("trial").label(),
+                      {trial.at("alpha").number(), trial.at("beta").number(), trial.at("var_alpha").number(0),
+                       trial.at("var_beta").number(0), trial.at("cov").number()}});
+    if (const auto size = trial.find("arm_size")) trials.back().arm_size = size->number(0);
+  }
+  return trials;
+}
+
+analysis::SavedEvidence read_evidence(const ConfigNode& node) {
+  analysis::SavedEvidence evidence;
+  evidence.trials = read_trials(node.at("trials"));
+  if (const auto cross_fitted = node.find("cross_fitted_trials"))
+    evidence.cross_fitted = read_trials(*cross_fitted);
+  evidence.has_findings = node.has("findings");
+  if (!evidence.has_findings) return evidence;
+  for (const ConfigNode& code : node.at("findings").at("index").items())
+    evidence.of_index.push_back(Cause::stored(code.text()));
+  for (const ConfigNode& code : node.at("findings").at("trials").items())
+    evidence.of_trials.push_back(Cause::stored(code.text()));
+  return evidence;
+}
+
+void write_evidence(const analysis::SavedEvidence& evidence, Json& json) {
+  const auto trial = [](const analysis::LabelledEffect& one) {
+    return effect_json(one).set("arm_size", one.arm_size);
+  };
+  json.set("trials", list_json(evidence.trials, trial));
+  if (evidence.cross_fitted) json.set("cross_fitted_trials", list_json(*evidence.cross_fitted, trial));
+  json.set("findings", Json::object({{"index", causes_json(evidence.of_index)},
+                                     {"trials", causes_json(evidence.of_trials)}}));
+}
+
 analysis::SavedIndex read_saved_index(const ConfigNode& node) {
   const auto contrast = [&](std::string_view effect) {
     return node.at("contrast").at(effect).row("contrast", effects::kContrasts).value;
@@ -134,12 +169,7 @@ analysis::SavedIndex read_saved_index(const ConfigNode& node) {
   if (std::ranges::none_of(index.fit.models, [](const learners::Model& model) { return model.weight > 0; })) {
     node.at("models").fail("has no model of positive weight; save the index again");
   }
-  for (const ConfigNode& trial : node.at("trials").items()) {
-    index.trials.push_back(
-        {trial.at("trial").label(),
-         {trial.at("alpha").number(), trial.at("beta").number(), trial.at("var_alpha").number(0),
-          trial.at("var_beta").number(0), trial.at("cov").number()}});
-  }
+  index.evidence = read_evidence(node);
   return index;
 }
 
@@ -159,13 +189,13 @@ Json saved_indices_json(const analysis::Analysis& analysis, const analysis::Plan
     const std::optional<learners::FittedIndex> fit =
         column ? learners::column_index(*column) : index.result.fit;
     if (!fit) continue;
-    Json json =
-        Json::object({{"contrast", contrasts_json(index.contrasts)}, {"same_scale", index.same_scale}});
+    Json json = Json::object(
+        {{"contrast", contrasts_json(index.outline.contrasts)}, {"same_scale", index.outline.same_scale}});
     if (outcome.has_horizon()) json.set("horizon", outcome.horizon);
     if (const std::string* time = plan.pipeline.indices[i].time()) json.set("time", *time);
     if (const auto& weights = plan.pipeline.indices[i].weights) json.set("weights", *weights);
     json.set("models", list_json(fit->models, model_json));
-    json.set("trials", list_json(index.result.trials, effect_json));
+    write_evidence(analysis::evidence_to_save(index.result, analysis.warnings_on(index.name)), json);
     indices.set(index.name, std::move(json));
   }
   return Json::object({{"format", kSavedFormat},

@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "analysis/cohort.hpp"
-#include "analysis/trial_level.hpp"
+#include "analysis/predictions.hpp"
 #include "core/context.hpp"
 #include "study/participants.hpp"
 #include "study/quasi/fresh_trials.hpp"
@@ -30,7 +30,8 @@ std::vector<std::vector<analysis::LabelledEffect>> fresh_effects(
       if (results[i].fit) applied.kind = analysis::AppliedIndex{*results[i].fit};
       const auto found =
           analysis::estimate_effects(trials, applied, pipeline.effects, key.child("effects")).holdout;
-      fresh[i].insert(fresh[i].end(), found.begin(), found.end());
+      // Only true effects are predicted, which needs no beta.
+      for (const analysis::LabelledEffect& trial : found) fresh[i].emplace_back(trial).effect.var_beta = kNaN;
     }
   }
   return fresh;
@@ -88,7 +89,7 @@ std::vector<std::vector<PredictionScore>> score_predictions(const Study& study, 
     const analysis::IndexSpec& index = pipeline.indices[i];
     const bool same_scale = index.learner() && index.contrast == pipeline.effects.contrast;
     scores.push_back(scores_of(
-        analysis::predict_trials(results[i].trials, fresh[i], same_scale, pipeline.inference.level), betas));
+        analysis::predict_trials(results[i], fresh[i], same_scale, pipeline.inference.level), betas));
   }
   return scores;
 }

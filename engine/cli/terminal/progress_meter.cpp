@@ -15,7 +15,7 @@ namespace simrun::cli {
 namespace {
 
 constexpr const char* kClearLine = "\r\033[K";
-constexpr double kFirstLogSeconds = 10;
+constexpr double kLeastLogSeconds = 10;
 
 bool errors_go_to_terminal() {
   const char* kind = std::getenv("TERM");
@@ -57,10 +57,7 @@ void ProgressMeter::update(const WorkDone& work) {
   if (is_quiet()) return;
   if (work.done == work.total && !work.open_ended) return clear();
   const std::scoped_lock lock(mutex_);
-  if (work.done == 0) {
-    stopwatch_ = {};
-    next_log_ = kFirstLogSeconds;
-  }
+  if (work.done == 0) stopwatch_ = {};
   work_ = work;
   if (!ticker_) ticker_.emplace(on_terminal_ ? 0.25 : 1, [this] { show(); });
 }
@@ -80,9 +77,9 @@ void ProgressMeter::show() {
     drawn_ = true;
   } else if (progress_lines_are_wanted()) {
     log_info("progress: " + progress_line(*work_, elapsed));
-  } else if (elapsed >= next_log_) {
+  } else if (since_log_.seconds() >= std::clamp(elapsed / 5, kLeastLogSeconds, 600.0)) {
     log_info(progress_line(*work_, elapsed));
-    next_log_ += std::clamp(elapsed / 4, kFirstLogSeconds, 600.0);
+    since_log_ = {};
   }
 }
 

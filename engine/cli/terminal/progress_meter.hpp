@@ -27,7 +27,7 @@ class ProgressMeter {
   std::mutex mutex_;
   std::optional<WorkDone> work_;
   Stopwatch stopwatch_;  // since work of this unit began
-  double next_log_ = 0;
+  Stopwatch since_log_;  // it runs on between stages, so that many short ones are not silent
   bool drawn_ = false;
   std::optional<Ticker> ticker_;
 };
