@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "analysis/trial_level.hpp"
+#include "analysis/predictions.hpp"
 #include "api/own_estimates.hpp"
 #include "config/answers_config.hpp"
 #include "config/measures_config.hpp"

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
-#include "analysis/trial_level.hpp"
+#include "analysis/predictions.hpp"
 
 namespace simrun::output {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <sstream>
 
-#include "analysis/trial_level.hpp"
+#include "analysis/predictions.hpp"
 #include "core/error.hpp"
 #include "store/hdf5.hpp"
 #include "store/results_file.hpp"

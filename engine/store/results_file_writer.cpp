@@ -4,7 +4,7 @@
 #include <cstdlib>
 #include <set>
 
-#include "analysis/trial_level.hpp"
+#include "analysis/predictions.hpp"
 #include "core/context.hpp"
 #include "core/text.hpp"
 #include "store/collection.hpp"

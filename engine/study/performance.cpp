@@ -1,6 +1,6 @@
 #include "study/performance.hpp"
 
-#include "analysis/trial_level.hpp"
+#include "analysis/predictions.hpp"
 
 #include <algorithm>
 #include <cmath>
