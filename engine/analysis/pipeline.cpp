@@ -194,12 +194,13 @@ std::vector<IndexResult> refit(const Trials& trials, std::span<const Refit> refi
 void meta_analyse(IndexResult& result, const meta::InferenceSpec& inference, random::Key key) {
   const StageTimer timer(Stage::intervals);
   if (result.trials.size() >= meta::kFewestTrials) {
-    const auto is_verdict = [](const meta::Method& method) {
-      return method.family == meta::MethodFamily::verdict;
-    };
+    Verdict verdict;
+    if (inference.uses(
+            [](const meta::Method& method) { return method.family == meta::MethodFamily::verdict; }))
+      verdict = reach_verdict(result);
+    if (verdict.fitted_to_these_trials()) add_cause(result.causes, "fitted_to_these_trials");
     result.rho =
-        meta::infer(unlabelled(result.trials), inference, key, sizes_of(result.trials),
-                    inference.uses(is_verdict) ? reach_verdict(result).as_method() : meta::Inference());
+        meta::infer(unlabelled(result.trials), inference, key, sizes_of(result.trials), verdict.as_method());
     return;
   }
   if (result.fit_failure.empty()) add_cause(result.causes, "too_few_trials");

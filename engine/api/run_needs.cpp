@@ -32,7 +32,7 @@ double replicate_bytes(const study::Study& study, study::Cell cell) {
     const std::size_t mean = std::reduce(sizes.begin(), sizes.end()) / kPilotTrials;
     // Columns that outgrow what was reserved for them take up to twice the room.
     cell.trial_size = 2 * std::max(mean, std::ranges::max(sizes) /
-                                             (study::fits_an_index(study.pipeline) ? cell.trials : 1));
+                                             (study::needs_all_trials(study.pipeline) ? cell.trials : 1));
   }
   return study::replicate_cost(study, cell).bytes;
 }

@@ -14,6 +14,7 @@
 #include "config/pipeline_config.hpp"
 #include "config/truth_config.hpp"
 #include "core/text.hpp"
+#include "study/revision.hpp"
 
 namespace simrun::config {
 namespace {
@@ -121,7 +122,7 @@ StudyConfig read_study(const ConfigNode& root, const StudyOverrides& overrides) 
     root.fail("this describes an analysis of trials, not a simulation study; use 'simrun analyze'");
   }
   root.allow_keys({"name", "seed", "replicates", "scenario", "design", "indices", "effects", "inference",
-                   "truth", "precision", "planning", "comparisons", "prediction", "estimands"});
+                   "truth", "precision", "planning", "comparisons", "prediction", "estimands", "revision"});
   study::Study study;
   study.name = read_study_name(root);
   study.seed = overrides.seed.value_or(
@@ -160,6 +161,9 @@ StudyConfig read_study(const ConfigNode& root, const StudyOverrides& overrides) 
     resolved.set("prediction", Json::object({{"trials", study.predicted_trials}}));
   }
   write_measure_settings(study, resolved);
+  const auto stated = static_cast<int>(root.integer_or("revision", 1, 1, std::numeric_limits<int>::max()));
+  study.revision = overrides.as_stored ? stated : study::has_revised_results(study) ? study::kRevision : 1;
+  if (study.revision > 1) resolved.set("revision", study.revision);
   return {std::move(study), resolved.dump(), root.has("truth")};
 }
 

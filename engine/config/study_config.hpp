@@ -19,6 +19,7 @@ inline constexpr std::size_t kMaxReplicates = 1'000'000'000;
 struct StudyOverrides {
   std::optional<std::size_t> replicates = {};
   std::optional<std::uint64_t> seed = {};
+  bool as_stored = false;  // it describes results that exist, so it keeps their revision
 };
 
 struct StudyConfig {

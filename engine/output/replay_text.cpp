@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "analysis/trial_level.hpp"
+#include "analysis/predictions.hpp"
 #include "core/text.hpp"
 #include "output/analysis_text.hpp"
 #include "output/cell_table.hpp"

@@ -64,8 +64,11 @@ std::optional<std::string> first_change(const std::string& path, const Json* the
 std::optional<std::string> altering_key(const config::StudyConfig& stored,
                                         const config::StudyConfig& wanted) {
   if (stored.resolved == wanted.resolved) return std::nullopt;
-  const auto with_estimands = [](const config::StudyConfig& config) -> Json {
-    return Json::parse(config.resolved, "config").set("estimands", config::estimand_names(config.study));
+  const auto with_estimands = [&](const config::StudyConfig& config) -> Json {
+    // Results of an earlier revision are computed again, but not those of a later one.
+    return Json::parse(config.resolved, "config")
+        .set("estimands", config::estimand_names(config.study))
+        .set("revision", stored.study.revision > wanted.study.revision ? config.study.revision : 0);
   };
   const Json there = with_estimands(stored), here = with_estimands(wanted);
   return first_change("", &there, &here);

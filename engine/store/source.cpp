@@ -87,8 +87,8 @@ Header stored_header(const fs::path& file) {
 SharedConfig stored_config(const std::string& resolved, const fs::path& file) {
   static thread_local std::pair<std::string, SharedConfig> last;
   if (!last.second || last.first != resolved) {
-    last = {resolved, std::make_shared<const config::StudyConfig>(
-                          config::parse_study(resolved, file.string() + " (its config)"))};
+    last = {resolved, std::make_shared<const config::StudyConfig>(config::parse_study(
+                          resolved, file.string() + " (its config)", {.as_stored = true}))};
   }
   return last.second;
 }

@@ -23,13 +23,12 @@ bool follows_from_rho(const Estimand& estimand) {
 // What a method gives from a fit of its own, and not by way of rho.
 ByName own_fit(std::string_view method, const analysis::IndexResult& result, double level) {
   if (method != kWeightedMethod && method != kLineMethod) return {};
-  const std::vector<effects::TrialEffect> trials = analysis::unlabelled(result.trials);
   if (method == kLineMethod) {
-    const meta::Line line = meta::Predictive(trials).line(level);
+    const meta::Line line = meta::Predictive(analysis::unlabelled(result.out_of_sample())).line(level);
     return {{"slope", line.slope}, {"intercept", line.intercept}, {"residual_sd", line.residual_sd}};
   }
-  const meta::WeightedRegression fit =
-      meta::weighted_regression(trials, analysis::sizes_of(result.trials), level);
+  const meta::WeightedRegression fit = meta::weighted_regression(analysis::unlabelled(result.trials),
+                                                                 analysis::sizes_of(result.trials), level);
   return {{"slope", fit.slope}, {"intercept", fit.intercept}, {"r_squared", fit.r_squared}};
 }
 
@@ -73,6 +72,13 @@ bool gives(std::string_view method, const Estimand& estimand) {
   const bool is_coefficient = estimand.name == "slope" || estimand.name == "intercept";
   if (method == kLineMethod) return is_coefficient || estimand.name == "residual_sd";
   return follows_from_rho(estimand) || method == kWaldMethod || (method == kWeightedMethod && is_coefficient);
+}
+
+bool need_evidence(const Study& study, std::span<const Answer> answers) {
+  return std::ranges::any_of(answers, [&](Answer answer) {
+    const std::string& method = underlying_method(study, study.method_of(answer));
+    return method == kVerdictMethod || method == kLineMethod;
+  });
 }
 
 std::vector<Answer> list_answers(const Study& study) {

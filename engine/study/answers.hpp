@@ -13,6 +13,7 @@ namespace simrun::study {
 
 // The one method of a study that is not a method for rho.
 inline constexpr std::string_view kLineMethod = "line";
+inline constexpr std::string_view kVerdictMethod = "verdict";
 
 // Those of meta::kMethods, and kLineMethod.
 std::vector<std::string> method_names();
@@ -21,6 +22,9 @@ std::vector<std::string> method_names();
 const std::string& underlying_method(const Study& study, const std::string& name);
 
 bool gives(std::string_view method, const Estimand& estimand);
+
+// Whether any of them rests on analysis::add_evidence.
+bool need_evidence(const Study& study, std::span<const Answer> answers);
 
 // By method, and then by estimand.
 std::vector<Answer> list_answers(const Study& study);

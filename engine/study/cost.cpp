@@ -96,7 +96,7 @@ Cost replicate_cost(const Study& study, const Cell& cell) {
     nanoseconds += truth_nanoseconds(study.truth, participant);
     fitted_columns = std::max(fitted_columns, learner.columns + (index.cross_fit() ? 2 : 1) * variables);
   }
-  const double rows_held = fits_an_index(pipeline) ? rows : size;
+  const double rows_held = needs_all_trials(pipeline) ? rows : size;
   const double doubles = rows_held * (variables + fitted_columns) + size * adjust + 5 * truth_trials +
                          40 * trials * static_cast<double>(pipeline.indices.size()) +
                          2 * static_cast<double>(pipeline.inference.bootstrap) + 8 * draws;

@@ -5,6 +5,7 @@
 #include <functional>
 
 #include "core/text.hpp"
+#include "meta/verdict.hpp"
 
 namespace simrun::study {
 namespace {
@@ -57,6 +58,11 @@ double width_term(const Estimate& estimate, const TrueValue& /*truth*/) {
   return std::isinf(estimate.lower) ? kInfinity : estimate.upper - estimate.lower;
 }
 
+// So that the share above the verdict's own limit is the share that is rated strong.
+bool may_pass(const Estimate& estimate, double threshold) {
+  return has_interval(estimate) && !(estimate.withheld && threshold >= meta::kStrongCorrelation);
+}
+
 std::vector<MeasureRule> measure_rules(std::span<const double> thresholds) {
   using enum Reduction;
   using E = const Estimate&;
@@ -81,10 +87,10 @@ std::vector<MeasureRule> measure_rules(std::span<const double> thresholds) {
   };
   for (const double threshold : thresholds) {
     rules.push_back({planning_measure(threshold), share, [threshold](E e, T /*truth*/) {
-                       return has_interval(e) && e.lower > threshold ? 1.0 : 0.0;
+                       return may_pass(e, threshold) && e.lower > threshold ? 1.0 : 0.0;
                      }});
     rules.push_back({mirrored_measure(threshold), share, [threshold](E e, T /*truth*/) {
-                       return has_interval(e) && e.upper < -threshold ? 1.0 : 0.0;
+                       return may_pass(e, threshold) && e.upper < -threshold ? 1.0 : 0.0;
                      }});
   }
   return rules;

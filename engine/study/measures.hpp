@@ -22,6 +22,7 @@ struct Estimate {
   double se = kNaN;
   double lower = kNaN;
   double upper = kNaN;
+  bool withheld = false;  // a finding bars the rating `strong` that this interval would have
 };
 
 // One index, method and estimand over a cell's replicates.

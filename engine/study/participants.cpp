@@ -14,6 +14,10 @@ bool fits_an_index(const analysis::PipelineSpec& pipeline) {
                              [](const analysis::IndexSpec& index) { return !index.column(); });
 }
 
+bool needs_all_trials(const analysis::PipelineSpec& pipeline) {
+  return fits_an_index(pipeline) || pipeline.effects.smoothed;
+}
+
 std::vector<std::string> columns_needed(const analysis::PipelineSpec& pipeline, const Scenario& scenario) {
   const analysis::Outcome outcome = scenario.outcome();
   std::vector<std::string> read = pipeline.effects.adjust.columns();

@@ -12,6 +12,8 @@ namespace simrun::study {
 
 // If not, trials can be simulated and dropped one after another.
 bool fits_an_index(const analysis::PipelineSpec& pipeline);
+// Whether a trial's effects depend on the other trials, so that a replicate holds them all at once.
+bool needs_all_trials(const analysis::PipelineSpec& pipeline);
 
 // The scenario's columns that the pipeline reads.
 std::vector<std::string> columns_needed(const analysis::PipelineSpec& pipeline, const Scenario& scenario);

@@ -33,7 +33,8 @@ void CellPerformance::add(const Replicate& replicate) {
       gathered.truths[k].push_back(true_value(*study_.estimands[k], record.truth));
     for (std::size_t k = 0; k < gathered.answers.size(); ++k) {
       const meta::Inference& given = record.estimates.at(k);
-      gathered.answers[k].push_back({given.estimate, given.se, given.lower, given.upper});
+      gathered.answers[k].push_back(
+          {given.estimate, given.se, given.lower, given.upper, given.cause.bars_strong()});
       if (!given.cause.empty()) ++gathered.causes[k][given.cause];
     }
     for (const Cause cause : record.causes) ++gathered.causes.back()[cause];

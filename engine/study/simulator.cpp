@@ -6,11 +6,14 @@
 #include <utility>
 
 #include "analysis/cohort.hpp"
+#include "analysis/evidence.hpp"
+#include "analysis/sampling_variances.hpp"
 #include "core/context.hpp"
 #include "core/parallel.hpp"
 #include "study/answers.hpp"
 #include "study/participants.hpp"
 #include "study/prediction_scores.hpp"
+#include "study/revision.hpp"
 
 namespace simrun::study {
 namespace {
@@ -35,14 +38,16 @@ void move_onto(std::vector<T>& all, std::vector<T>& more) {
 }
 
 std::vector<analysis::IndexResult> simulate_effects(const analysis::PipelineSpec& pipeline, const Cell& cell,
-                                                    random::Key data_key, random::Key pipeline_key) {
+                                                    random::Key data_key, random::Key pipeline_key,
+                                                    bool with_evidence) {
   if (!cell.scenario->has_participants()) {
     std::vector<analysis::IndexResult> results(1);
     results[0].trials = draw_trials_alone(cell, data_key, cell.trials).estimates;
     return results;
   }
   const std::vector<std::string> columns = columns_needed(pipeline, *cell.scenario);
-  const std::size_t at_once = fits_an_index(pipeline) ? cell.trials : ceil_div(kBatchRows, cell.trial_size);
+  const std::size_t at_once =
+      needs_all_trials(pipeline) ? cell.trials : ceil_div(kBatchRows, cell.trial_size);
   std::vector<std::vector<analysis::IndexResult>> batches(ceil_div(cell.trials, at_once));
   parallel_for(batches.size(), [&](std::size_t batch) {
     const std::size_t first = batch * at_once;
@@ -50,6 +55,8 @@ std::vector<analysis::IndexResult> simulate_effects(const analysis::PipelineSpec
         simulate_trials(cell, columns, data_key, first, std::min(at_once, cell.trials - first));
     analysis::tie_times(trials, pipeline.indices);
     batches[batch] = analysis::estimate_effects(trials, pipeline.indices, pipeline.effects, pipeline_key);
+    if (with_evidence)
+      analysis::add_evidence(trials, pipeline.indices, pipeline.effects, pipeline_key, batches[batch]);
     if (analysis::trials_with_short_follow_up(trials).empty()) return;
     for (analysis::IndexResult& result : batches[batch]) add_cause(result.causes, "short_follow_up");
   });
@@ -60,6 +67,9 @@ std::vector<analysis::IndexResult> simulate_effects(const analysis::PipelineSpec
       move_onto(results[i].left_out, batches[batch][i].left_out);
       add_causes(results[i].causes, batches[batch][i].causes);
     }
+  }
+  for (analysis::IndexResult& result : results) {
+    if (analysis::too_few_events(result)) add_cause(result.causes, "few_events");
   }
   return results;
 }
@@ -91,6 +101,19 @@ IndexRecord as_record(const analysis::IndexSpec& index, const analysis::IndexRes
   return record;
 }
 
+// The stored effects stand, even where this release's fit would give others.
+void restore_effects(const IndexRecord& record, analysis::IndexResult& result) {
+  std::vector<analysis::LabelledEffect> trials(record.trials.size());
+  for (analysis::LabelledEffect& trial : result.trials) trials[trial_number(trial.trial)] = std::move(trial);
+  for (std::size_t j = 0; j < trials.size(); ++j) {
+    trials[j].trial = std::to_string(j + 1);
+    trials[j].effect = record.trials[j];
+  }
+  std::erase_if(trials, [](const analysis::LabelledEffect& trial) { return !trial.effect.finite(); });
+  result.trials = std::move(trials);
+  add_causes(result.causes, record.causes);
+}
+
 // Where the other study's records hold this answer.
 std::optional<std::size_t> position_in(const Study& other, const Study& study, Answer answer) {
   for (std::size_t k = 0; k < other.answers.size(); ++k) {
@@ -120,7 +143,8 @@ Replicate Simulator::run(std::size_t cell_number, std::size_t number,
   const random::Key key = replicate_key(study, cell, number),
                     pipeline_key(pipeline_seed(study, cell, number));
   std::vector<analysis::IndexResult> results =
-      simulate_effects(study.pipeline, cell, key.child("data"), pipeline_key);
+      simulate_effects(study.pipeline, cell, key.child("data"), pipeline_key,
+                       study.predicted_trials > 0 || need_evidence(study, study.answers));
 
   const std::vector<std::size_t> sizes = sizes_if_needed(study, study.answers, cell, key.child("data"));
   Replicate replicate{cell_number, number, {}};
@@ -171,7 +195,7 @@ void Simulator::add_moments(Replicate& replicate) const {
     if (!std::isnan(stored.moments.mean_alpha)) continue;
     if (!index.column() && results.empty()) {
       results = simulate_effects(study_.pipeline, cell, key.child("data"),
-                                 random::Key(pipeline_seed(study_, cell, replicate.number)));
+                                 random::Key(pipeline_seed(study_, cell, replicate.number)), false);
     }
     if (!index.column() && results[i].target() == nullptr) continue;
     const JudgedTruth found = index.column()
@@ -186,18 +210,32 @@ void Simulator::complete(const Study& stored, Replicate& replicate) const {
   const Study& study = study_;
   const Cell& cell = study.cells[replicate.cell];
   if (stored.scores_only_rho() && !study.scores_only_rho()) add_moments(replicate);
+  const bool revised = stored.revision < study.revision;
+  const auto kept_at = [&](Answer answer) {
+    return revised && was_revised(study, answer) ? std::nullopt : position_in(stored, study, answer);
+  };
   std::vector<Answer> added = study.answers;
-  std::erase_if(added, [&](Answer answer) { return position_in(stored, study, answer).has_value(); });
-  const std::vector<std::size_t> sizes =
-      sizes_if_needed(study, added, cell, replicate_key(study, cell, replicate.number).child("data"));
-  const random::Key pipeline_key(pipeline_seed(study, cell, replicate.number));
+  std::erase_if(added, [&](Answer answer) { return kept_at(answer).has_value(); });
+  const random::Key key = replicate_key(study, cell, replicate.number),
+                    pipeline_key(pipeline_seed(study, cell, replicate.number));
+  const std::vector<std::size_t> sizes = sizes_if_needed(study, added, cell, key.child("data"));
+
+  // The file holds the trials' effects, but not the arms' sizes or the fits.
+  const bool predicts_again = revised && study.predicted_trials > 0 && fits_an_index(study.pipeline);
+  std::vector<analysis::IndexResult> results(replicate.indices.size());
+  if (predicts_again || need_evidence(study, added))
+    results = simulate_effects(study.pipeline, cell, key.child("data"), pipeline_key, true);
+  if (predicts_again) {
+    const auto scores = score_predictions(study, cell, results, key.child("prediction"));
+    for (std::size_t i = 0; i < scores.size(); ++i) {
+      if (predictions_were_revised(study, i)) replicate.indices[i].predictions.back() = scores[i].back();
+    }
+  }
 
   for (std::size_t i = 0; i < replicate.indices.size(); ++i) {
     IndexRecord& record = replicate.indices[i];
-    analysis::IndexResult result;
-    for (std::size_t j = 0; j < record.trials.size(); ++j) {
-      if (record.trials[j].finite()) result.trials.push_back({std::to_string(j + 1), record.trials[j]});
-    }
+    analysis::IndexResult& result = results[i];
+    restore_effects(record, result);
     set_sizes(result, sizes);
     std::vector<meta::Inference> fresh =
         give_answers(study, added, result, pipeline_key.child(study.pipeline.indices[i].name));
@@ -206,7 +244,7 @@ void Simulator::complete(const Study& stored, Replicate& replicate) const {
     const std::vector<meta::Inference> kept = std::exchange(record.estimates, {});
     auto next = fresh.begin();
     for (const Answer answer : study.answers) {
-      const std::optional<std::size_t> position = position_in(stored, study, answer);
+      const std::optional<std::size_t> position = kept_at(answer);
       record.estimates.push_back(position ? kept.at(*position) : *next++);
     }
   }
@@ -214,7 +252,7 @@ void Simulator::complete(const Study& stored, Replicate& replicate) const {
 
 bool lacks_answers(const Study& stored, const Study& wanted) {
   return stored.pipeline.inference.methods != wanted.pipeline.inference.methods ||
-         stored.estimands != wanted.estimands;
+         stored.estimands != wanted.estimands || stored.revision < wanted.revision;
 }
 
 std::vector<std::size_t> replicate_sizes(const Study& study, const Cell& cell, std::size_t number) {

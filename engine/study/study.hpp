@@ -104,6 +104,7 @@ struct Study {
   TruthSpec truth;
   std::optional<PrecisionSpec> precision;
   std::size_t predicted_trials = 0;  // fresh ones in each replicate, on which predictions are scored
+  int revision = 1;                  // of its results' definitions; see revision.hpp
   // These two shape the summary only.
   std::vector<double> thresholds;  // for planning
   std::vector<Comparison> comparisons;

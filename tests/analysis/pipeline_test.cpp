@@ -98,8 +98,8 @@ TEST(Pipeline, ATrialWithoutEventsInAnArmIsFittedOnButNotMetaAnalysed) {
 TEST(Pipeline, HeldOutOutcomesDoNotReachTheFitAndMayBeAbsent) {
   Trials trials = five_trials();
   const IndexResult whole = estimate_effects(trials, linear_index(), {}, kKey);
-  const IndexResult refit = refit_without_each(trials, std::vector{linear_index()},
-                                               std::vector<std::vector<std::string>>{{"E"}}, {}, kKey)[0][0];
+  const IndexSpec index = linear_index();
+  const IndexResult refit = analysis::refit(trials, std::vector<Refit>{{&index, {"E"}}}, {}, kKey)[0];
   trials.holdout = {"E"};
   overwrite(trials, "Y", kNaN, 4 * kTrialSize, kTrialSize);
   const IndexResult held = estimate_effects(trials, linear_index(), {}, kKey);

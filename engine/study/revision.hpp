@@ -1,0 +1,20 @@
+// Results whose definition has changed since a release stored them. One file never holds two definitions.
+#pragma once
+
+#include <cstddef>
+
+#include "study/study.hpp"
+
+namespace simrun::study {
+
+// 2: the verdict rests on `calibrated`, and it and `predictive` use cross-fitted effects.
+inline constexpr int kRevision = 2;
+
+// Whether this answer, or this index's score of `predictive`, was otherwise under revision 1.
+bool was_revised(const Study& study, Answer answer);
+bool predictions_were_revised(const Study& study, std::size_t index);
+
+// Whether the study has any such result. If it has none, its revision stays 1.
+bool has_revised_results(const Study& study);
+
+}  // namespace simrun::study
