@@ -50,8 +50,7 @@ std::string_view example_config(std::string_view name) {
   return found->text;
 }
 
-void write_example_config(std::string_view name, const std::filesystem::path& file, Context& context) {
-  const std::string_view text = example_config(name);
+void write_config(std::string_view text, const std::filesystem::path& file, Context& context) {
   write_new_file(file, text);
   context.info(fmt::format("wrote {}; {}", quote(file.string()), next_step(text)));
 }

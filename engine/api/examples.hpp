@@ -12,7 +12,7 @@ namespace simrun::api {
 
 // The text of one of example_configs().
 std::string_view example_config(std::string_view name);
-void write_example_config(std::string_view name, const std::filesystem::path& file, Context& context);
+void write_config(std::string_view text, const std::filesystem::path& file, Context& context);
 
 struct WorkedExampleOptions {
   std::size_t scale = 1;  // of every cohort's size

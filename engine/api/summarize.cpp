@@ -65,6 +65,7 @@ output::Summary summarize(const std::filesystem::path& file, const SummaryOption
     methods.insert(methods.end(), analysis::kPredictionForms.begin(), analysis::kPredictionForms.end());
     measures.insert(measures.end(), study::kPredictionMeasures.begin(), study::kPredictionMeasures.end());
   }
+  if (study::rates_trials(study)) measures.emplace_back(study::kStrongMeasure);
   if (std::ranges::any_of(study.pipeline.indices, store::candidate_count))
     measures.emplace_back(output::kWeightMeasure);
   summary.estimands = known_names(options.estimands, "estimand", config::estimand_names(study));

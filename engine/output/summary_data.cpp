@@ -9,6 +9,7 @@
 #include "core/text.hpp"
 #include "output/conclusion.hpp"
 #include "output/summary.hpp"
+#include "output/trials_needed.hpp"
 #include "text/csv.hpp"
 #include "text/json.hpp"
 
@@ -33,6 +34,7 @@ std::vector<study::Measure> failure_shares(const CellSummary& cell, const Scores
 
 Json with_statistic(Json row, const study::Statistic& statistic) {
   row.set("value", statistic.value).set("mcse", statistic.mcse).set("count", statistic.count);
+  if (statistic.mcse_is_doubtful) row.set("mcse_is_doubtful", true);
   // JSON has no infinity, and null alone would read as undefined.
   if (std::isinf(statistic.value)) row.set("infinite_value", statistic.value > 0 ? "Inf" : "-Inf");
   if (std::isinf(statistic.mcse)) row.set("infinite_mcse", "Inf");
@@ -171,6 +173,10 @@ void write_summary_csv(const Summary& summary, std::ostream& out) {
       std::vector<study::Measure> measures = scores.measures;
       if (scores.kind == Scores::Kind::procedure)
         std::ranges::copy(failure_shares(cell, scores), std::back_inserter(measures));
+      for (const study::Measure& measure : scores.measures) {
+        if (measure.mcse_is_doubtful)
+          measures.push_back({{1, kNaN, measure.count}, "doubtful_mcse_" + measure.name});
+      }
       const Scores::Subject label = scores.label();
       for (const study::Measure& measure : measures) {
         if (!summary.wants_measure(measure.name)) continue;
@@ -187,13 +193,16 @@ void write_summary_json(const Summary& summary, std::ostream& out) {
   const std::string head = summary_head_json(summary).dump();
   out << std::string_view(head).substr(0, head.rfind('\n')) << ",\n  \"cells\": [";
   Conclusion conclusion(summary);
+  TrialsNeeded needed(summary.study);
   for (const std::size_t number : summary.cells) {
     const CellSummary cell = summary.of_cell(number);
     conclusion.add(cell);
+    needed.add(cell);
     out << (number == summary.cells.front() ? "\n    " : ",\n    ")
         << summary_cell_json(summary, cell).dump(4);
   }
-  out << "\n  ],\n  \"conclusion\": " << Json(conclusion.paragraphs()).dump(2) << "\n}\n";
+  out << "\n  ],\n  \"conclusion\": " << Json(conclusion.paragraphs()).dump(2)
+      << ",\n  \"trials_needed\": " << needed.json().dump(2) << "\n}\n";
 }
 
 void write_own_intervals(const Summary& summary, std::ostream& out) {

@@ -50,7 +50,8 @@ class SpreadTable {
     }
     table.title = std::move(title);
     table.label_columns = varied.size();
-    for (const std::string& column : columns_.items) table.header.push_back(std::string(column_prefix) + column);
+    for (const std::string& column : columns_.items)
+      table.header.push_back(std::string(column_prefix) + column);
     for (std::size_t row = 0; row < rows_.items.size(); ++row) {
       Labels values, errors(varied.size());
       for (const std::size_t i : varied) values.push_back(rows_.items[row][i]);
@@ -93,6 +94,7 @@ void write_spread_tables(const Summary& summary, const std::string& across, Tabl
   const Labels wanted =
       summary.measures.empty() ? Labels{"coverage", "median_width", "median_bias"} : summary.measures;
   std::map<Labels, SpreadTable> tables;  // by estimand and measure
+  bool shows_doubt = false;
   for (const std::size_t number : summary.cells) {
     for (const Scores& scores : summary.of_cell(number).scores) {
       Labels labels;
@@ -100,9 +102,12 @@ void write_spread_tables(const Summary& summary, const std::string& across, Tabl
       labels.insert(labels.end(), {scores.label().index, scores.label().method});
       for (const study::Measure& measure : scores.measures) {
         const bool is_wanted =
-            std::ranges::count(wanted, measure.name.substr(0, measure.name.rfind(study::kDifferenceSuffix))) > 0;
+            std::ranges::count(wanted, measure.name.substr(0, measure.name.rfind(study::kDifferenceSuffix))) >
+            0;
+        shows_doubt |= is_wanted && measure.mcse_is_doubtful;
         if (is_wanted && (measure.count > 0 || scores.kind != Scores::Kind::prediction))
-          tables[{scores.estimand, measure.name}].add(labels, position, statistic_parts(measure, style.digits));
+          tables[{scores.estimand, measure.name}].add(labels, position,
+                                                      statistic_parts(measure, style.digits));
       }
     }
   }
@@ -125,6 +130,7 @@ void write_spread_tables(const Summary& summary, const std::string& across, Tabl
     }
   }
   for (const std::string& measure : wanted) print("", measure);
+  if (shows_doubt) out << '\n' << render_paragraph(kDoubtNote, style.markup);
 }
 
 }  // namespace simrun::output

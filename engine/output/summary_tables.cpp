@@ -10,6 +10,7 @@
 
 #include "core/text.hpp"
 #include "output/conclusion.hpp"
+#include "output/trials_needed.hpp"
 
 namespace simrun::output {
 namespace {
@@ -18,8 +19,8 @@ constexpr std::size_t kShortSummaryRows = 120;
 
 using Names = std::vector<std::string>;
 
-void print_conclusion(const Conclusion& conclusion, Markup markup, std::ostream& out) {
-  const std::vector<std::string> paragraphs = conclusion.paragraphs();
+// A question, and its answers.
+void print_points(const std::vector<std::string>& paragraphs, Markup markup, std::ostream& out) {
   for (const std::string& text : paragraphs) {
     const bool is_item = markup == Markup::plain && &text != paragraphs.data();
     const std::string lines = render_paragraph(text, markup);
@@ -65,6 +66,7 @@ class CellTable {
         return measure.name == column || measure.name == column + study::kDifferenceSuffix;
       });
       if (found != measures.end()) count = found->count;
+      shows_doubt_ |= found != measures.end() && found->mcse_is_doubtful;
       if (found == measures.end()) {
         fields.push_back(column == "count" ? std::to_string(count) : "");
         continue;
@@ -88,8 +90,10 @@ class CellTable {
     table_.header.erase(found);
   }
 
-  void print(Markup markup, std::ostream& out) const {
+  // Returns whether it has marked an error as doubtful.
+  bool print(Markup markup, std::ostream& out) const {
     if (!table_.rows.empty()) out << '\n' << render(table_, markup);
+    return shows_doubt_;
   }
 
  private:
@@ -98,6 +102,7 @@ class CellTable {
   Names numbers_;
   std::optional<int> digits_;
   std::vector<std::size_t> varying_;
+  bool shows_doubt_ = false;
 };
 
 Names each_with_count(const Names& measures) {
@@ -146,18 +151,20 @@ class EstimandTables {
     }
   }
 
-  void print(Markup markup, std::ostream& out) && {
-    if (truths_) truths_->print(markup, out);
+  bool print(Markup markup, std::ostream& out) && {
+    bool shows_doubt = truths_ && truths_->print(markup, out);
     const auto& precision = summary_.study.precision;
     for (auto& [kind, table] : tables_) {
+      if (kind == Scores::Kind::comparison) table.drop_column(study::kStrongMeasure);
       for (const double threshold : summary_.study.thresholds) {
         const std::string mirrored = study::mirrored_measure(threshold);
         if (!has_negative_truth_ && summary_.measures.empty() &&
             !(precision && precision->measure == mirrored))
           table.drop_column(mirrored);
       }
-      table.print(markup, out);
+      shows_doubt |= table.print(markup, out);
     }
+    return shows_doubt;
   }
 
  private:
@@ -165,6 +172,8 @@ class EstimandTables {
   Names with_planning(Names columns) const {
     if (estimand_ != "rho" && std::ranges::count(summary_.study.estimands, "rho", &study::Estimand::name) > 0)
       return columns;
+    if (estimand_ == "rho" && study::rates_trials(summary_.study))
+      columns.emplace_back(study::kStrongMeasure);
     for (const double threshold : summary_.study.thresholds)
       columns.insert(columns.end(), {study::planning_measure(threshold), study::mirrored_measure(threshold)});
     return columns;
@@ -207,12 +216,14 @@ class MeasureTables {
   }
 
   void print(Markup markup, std::ostream& out) && {
-    for (EstimandTables& tables : by_estimand_) std::move(tables).print(markup, out);
+    bool shows_doubt = false;
+    for (EstimandTables& tables : by_estimand_) shows_doubt |= std::move(tables).print(markup, out);
     for (const char* measure : study::kPredictionMeasures) {
       if (!summary_.wants_measure(measure)) predictions_.drop_column(measure);
     }
     predictions_.print(markup, out);
     weights_.print(markup, out);
+    if (shows_doubt) out << '\n' << render_paragraph(kDoubtNote, markup);
   }
 
  private:
@@ -240,7 +251,8 @@ std::pair<std::string, std::string> statistic_parts(const study::Statistic& stat
   int decimals = 4;
   if (statistic.mcse >= 1e-6 && statistic.mcse < 1e-4) decimals = statistic.mcse < 1e-5 ? 6 : 5;
   decimals = digits.value_or(decimals);
-  return {rounded_text(statistic.value, decimals), '(' + rounded_text(statistic.mcse, decimals) + ')'};
+  return {rounded_text(statistic.value, decimals),
+          '(' + rounded_text(statistic.mcse, decimals) + (statistic.mcse_is_doubtful ? "?)" : ")")};
 }
 
 bool varies_among_shown(const Summary& summary, std::size_t factor) {
@@ -274,6 +286,7 @@ void write_summary_heading(const Summary& summary, Markup markup, std::ostream& 
 void write_summary_tables(const Summary& summary, TableStyle style, std::ostream& out) {
   const Markup markup = style.markup;
   Conclusion conclusion(summary);
+  TrialsNeeded needed(summary.study);
   MeasureTables tables(summary, style, false);
   CellTable failures(summary, style, "Failures", {"index", "method", "cause"}, {"replicates"});
   std::set<Cause> met;
@@ -281,6 +294,7 @@ void write_summary_tables(const Summary& summary, TableStyle style, std::ostream
     const CellSummary cell = summary.of_cell(number);
     tables.add(cell);
     conclusion.add(cell);
+    needed.add(cell);
     for (const study::FailureCount& failure : cell.failures) {
       met.insert(failure.cause);
       Names row = failure_names(failure, summary.study);
@@ -290,7 +304,8 @@ void write_summary_tables(const Summary& summary, TableStyle style, std::ostream
   }
 
   write_summary_heading(summary, markup, out);
-  print_conclusion(conclusion, markup, out);
+  print_points(needed.paragraphs(), markup, out);
+  print_points(conclusion.paragraphs(), markup, out);
   std::move(tables).print(markup, out);
   failures.print(markup, out);
   print_advice(met, markup, out);
@@ -300,6 +315,7 @@ void write_short_summary(const Summary& summary, TableStyle style, std::ostream&
   const study::Study& study = summary.study;
   const Markup markup = style.markup;
   Conclusion conclusion(summary);
+  TrialsNeeded needed(summary.study);
   MeasureTables tables(summary, style, true);
   std::size_t room =
       std::max<std::size_t>(1, kShortSummaryRows / (study.pipeline.indices.size() * study.answers.size()));
@@ -310,6 +326,7 @@ void write_short_summary(const Summary& summary, TableStyle style, std::ostream&
   for (const std::size_t number : summary.cells) {
     const CellSummary cell = summary.of_cell(number);
     conclusion.add(cell);
+    needed.add(cell);
     if (room > 0) {
       tables.add(cell);
       --room;
@@ -322,7 +339,8 @@ void write_short_summary(const Summary& summary, TableStyle style, std::ostream&
   }
 
   write_summary_heading(summary, markup, out);
-  print_conclusion(conclusion, markup, out);
+  print_points(needed.paragraphs(), markup, out);
+  print_points(conclusion.paragraphs(), markup, out);
   std::move(tables).print(markup, out);
   if (not_shown > 0)
     out << fmt::format("... and {}, which 'simrun summary' shows\n", counted(not_shown, "more cell"));

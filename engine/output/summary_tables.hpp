@@ -12,6 +12,11 @@
 
 namespace simrun::output {
 
+inline constexpr const char* kDoubtNote =
+    "A Monte Carlo error with a ? rests on a few extreme replicates, and may be several times too small. "
+    "More "
+    "replicates can cure that; where they do not, read the median or the coverage instead.";
+
 struct TableStyle {
   Markup markup = Markup::plain;
   std::optional<int> digits = {};  // decimals; by default four, or more where the error needs them
@@ -30,7 +35,8 @@ void write_spread_tables(const Summary& summary, const std::string& across, Tabl
 // What those share.
 
 // The value, and its Monte Carlo error in parentheses; "NA" and nothing where it is undefined.
-std::pair<std::string, std::string> statistic_parts(const study::Statistic& statistic, std::optional<int> digits);
+std::pair<std::string, std::string> statistic_parts(const study::Statistic& statistic,
+                                                    std::optional<int> digits);
 bool varies_among_shown(const Summary& summary, std::size_t factor);
 void write_summary_heading(const Summary& summary, Markup markup, std::ostream& out);
 

@@ -151,8 +151,8 @@ Measure apply_rule(const MeasureRule& rule, const Series& series) {
 }
 
 Measure apply_paired_rule(const MeasureRule& rule, const Series& first, const Series& second) {
-  std::vector<double> first_terms, second_terms;
-  RunningMean differences, first_shift, second_shift;
+  std::vector<double> first_terms, second_terms, differences;
+  RunningMean first_shift, second_shift;
   for (std::size_t i = 0; i < first.estimates.size(); ++i) {
     const double a = term_at(rule, first, i), b = term_at(rule, second, i);
     if (std::isnan(a) || std::isnan(b)) continue;
@@ -160,13 +160,14 @@ Measure apply_paired_rule(const MeasureRule& rule, const Series& first, const Se
       first_terms.push_back(a);
       second_terms.push_back(b);
     } else {
-      differences.add(a - b);
+      differences.push_back(a - b);
     }
     first_shift.add(truth_shift_at(rule, first, i));
     second_shift.add(truth_shift_at(rule, second, i));
   }
   Statistic statistic = rule.reduction == Reduction::median ? median_difference_of(first_terms, second_terms)
-                                                            : differences.statistic();
+                                                            : mean_of(differences);
+  if (rule.reduction == Reduction::share) statistic.mcse_is_doubtful = false;  // its terms are bounded
   // Two methods of one index share the truth's error. Two indices' errors are taken as independent.
   const double shift = first.truths.data() == second.truths.data()
                            ? first_shift.mean() - second_shift.mean()
@@ -216,7 +217,8 @@ double StoppingError::update(const Series& series) {
   const MeasureRule rule = measure_rules(thresholds_).at(position_);
   double error = kNaN;
   if (rule.reduction != Reduction::mean && rule.reduction != Reduction::share) {
-    error = apply_rule(rule, series).mcse;
+    const Measure measure = apply_rule(rule, series);
+    error = measure.mcse_is_doubtful ? kInfinity : measure.mcse;
   } else {
     for (; seen_ < series.estimates.size(); ++seen_) {
       const double term = term_at(rule, series, seen_);

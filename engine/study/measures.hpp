@@ -54,8 +54,9 @@ class StoppingError {
  public:
   StoppingError(const std::string& measure, std::span<const double> thresholds);
 
-  // Infinite where it is undefined. A share gets two more successes and two more failures, so that an
-  // early 0% or 100% does not pass for exact. Means and shares read only the replicates that are new.
+  // Infinite where it is undefined, or that of a spread is in doubt. A share gets two more successes and two
+  // more failures, so that an early 0% or 100% does not pass for exact. Means and shares read only the
+  // replicates that are new.
   double update(const Series& series);
 
  private:

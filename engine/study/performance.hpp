@@ -14,6 +14,10 @@ namespace simrun::study {
 
 inline constexpr std::array kPredictionMeasures = {"prediction_coverage", "prediction_width"};
 
+// The share of replicates that the method `verdict` rates strong.
+inline constexpr const char* kStrongMeasure = "strong";
+bool rates_trials(const Study& study);
+
 // How many replicates met a trouble.
 struct FailureCount {
   std::string index;
@@ -34,7 +38,7 @@ class CellPerformance {
   void add(const Replicate& replicate);
   std::size_t replicates() const { return replicates_; }
 
-  // In the order of measure_names(study.thresholds).
+  // In the order of measure_names(study.thresholds), and then kStrongMeasure where it applies.
   std::vector<Measure> measures(Procedure procedure) const;
   // First minus second, on the replicates where both are defined.
   std::vector<Measure> differences(const Comparison& comparison) const;
@@ -52,6 +56,7 @@ class CellPerformance {
   struct IndexSeries {
     std::vector<std::vector<TrueValue>> truths;  // of each estimand
     std::vector<std::vector<Estimate>> answers;
+    std::vector<std::size_t> rated_strong;  // of each answer
     std::vector<RunningMean> weights;
     std::vector<std::array<RunningMean, kPredictionMeasures.size()>> predictions;
     // One for each answer, then one for the index as a whole.

@@ -18,10 +18,26 @@ double order_statistic(std::vector<double>& sample, std::size_t rank) {
   return *place;
 }
 
+// An error is the root of a sum of squared influences. Fewer than ten terms' worth of that sum tell little of
+// those that have not been seen yet: with lognormal values and 100 replicates, an SD was three errors off in
+// 16% of samples, and this caught them all.
+template <class Influence>
+bool rests_on_few(std::size_t count, const Influence& influence) {
+  constexpr double kFewest = 10;
+  RunningMean centre;
+  for (std::size_t i = 0; i < count; ++i) centre.add(influence(i));
+  double squares = 0, fourths = 0;
+  for (std::size_t i = 0; i < count; ++i) {
+    squares += square(influence(i) - centre.mean());
+    fourths += square(square(influence(i) - centre.mean()));
+  }
+  return square(squares) < kFewest * fourths;
+}
+
 // The delta method for a square root. A constant zero has no error.
 Statistic root_of(const Statistic& square) {
   const double root = std::sqrt(square.value);
-  return {root, root > 0 ? square.mcse / (2 * root) : square.mcse, square.count};
+  return {root, root > 0 ? square.mcse / (2 * root) : square.mcse, square.count, square.mcse_is_doubtful};
 }
 
 }  // namespace
@@ -36,7 +52,11 @@ Statistic RunningMean::statistic() const {
   return {mean(), std::sqrt(variance() / static_cast<double>(count_)), count_};
 }
 
-Statistic mean_of(std::span<const double> sample) { return moments_of(sample).statistic(); }
+Statistic mean_of(std::span<const double> sample) {
+  Statistic mean = moments_of(sample).statistic();
+  mean.mcse_is_doubtful = rests_on_few(sample.size(), [&](std::size_t i) { return sample[i]; });
+  return mean;
+}
 
 Statistic share_of(std::size_t hits, std::size_t count) {
   if (count == 0) return {};
@@ -52,7 +72,8 @@ Statistic sd_of(std::span<const double> sample) {
   const double variance = moments.variance();
   // Var(s^2) = (mu_4 - sigma^4 (n - 3) / (n - 1)) / n, whatever the distribution.
   const double error = std::sqrt((fourth.mean() - square(variance) * (n - 3) / (n - 1)) / n);
-  return root_of({variance, error, sample.size()});
+  const auto influence = [&](std::size_t i) { return square(sample[i] - moments.mean()); };
+  return root_of({variance, error, sample.size(), rests_on_few(sample.size(), influence)});
 }
 
 Statistic median_of(std::vector<double> sample) {
@@ -71,9 +92,9 @@ Statistic median_of(std::vector<double> sample) {
 }
 
 Statistic root_mean_square_of(std::span<const double> sample) {
-  RunningMean squares;
-  for (const double x : sample) squares.add(square(x));
-  return root_of(squares.statistic());
+  std::vector<double> squares(sample.size());
+  std::ranges::transform(sample, squares.begin(), square);
+  return root_of(mean_of(squares));
 }
 
 Statistic variance_ratio_of(std::span<const double> numerator, std::span<const double> sample) {
@@ -81,13 +102,15 @@ Statistic variance_ratio_of(std::span<const double> numerator, std::span<const d
   const double variance = moments.variance();
   if (!(variance > 0)) return {kNaN, kNaN, sample.size()};
   const double ratio = moments_of(numerator).mean() / variance;
+  const auto influence_of = [&](std::size_t i) {
+    return (numerator[i] - ratio * square(sample[i] - moments.mean())) / variance;
+  };
   RunningMean influence;
-  for (std::size_t i = 0; i < sample.size(); ++i) {
-    influence.add((numerator[i] - ratio * square(sample[i] - moments.mean())) / variance);
-  }
+  for (std::size_t i = 0; i < sample.size(); ++i) influence.add(influence_of(i));
   // The second term is the part of a sample variance's error that the first order misses.
   const auto n = static_cast<double>(sample.size());
-  return {ratio, std::sqrt(influence.variance() / n + 2 * square(ratio) / (n * (n - 1))), sample.size()};
+  return {ratio, std::sqrt(influence.variance() / n + 2 * square(ratio) / (n * (n - 1))), sample.size(),
+          rests_on_few(sample.size(), influence_of)};
 }
 
 Statistic median_difference_of(const std::vector<double>& first, const std::vector<double>& second) {

@@ -14,6 +14,8 @@ struct Statistic {
   double value = kNaN;
   double mcse = kNaN;
   std::size_t count = 0;  // the replicates that it rests on
+  // A few extreme replicates decide the error, which can then be several times too small.
+  bool mcse_is_doubtful = false;
 };
 
 // Welford's recurrence, which gives a constant sample a variance of exactly zero.

@@ -80,7 +80,7 @@ class StatementSampler final : public ModelSampler {
     const ColumnSources& sources = view == View::observed ? model_->observed : model_->complete;
     std::vector<std::size_t> wanted;
     if (view == View::observed) wanted = {model_->size, model_->allocation};
-    if (const auto& stated = model_->stated; stated)
+    if (const auto& stated = model_->stated; stated && view == View::observed)
       wanted.insert(wanted.end(),
                     {stated->alpha, stated->beta, stated->se_alpha, stated->se_beta, stated->correlation});
     for (const std::string& column : wanted_columns) {

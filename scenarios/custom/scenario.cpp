@@ -67,6 +67,10 @@ void try_out(const study::Scenario& scenario) {
     sampler->next_trial(2 * kArm);
     for (const bool treated : {true, false}) sampler->next_block(treated, kArm);
   }
+  if (scenario.needs_trial_size()) return;
+  const auto alone = scenario.sampler({});
+  alone->seed(random::Key(0));
+  for (int trial = 0; trial < kTrials; ++trial) alone->next_trial(0);
 }
 
 }  // namespace

@@ -169,11 +169,15 @@ def _add_estimand(page: Page, summary: Summary, replicates: Replicates) -> None:
 
 def _add_results(page: Page, summary: Summary, replicates: Replicates) -> None:
     page.section("In brief")
+    if summary.trials_needed:
+        page.paragraph(summary.trials_needed["question"])
+        page.points([setting["text"] for setting in summary.trials_needed["settings"]])
     page.paragraph(summary.conclusion[0])
     page.points(summary.conclusion[1:])
     corrected = any(method.endswith("_pd") for method in summary.all_methods)
     page.paragraph("N is the number of trials. Tables give Monte Carlo standard errors in brackets, and the "
-                   "count of replicates behind their first measure."
+                   "count of replicates behind their first measure. An error with a ? rests on a few "
+                   "extreme replicates, and may be several times too small."
                    + " PD is the correction to a positive definite covariance." * corrected)
     for estimand in summary.estimands:
         _add_estimand(page, summary.of(estimand), replicates.of(estimand))

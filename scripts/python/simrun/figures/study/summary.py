@@ -17,11 +17,13 @@ class Measure(NamedTuple):
     value: float = math.nan
     mcse: float = math.nan
     replicates: int = 0
+    doubtful: bool = False  # its error
 
 
 def read_measure(entry: Json) -> Measure:
     return Measure(number(entry.get("infinite_value", entry["value"])),
-                   number(entry.get("infinite_mcse", entry["mcse"])), entry["count"])
+                   number(entry.get("infinite_mcse", entry["mcse"])), entry["count"],
+                   entry.get("mcse_is_doubtful", False))
 
 
 @dataclass(frozen=True)
@@ -71,6 +73,7 @@ class Summary:
         self.builds: list[Json] = content["builds"]
         self.config: Json = content["config"]
         self.conclusion: list[str] = content["conclusion"]
+        self.trials_needed: Json = content["trials_needed"]
         self.estimands: dict[str, str] = {each["name"]: each["label"] for each in content["estimands"]}
         self.estimand = estimand or next(iter(self.estimands))
         self.symbol = self.estimands[self.estimand]

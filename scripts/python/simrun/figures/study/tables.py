@@ -13,7 +13,8 @@ _TRUTH = ("mean_truth", "sd_truth", "truth_noise_share")
 
 
 def _text(measure: Measure) -> str:
-    return with_error(measure.value, measure.mcse)
+    text = with_error(measure.value, measure.mcse)
+    return text.replace(")", "?)") if measure.doubtful else text
 
 
 def _add_cell_table(page: Page, summary: Summary, title: str, labels: Sequence[str], numbers: Sequence[str],

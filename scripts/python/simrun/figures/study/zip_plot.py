@@ -49,7 +49,8 @@ def _draw_panel(axes: Axes, middle: float, low: Numbers, high: Numbers, coverage
     rows = spread_out(range(low.size), _MOST_INTERVALS)
     low, high = low[rows], high[rows]
     centiles = 100 * (np.array(rows) + 0.5) / (rows[-1] + 1)
-    misses = (low > 0) | (high < 0)
+    # By the engine's count, which allows for the truth's numerical error at a limit of 0.
+    misses = centiles > 100 * coverage
     left, right = (middle + np.clip(limit, -1, 1) for limit in (low, high))
     for chosen, colour in ((~misses, _COVERS), (misses, _MISSES)):
         _strokes(axes, left[chosen], right[chosen], centiles[chosen], color=colour, snap=False,
