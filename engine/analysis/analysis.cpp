@@ -16,7 +16,7 @@ namespace simrun::analysis {
 namespace {
 
 void check_plan(const Trials& trials, const Plan& plan) {
-  for (const std::string& column : plan.pipeline.effects.adjust.columns()) {
+  for (const std::string& column : plan.pipeline.adjusted_columns()) {
     if (column == trials.treatment || column == trials.outcome.value || column == trials.outcome.time) {
       throw InputError(
           fmt::format("effects.adjust reads {}, which is the treatment or the outcome; "
@@ -90,7 +90,7 @@ struct IndexWork {
     const IndexOptions& options = plan.options[position];
     index.name = spec.name;
     index.outline = {
-        spec.kind_name(),   index_inputs(spec), {}, {spec.contrast, plan.pipeline.effects.contrast},
+        spec.kind_name(),   index_inputs(spec), {}, {spec.contrast, plan.pipeline.effects_of(spec).contrast},
         options.same_scale, options.published};
     Findings warnings = warnings_on_fit(index, plan);
     if (options.saved) {
@@ -143,7 +143,7 @@ Analysis analyse(const Trials& trials, const Plan& plan, const Findings& of_inpu
     warnings[i] = IndexWork{plan, i, index}.analyse_effects(of_input, refits[i], {});
     index.outline.markers = markers_of(spec, trials, plan);
     index.participants =
-        examine_participants(trials, spec, pipeline.effects, pipeline.inference.level, index.result);
+        examine_participants(trials, spec, pipeline.effects_of(spec), pipeline.inference.level, index.result);
     steps.add(1);
   });
   warnings.push_back(warnings_on_participants(*analysis.description, trials.outcome.horizon));

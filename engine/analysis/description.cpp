@@ -157,7 +157,7 @@ std::vector<Distribution> distributions(const Trials& trials, const Plan& plan) 
   for (const IndexSpec& index : plan.pipeline.indices) {
     if (!index.time()) add(index_inputs(index));
   }
-  add(plan.pipeline.effects.adjust.columns());
+  add(plan.pipeline.adjusted_columns());
   add(plan.describe);
 
   std::vector<Distribution> results;
@@ -215,7 +215,7 @@ std::vector<std::string> markers_of(const IndexSpec& index, const Trials& trials
   if (!markers.empty() || !plan.markers.empty()) return markers;
 
   markers = index_inputs(index);
-  const std::vector<std::string> adjust = plan.pipeline.effects.adjust.columns();
+  const std::vector<std::string> adjust = plan.pipeline.effects_of(index).adjust.columns();
   std::erase_if(markers, [&](const std::string& input) {
     return trials.table.at(input).is_factor() || std::ranges::count(adjust, input) > 0;
   });

@@ -63,7 +63,7 @@ std::vector<RefitsByTrial> add_evidence(const Trials& trials, std::span<const In
   for (std::size_t i = 0; i < indices.size(); ++i) {
     const IndexSpec& index = indices[i];
     IndexResult& result = results[i];
-    count_arms(trials, index, effects, result);
+    count_arms(trials, index, index.effects_or(effects), result);
     note_give_aways(trials, index, result);
     const std::size_t count = result.trials.size();
     if (!index.learner() || index.cross_fit() || count < meta::kFewestTrials) continue;

@@ -154,14 +154,15 @@ void run_jobs(const Trials& trials, const std::vector<Job>& jobs, const EffectsS
     return trials.complete || std::ranges::none_of(trials.table.at(column).values,
                                                    [](double value) { return std::isnan(value); });
   };
-  std::map<std::vector<std::string>, std::vector<Job>> jobs_by_columns;
+  // Jobs go together if they have the same effects and the same rows.
+  std::map<std::pair<std::string, std::vector<std::string>>, std::vector<Job>> groups;
   for (const Job& job : jobs) {
-    std::vector<std::string> required = required_columns(*job.index, effects);
+    std::vector<std::string> required = required_columns(*job.index, job.index->effects_or(effects));
     std::erase_if(required, never_missing);
-    jobs_by_columns[required].push_back(job);
+    groups[{job.index->own_effects ? job.index->name : "", required}].push_back(job);
   }
-  for (const auto& [required, sharing] : jobs_by_columns)
-    run_on_cohort(Cohort(trials, required), sharing, effects, key);
+  for (const auto& [shared, group] : groups)
+    run_on_cohort(Cohort(trials, shared.second), group, group.front().index->effects_or(effects), key);
 }
 
 }  // namespace

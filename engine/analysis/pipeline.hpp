@@ -12,6 +12,8 @@
 
 namespace simrun::analysis {
 
+// In all these, `effects` are for the indices that have none of their own.
+
 // The first half: selects rows, fits the index and estimates each trial's effects. A numerical
 // failure becomes a cause. For a fixed column a trial's effect depends only on its own rows, its
 // label and the key, so trials may be passed in batches, unless the effects are smoothed.

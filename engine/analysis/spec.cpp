@@ -1,6 +1,7 @@
 #include "analysis/spec.hpp"
 
 #include "core/overloaded.hpp"
+#include "core/text.hpp"
 #include "learners/evaluator.hpp"
 #include "learners/learner.hpp"
 
@@ -52,6 +53,12 @@ std::vector<std::string> IndexSpec::columns() const {
                                  return names;
                                }},
                     kind);
+}
+
+std::vector<std::string> PipelineSpec::adjusted_columns() const {
+  std::vector<std::string> columns;
+  for (const IndexSpec& index : indices) append_new(columns, effects_of(index).adjust.columns());
+  return columns;
 }
 
 }  // namespace simrun::analysis

@@ -41,28 +41,6 @@ struct AppliedIndex {
 // The trials' effects are given, so there is no index to evaluate.
 struct GivenEstimates {};
 
-struct IndexSpec {
-  std::string name;
-  std::variant<GivenEstimates, MarkerIndex, TimedIndex, LearnedIndex, AppliedIndex> kind = {};
-  effects::Contrast contrast = effects::Contrast::difference;  // with the default resolved
-  std::optional<std::string> weights = {};                     // a column of sampling weights
-
-  template <class Kind>
-  const Kind* as() const {
-    return std::get_if<Kind>(&kind);
-  }
-  // Each of these is null for the kinds that have none.
-  const std::string* column() const;  // that holds the index's values
-  const std::string* time() const;
-  const learners::LearnerSpec* learner() const;
-
-  bool cross_fit() const;
-  // "column", "time", "saved", "estimates", or the learner's type.
-  std::string kind_name() const;
-  // Those that it reads, kControlRiskLogit among them.
-  std::vector<std::string> columns() const;
-};
-
 // `cox` pairs a hazard ratio with any unadjusted effect, by their influence values.
 enum class Estimator { means, ancova, standardized, cox };
 
@@ -84,6 +62,32 @@ struct EffectsSpec {
   bool smoothed = false;  // a trial's variance of beta then depends on the other trials
 };
 
+struct IndexSpec {
+  std::string name;
+  std::variant<GivenEstimates, MarkerIndex, TimedIndex, LearnedIndex, AppliedIndex> kind = {};
+  effects::Contrast contrast = effects::Contrast::difference;  // with the default resolved
+  std::optional<std::string> weights = {};                     // a column of sampling weights
+  std::optional<EffectsSpec> own_effects = {};                 // in place of the pipeline's
+
+  template <class Kind>
+  const Kind* as() const {
+    return std::get_if<Kind>(&kind);
+  }
+  // Each of these is null for the kinds that have none.
+  const std::string* column() const;  // that holds the index's values
+  const std::string* time() const;
+  const learners::LearnerSpec* learner() const;
+
+  const EffectsSpec& effects_or(const EffectsSpec& shared) const {
+    return own_effects ? *own_effects : shared;
+  }
+  bool cross_fit() const;
+  // "column", "time", "saved", "estimates", or the learner's type.
+  std::string kind_name() const;
+  // Those that it reads, kControlRiskLogit among them.
+  std::vector<std::string> columns() const;
+};
+
 // A time-to-event marker takes `cox` whatever the outcome's estimator is.
 inline Estimator estimator_for(const IndexSpec& index, const EffectsSpec& effects) {
   return index.time() != nullptr ? Estimator::cox : effects.estimator;
@@ -94,6 +98,10 @@ struct PipelineSpec {
   std::vector<IndexSpec> indices;
   EffectsSpec effects;
   meta::InferenceSpec inference;
+
+  const EffectsSpec& effects_of(const IndexSpec& index) const { return index.effects_or(effects); }
+  // Those that any index's effects adjust for.
+  std::vector<std::string> adjusted_columns() const;
 };
 
 }  // namespace simrun::analysis

@@ -150,7 +150,7 @@ Findings warnings_on_fit(const IndexAnalysis& index, const Plan& plan) {
 Findings warnings_on_results(const IndexAnalysis& index, const Plan& plan, std::size_t position) {
   Findings warnings;
   check_cross_fitting(index, warnings);
-  check_draws(index, plan.pipeline.effects.bootstrap, warnings);
+  check_draws(index, plan.pipeline.effects_of(plan.pipeline.indices[position]).bootstrap, warnings);
   check_variances(index, warnings);
   check_extrapolation(index, warnings);
   check_prior(index, plan.inference(position), warnings);

@@ -37,13 +37,18 @@ void check_generated_size(const study::Cell& cell, std::size_t trials_held) {
   }
 }
 
+void warn_of_no_fit(const analysis::IndexSpec& index, const analysis::IndexResult& failed) {
+  Context::current().warn(
+      fmt::format("the index {} has no fit, so no column: {}", quote(index.name), failed.fit_failure));
+}
+
 // As the replicate fits them: on all its trials, however few are printed.
 std::vector<GeneratedIndex> fit_indices(const analysis::Trials& trials,
                                         const analysis::PipelineSpec& pipeline, std::size_t printed,
                                         random::Key key) {
   std::vector<GeneratedIndex> fitted;
   for (const analysis::IndexSpec& index : pipeline.indices) {
-    if (!index.learner()) continue;
+    if (index.column()) continue;
     std::vector<analysis::Refit> refits(index.cross_fit() ? printed : 1, {&index, {}});
     for (std::size_t trial = 0; index.cross_fit() && trial < printed; ++trial)
       refits[trial].without = {trials.labels[trial]};
@@ -52,8 +57,7 @@ std::vector<GeneratedIndex> fit_indices(const analysis::Trials& trials,
     if (failed == fits.end()) {
       fitted.push_back({&index, std::move(fits)});
     } else {
-      Context::current().warn(
-          fmt::format("the index {} has no fit, so no column: {}", quote(index.name), failed->fit_failure));
+      warn_of_no_fit(index, *failed);
     }
   }
   return fitted;
@@ -78,8 +82,12 @@ void generate(const study::Study& study, const GenerateOptions& options, std::os
   if (!study.has_participants())
     return output::write_trial_estimates(csv, simulator.estimates(position, replicate, count));
   std::vector<GeneratedIndex> fitted;
+  study::Trained trained;
   if (options.fitted) {
-    fitted = fit_indices(simulator.participants(position, replicate, 0, cell.trials), study.pipeline, count,
+    trained = simulator.trained(position, replicate);
+    for (const auto& [index, failure] : trained.failures)
+      warn_of_no_fit(study.pipeline.indices[index], failure);
+    fitted = fit_indices(simulator.participants(position, replicate, 0, cell.trials), trained.pipeline, count,
                          random::Key(study::pipeline_seed(study, cell, replicate)));
   }
   for (std::size_t trial = 0; trial < count && csv; ++trial) {

@@ -91,7 +91,7 @@ output::Replay replay(const std::filesystem::path& file, const ReplayOptions& op
   const study::Study& study = results.study();
   const study::Job job = chosen_job(study, options);
   const std::filesystem::path& folder = options.write;
-  for (const char* name : {replay_data(study), kReplayConfig}) {
+  for (const char* name : {replay_data(study), kReplayConfig, kReplayIndices}) {
     if (folder.empty() || options.overwrite || !std::filesystem::exists(folder / name)) continue;
     throw InputError(
         fmt::format("{} exists; choose another folder, or add --overwrite", (folder / name).string()));
@@ -106,7 +106,7 @@ output::Replay replay(const std::filesystem::path& file, const ReplayOptions& op
   with_threads(affordable_workforce(study, options.threads).threads,
                [&] { replayed.replicate = simulator.run(job.cell, job.number, &replayed.details); });
   if (!folder.empty()) {
-    write_replay_files(folder, study, simulator, job);
+    write_replay_files(folder, study, simulator, job, replayed.details);
     context.info(fmt::format("wrote {}, and {} for 'simrun analyze'", (folder / replay_data(study)).string(),
                              (folder / kReplayConfig).string()));
   }

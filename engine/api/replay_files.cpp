@@ -4,6 +4,7 @@
 
 #include "config/pipeline_config.hpp"
 #include "output/participants_csv.hpp"
+#include "store/saved_index.hpp"
 #include "store/whole_file.hpp"
 #include "study/answers.hpp"
 
@@ -20,7 +21,45 @@ meta::InferenceSpec replayed_inference(const study::Study& study) {
   return inference;
 }
 
-Json replay_config(const study::Study& study, study::Job job) {
+// An analysis cannot draw the training trials, so it is given those indices as saved ones.
+Json trained_indices_json(const study::Study& study, std::span<const analysis::IndexResult> results) {
+  analysis::Analysis found;
+  analysis::Plan plan;
+  for (std::size_t i = 0; i < results.size(); ++i) {
+    const analysis::IndexSpec& spec = study.pipeline.indices[i];
+    if (!study.training.contains(spec.name)) continue;
+    plan.pipeline.indices.push_back(spec);
+    analysis::IndexAnalysis& index = found.indices.emplace_back();
+    index.name = spec.name;
+    index.result = results[i];
+    index.outline.contrasts = {spec.contrast, study.pipeline.effects_of(spec).contrast};
+    index.outline.same_scale = spec.contrast == index.outline.contrasts.outcome;
+  }
+  return store::saved_indices_json(found, plan, study.cells.front().scenario->outcome());
+}
+
+void write_replayed_pipeline(const study::Study& study, std::span<const analysis::IndexResult> results,
+                             Json& config) {
+  analysis::PipelineSpec pipeline = study.pipeline;
+  pipeline.indices.clear();
+  for (std::size_t i = 0; i < results.size(); ++i) {
+    const bool is_trained = study.training.contains(study.pipeline.indices[i].name);
+    if (is_trained && !results[i].fit) continue;
+    pipeline.indices.push_back(study.pipeline.indices[i]);
+    if (is_trained) pipeline.indices.back().kind = analysis::AppliedIndex{};
+  }
+  config::write_pipeline(pipeline, config);
+  Json indices = *config.find("indices");
+  for (const analysis::IndexSpec& index : pipeline.indices) {
+    if (!index.as<analysis::AppliedIndex>()) continue;
+    Json keys = *indices.find(index.name);
+    indices.set(index.name, keys.set("saved", kReplayIndices));
+  }
+  config.set("indices", std::move(indices));
+}
+
+Json replay_config(const study::Study& study, study::Job job,
+                   std::span<const analysis::IndexResult> results) {
   const study::Cell& cell = study.cells[job.cell];
   Json config = Json::object({{"title", fmt::format("Simulated data: replicate {} of cell {} of {}",
                                                     job.number, job.cell, study.name)},
@@ -29,7 +68,7 @@ Json replay_config(const study::Study& study, study::Job job) {
   if (study.has_participants()) {
     source.set("trial", "trial").set("treatment", study::kTreatment).set("control", 0);
     config.set("data", source.set("outcome", config::outcome_json(cell.scenario->outcome())));
-    config::write_pipeline(study.pipeline, config);
+    write_replayed_pipeline(study, results, config);
   } else {
     if (cell.trial_size > 0 || cell.scenario->sets_trial_sizes()) source.set("size", "size");
     config.set("estimates", source);
@@ -40,8 +79,11 @@ Json replay_config(const study::Study& study, study::Job job) {
 }  // namespace
 
 void write_replay_files(const std::filesystem::path& folder, const study::Study& study,
-                        const study::Simulator& simulator, study::Job job) {
+                        const study::Simulator& simulator, study::Job job,
+                        std::span<const analysis::IndexResult> results) {
   std::filesystem::create_directories(folder);
+  if (!study.training.empty())
+    store::write_whole_file(folder / kReplayIndices, trained_indices_json(study, results).dump() + '\n');
   store::write_whole_file(folder / replay_data(study), [&](std::ostream& out) {
     if (!study.has_participants())
       return output::write_trial_estimates(
@@ -52,8 +94,9 @@ void write_replay_files(const std::filesystem::path& folder, const study::Study&
       output::write_participants(out, rows);
     }
   });
-  store::write_whole_file(folder / kReplayConfig,
-                          [&](std::ostream& out) { out << replay_config(study, job).dump() << '\n'; });
+  store::write_whole_file(folder / kReplayConfig, [&](std::ostream& out) {
+    out << replay_config(study, job, results).dump() << '\n';
+  });
 }
 
 }  // namespace simrun::api

@@ -65,7 +65,8 @@ std::string memory_remedy(const study::Study& study, const MemoryNeed& need) {
                                ? "the n that 'scenario.trial' sets"
                                : fmt::format("'design.trial_size' ({})", cell.trial_size);
   const char* truth = study.truth.method == study::TruthMethod::monte_carlo ? ", 'truth.trials'" : "";
-  return fmt::format("lower 'design.trials' ({}), {}{} or 'inference.bootstrap'", cell.trials, size, truth);
+  return fmt::format("lower 'design.trials' ({}), {}{}{} or 'inference.bootstrap'", cell.trials, size, truth,
+                     study.training.empty() ? "" : ", an index's 'training'");
 }
 
 }  // namespace

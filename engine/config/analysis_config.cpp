@@ -42,7 +42,7 @@ SavedIndex read_saved_key(const ConfigNode& node, const std::string& name,
 void adopt_saved(SavedIndex saved, const ConfigNode& node, const analysis::Outcome& outcome, Plan& plan,
                  std::size_t position) {
   IndexSpec& index = plan.pipeline.indices[position];
-  if (saved.contrasts.outcome != plan.pipeline.effects.contrast) {
+  if (saved.contrasts.outcome != plan.pipeline.effects_of(index).contrast) {
     node.fail(fmt::format("was saved with the effects' contrast {}; set effects.contrast to that",
                           name_of(saved.contrasts.outcome)));
   }
@@ -100,7 +100,7 @@ void read_indices(const ConfigNode& root, data::DataSpec& data, const AnalysisOv
     IndexSpec& index = plan.pipeline.indices[i];
     if (auto* learned = std::get_if<analysis::LearnedIndex>(&index.kind)) learned->ranks_inputs = true;
     analysis::IndexOptions& options = plan.options[i];
-    options.same_scale = index.learner() && index.contrast == plan.pipeline.effects.contrast;
+    options.same_scale = index.learner() && index.contrast == plan.pipeline.effects_of(index).contrast;
     if (index.learner() && index.learner()->truncate.value_or(kInfinity) < outcome.horizon) {
       node.at("learner")
           .at("truncate")
@@ -111,9 +111,10 @@ void read_indices(const ConfigNode& root, data::DataSpec& data, const AnalysisOv
     } else if (const auto saved = node.find("saved")) {
       adopt_saved(read_saved_key(*saved, index.name, load_saved), node, outcome, plan, i);
     }
-    if (index.as<analysis::AppliedIndex>()) check_index(node, index, plan.pipeline.effects, context);
+    if (index.as<analysis::AppliedIndex>())
+      check_index(node, index, plan.pipeline.effects_of(index), context);
     options.same_scale = node.boolean_or("same_scale", options.same_scale);
-    if (options.same_scale && index.contrast != plan.pipeline.effects.contrast) {
+    if (options.same_scale && index.contrast != plan.pipeline.effects_of(index).contrast) {
       node.fail("same_scale needs the index's contrast to be that of the outcome");
     }
     if (const auto prior = node.find("prior_sd")) options.prior_sd_alpha = prior->positive();

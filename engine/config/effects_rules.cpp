@@ -32,6 +32,8 @@ void check_estimator(const ConfigNode& node, const analysis::EffectsSpec& effect
     estimator.fail("cox gives a log_hazard_ratio; set the contrast to that, or remove this key");
   if (!of_hazards && context.time_to_event && effects.estimator != Estimator::standardized)
     estimator.fail("a time-to-event outcome needs standardized, or the contrast log_hazard_ratio");
+  if (!of_hazards && context.time_to_event && !context.has_horizon)
+    key_or_self(node, "contrast").fail(R"(compares risks by a horizon; add "horizon" to the outcome)");
   check_ancova_contrast(node, effects.estimator, effects.contrast);
 }
 

@@ -57,6 +57,48 @@ Contrast read_contrast(const ConfigNode& node, Contrast fallback) {
   return named ? named->row("contrast", effects::kContrasts).value : fallback;
 }
 
+// Whether these effects, in place of some that are or are not hazard ratios, are hazard ratios.
+bool names_hazard_ratio(const std::optional<ConfigNode>& node, bool otherwise) {
+  if (node && node->has("contrast")) return of_hazards(read_contrast(*node, {}));
+  return node && node->has("estimator") ? node->at("estimator").text() == name_of(Estimator::cox) : otherwise;
+}
+
+// The node's keys replace those of `effects`, which loses the settings that then no longer apply.
+analysis::EffectsSpec read_effects(const ConfigNode& node, analysis::EffectsSpec effects,
+                                   const PipelineContext& context) {
+  node.allow_keys({"estimator", "contrast", "adjust", "bootstrap", "sandwich", "smoothed"});
+  if (const bool hazards = names_hazard_ratio(node, of_hazards(effects.contrast));
+      hazards != of_hazards(effects.contrast)) {
+    effects.estimator = hazards ? Estimator::cox : Estimator::standardized;
+    effects.contrast = hazards ? Contrast::log_hazard_ratio : Contrast::difference;
+  }
+  if (const auto named = node.find("estimator"))
+    effects.estimator = named->row("estimator", analysis::kEstimators).value;
+  effects.contrast = read_contrast(node, effects.contrast);
+  if (effects.estimator == Estimator::means || effects.estimator == Estimator::cox) effects.adjust = {};
+  if (effects.estimator != Estimator::ancova) effects.sandwich = effects::Sandwich::hc0;
+  if (const auto adjust = node.find("adjust")) effects.adjust = read_formula(*adjust, context, false);
+  effects.smoothed = node.boolean_or(
+      "smoothed", effects.smoothed && is_ratio(effects.contrast) && !of_hazards(effects.contrast));
+  check_effects(node, effects, context);
+  effects.bootstrap = node.integer_or("bootstrap", effects.bootstrap, kFewestDraws, kMostDraws);
+  if (const auto named = node.find("sandwich"))
+    effects.sandwich = named->row("sandwich", effects::kSandwiches).value;
+  return effects;
+}
+
+// With the keys that it takes to replace `inherited`.
+Json effects_json(const analysis::EffectsSpec& effects, const analysis::EffectsSpec& inherited = {}) {
+  Json json =
+      Json::object({{"estimator", name_of(effects.estimator)}, {"contrast", name_of(effects.contrast)}});
+  if (!effects.adjust.source.empty()) json.set("adjust", effects.adjust.source);
+  if (effects.estimator == Estimator::standardized) json.set("bootstrap", effects.bootstrap);
+  if (effects.estimator == Estimator::ancova && effects.sandwich != inherited.sandwich)
+    json.set("sandwich", row_of(effects::kSandwiches, effects.sandwich).name);
+  if (effects.smoothed != inherited.smoothed) json.set("smoothed", effects.smoothed);
+  return json;
+}
+
 // A fitted index is on the outcome's scale; beside a hazard ratio, it is a risk.
 Contrast default_contrast(const analysis::IndexSpec& index, Contrast of_outcome) {
   if (index.time()) return Contrast::log_hazard_ratio;
@@ -64,12 +106,12 @@ Contrast default_contrast(const analysis::IndexSpec& index, Contrast of_outcome)
   return row_of(effects::kContrasts, of_outcome).of_fitted_index;
 }
 
-analysis::IndexSpec read_index(const ConfigNode& node, const analysis::EffectsSpec& effects,
+analysis::IndexSpec read_index(const ConfigNode& node, const analysis::EffectsSpec& shared,
                                const PipelineContext& context) {
   std::vector<std::string> sources = {"column", "learner", "time"};
   if (context.read_saved) sources.emplace_back("saved");
   std::vector<std::string> keys = sources;
-  keys.insert(keys.end(), {"event", "contrast", "weights", "cross_fit"});
+  keys.insert(keys.end(), {"event", "contrast", "weights", "cross_fit", "effects"});
   keys.insert(keys.end(), context.more_index_keys.begin(), context.more_index_keys.end());
   node.allow_keys(keys);
   if (std::count_if(sources.begin(), sources.end(), [&](const auto& key) { return node.has(key); }) != 1) {
@@ -78,6 +120,8 @@ analysis::IndexSpec read_index(const ConfigNode& node, const analysis::EffectsSp
 
   analysis::IndexSpec index;
   index.name = node.key();
+  if (const auto own = node.find("effects")) index.own_effects = read_effects(*own, shared, context);
+  const analysis::EffectsSpec& effects = index.effects_or(shared);
   if (!node.has("time") && node.has("event"))
     node.at("event").fail(R"(goes with "time", for a time-to-event marker; remove it)");
   if (!node.has("learner")) node.refuse_keys({"cross_fit"}, "an index that is not fitted");
@@ -101,30 +145,7 @@ analysis::IndexSpec read_index(const ConfigNode& node, const analysis::EffectsSp
   return index;
 }
 
-analysis::EffectsSpec read_effects(const ConfigNode& root, const PipelineContext& context) {
-  analysis::EffectsSpec effects;
-  if (context.time_to_event) effects.estimator = Estimator::standardized;
-  const auto node = root.find("effects");
-  if (!node) return effects;
-
-  node->allow_keys({"estimator", "contrast", "adjust", "bootstrap", "sandwich", "smoothed"});
-  if (asks_for_hazard_ratio(root)) {
-    effects.estimator = Estimator::cox;
-    effects.contrast = Contrast::log_hazard_ratio;
-  }
-  if (const auto named = node->find("estimator"))
-    effects.estimator = named->row("estimator", analysis::kEstimators).value;
-  effects.contrast = read_contrast(*node, effects.contrast);
-  if (const auto adjust = node->find("adjust")) effects.adjust = read_formula(*adjust, context, false);
-  effects.smoothed = node->boolean_or("smoothed", false);
-  check_effects(*node, effects, context);
-  effects.bootstrap = node->integer_or("bootstrap", effects.bootstrap, kFewestDraws, kMostDraws);
-  if (const auto named = node->find("sandwich"))
-    effects.sandwich = named->row("sandwich", effects::kSandwiches).value;
-  return effects;
-}
-
-Json index_json(const analysis::IndexSpec& index) {
+Json index_json(const analysis::IndexSpec& index, const analysis::EffectsSpec& shared) {
   Json json = Json::object();
   std::visit(Overloaded{[](const analysis::GivenEstimates&) {},
                         [&](const analysis::MarkerIndex& marker) { json.set("column", marker.column); },
@@ -143,32 +164,27 @@ Json index_json(const analysis::IndexSpec& index) {
              index.kind);
   json.set("contrast", name_of(index.contrast));
   if (index.weights) json.set("weights", *index.weights);
-  return json;
-}
-
-Json effects_json(const analysis::EffectsSpec& effects) {
-  Json json =
-      Json::object({{"estimator", name_of(effects.estimator)}, {"contrast", name_of(effects.contrast)}});
-  if (!effects.adjust.source.empty()) json.set("adjust", effects.adjust.source);
-  if (effects.estimator == Estimator::standardized) json.set("bootstrap", effects.bootstrap);
-  if (effects.sandwich != effects::Sandwich::hc0)
-    json.set("sandwich", row_of(effects::kSandwiches, effects.sandwich).name);
-  if (effects.smoothed) json.set("smoothed", true);
+  if (index.own_effects) json.set("effects", effects_json(*index.own_effects, shared));
   return json;
 }
 
 }  // namespace
 
-bool asks_for_hazard_ratio(const ConfigNode& root) {
-  const auto node = root.find("effects");
-  if (!node) return false;
-  if (node->has("contrast")) return of_hazards(read_contrast(*node, {}));
-  return node->text_or("estimator", "") == name_of(Estimator::cox);
+bool asks_for_hazard_ratio(const ConfigNode& root) { return names_hazard_ratio(root.find("effects"), false); }
+
+bool mixes_hazards_and_risks(const ConfigNode& root) {
+  const bool shared = asks_for_hazard_ratio(root);
+  const auto indices = root.find("indices");
+  return indices && std::ranges::any_of(indices->members(), [&](const ConfigNode& index) {
+           return names_hazard_ratio(index.find("effects"), shared) != shared;
+         });
 }
 
 analysis::PipelineSpec read_pipeline(const ConfigNode& root, const PipelineContext& context) {
   analysis::PipelineSpec pipeline;
-  pipeline.effects = read_effects(root, context);
+  if (context.time_to_event) pipeline.effects.estimator = Estimator::standardized;
+  if (const auto node = root.find("effects"))
+    pipeline.effects = read_effects(*node, pipeline.effects, context);
   for (const ConfigNode& index : named_members(root.at("indices"), "indices", kMaxIndices)) {
     pipeline.indices.push_back(read_index(index, pipeline.effects, context));
   }
@@ -212,7 +228,8 @@ void read_method_settings(const ConfigNode& node, meta::InferenceSpec& inference
 
 void write_pipeline(const analysis::PipelineSpec& pipeline, Json& root) {
   Json indices = Json::object();
-  for (const analysis::IndexSpec& index : pipeline.indices) indices.set(index.name, index_json(index));
+  for (const analysis::IndexSpec& index : pipeline.indices)
+    indices.set(index.name, index_json(index, pipeline.effects));
   root.set("indices", std::move(indices));
   root.set("effects", effects_json(pipeline.effects));
   root.set("inference", inference_json(pipeline.inference));

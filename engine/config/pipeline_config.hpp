@@ -31,6 +31,8 @@ struct PipelineContext {
 
 // Whether the outcome's contrast is log_hazard_ratio, which changes what an outcome must state.
 bool asks_for_hazard_ratio(const ConfigNode& root);
+// Whether some index's own effects say otherwise.
+bool mixes_hazards_and_risks(const ConfigNode& root);
 
 // Both take the config's root. `effects` and `inference` may be absent.
 analysis::PipelineSpec read_pipeline(const ConfigNode& root, const PipelineContext& context);

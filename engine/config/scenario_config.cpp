@@ -24,9 +24,9 @@ void read_custom_outcome(const ConfigNode& node, custom::Spec& spec) {
   node.allow_keys({"time", "event", "horizon", "uncensored_time"});
   spec.outcome = {node.at("event").text(), node.at("time").text(), kInfinity};
   if (const auto horizon = node.find("horizon")) spec.outcome.horizon = horizon->positive();
-  if (!spec.truth_is_censored && !spec.outcome.has_horizon()) node.fail(kHorizonMissing);
-  if (!spec.truth_is_censored || node.has("uncensored_time"))
-    spec.uncensored_time = node.at("uncensored_time").text();
+  const bool of_risks = !spec.truth_is_censored || spec.has_both_truths;
+  if (of_risks && !spec.outcome.has_horizon()) node.fail(kHorizonMissing);
+  if (of_risks || node.has("uncensored_time")) spec.uncensored_time = node.at("uncensored_time").text();
 }
 
 custom::Sampling read_sampling(const ConfigNode& node) {
@@ -38,9 +38,10 @@ custom::Sampling read_sampling(const ConfigNode& node) {
   return sampling;
 }
 
-custom::Spec read_custom(const ConfigNode& node, bool of_hazards) {
+custom::Spec read_custom(const ConfigNode& node, bool of_hazards, bool of_both) {
   custom::Spec spec;
   spec.truth_is_censored = of_hazards;
+  spec.has_both_truths = of_both;
   if (const auto trial = node.find("trial")) spec.trial = read_statements(*trial);
   if (node.has("participant") || spec.trial.empty())
     spec.participant = read_statements(node.at("participant"));
@@ -68,7 +69,7 @@ void write_custom(const custom::Spec& spec, Json& json) {
 
 }  // namespace
 
-ScenarioConfig::ScenarioConfig(ConfigNode node, bool of_hazards) : node_(std::move(node)) {
+ScenarioConfig::ScenarioConfig(ConfigNode node, bool of_hazards, bool of_both) : node_(std::move(node)) {
   node_.allow_keys({"type", "parameters", "trial", "participant", "outcome", "sampling"});
   const std::vector<scenarios::BuiltIn>& built_ins = scenarios::built_in_scenarios();
   std::vector<std::string> types;
@@ -81,7 +82,7 @@ ScenarioConfig::ScenarioConfig(ConfigNode node, bool of_hazards) : node_(std::mo
     built_in_ = &built_ins[type];
     node_.refuse_keys({"trial", "participant", "outcome", "sampling"}, "a built-in scenario");
   } else {
-    custom_ = read_custom(node_, of_hazards);
+    custom_ = read_custom(node_, of_hazards, of_both);
   }
   if (const auto parameters = node_.find("parameters")) {
     for (const ConfigNode& parameter : parameters->members()) {

@@ -20,8 +20,9 @@ inline constexpr const char* kTrialsAlone =
 // A study's key `scenario`.
 class ScenarioConfig {
  public:
-  // `of_hazards` tells that the outcome's contrast is a hazard ratio.
-  ScenarioConfig(ConfigNode node, bool of_hazards);
+  // `of_hazards` tells that the outcome's contrast is a hazard ratio, and `of_both` that some index differs
+  // in this.
+  ScenarioConfig(ConfigNode node, bool of_hazards, bool of_both);
 
   // Those of scenario.parameters.
   const study::Parameters& fixed() const { return fixed_; }

@@ -33,6 +33,7 @@ PipelineContext pipeline_context(const study::Scenario& scenario) {
   const analysis::Outcome outcome = scenario.outcome();
   PipelineContext context;
   context.reads_methods = false;
+  context.more_index_keys = {"training"};
   context.columns = scenario.columns();
   context.time_to_event = outcome.time.has_value();
   context.has_horizon = outcome.has_horizon();
@@ -63,6 +64,11 @@ bool draws_satisfy(const ConfigNode& place, const study::Study& study, const std
 
 bool is_a_risk(float value) { return value >= 0 && value <= 1; }
 
+// The key `effects` that an index follows, where there is one.
+ConfigNode effects_node(const ConfigNode& root, const analysis::IndexSpec& index) {
+  return (index.own_effects ? root.at("indices").at(index.name) : root).at("effects");
+}
+
 void check_contrasts(const ConfigNode& root, const study::Study& study) {
   using effects::Contrast;
   const auto require = [&](const ConfigNode& place, const std::string& column, bool (*rule)(float),
@@ -71,11 +77,11 @@ void check_contrasts(const ConfigNode& root, const study::Study& study) {
     place.fail(fmt::format("{}, and the scenario's {} takes other values", need, quote(column)));
   };
   constexpr std::string_view kOddsNeed = "a log_odds_ratio needs 0 or 1";
-  const Contrast of_outcome = study.pipeline.effects.contrast;
-  if (needs_risks(of_outcome))
-    require(root.at("effects"), study.cells.front().scenario->outcome().value, is_a_risk, kOddsNeed);
   for (const analysis::IndexSpec& index : study.pipeline.indices) {
     const ConfigNode node = root.at("indices").at(index.name);
+    const Contrast of_outcome = study.pipeline.effects_of(index).contrast;
+    if (needs_risks(of_outcome))
+      require(effects_node(root, index), study.cells.front().scenario->outcome().value, is_a_risk, kOddsNeed);
     if (index.column() && needs_risks(index.contrast)) require(node, *index.column(), is_a_risk, kOddsNeed);
     if (index.column() && index.time()) {
       require(
@@ -91,12 +97,14 @@ void check_contrasts(const ConfigNode& root, const study::Study& study) {
 
 // What the shared reader cannot know without the scenario and the design.
 void check_against_design(const ConfigNode& root, const study::Study& study) {
-  const std::vector<std::string> adjusted = study.pipeline.effects.adjust.columns();
-  if (std::find(adjusted.begin(), adjusted.end(), study::kTreatment) != adjusted.end()) {
-    root.at("effects").at("adjust").fail("the treatment Z is in the model already; remove it");
-  }
   const std::string outcome = study.cells.front().scenario->outcome().value;
   for (const analysis::IndexSpec& index : study.pipeline.indices) {
+    if (std::ranges::count(study.pipeline.effects_of(index).adjust.columns(), study::kTreatment) > 0) {
+      const ConfigNode effects = effects_node(root, index);
+      (effects.has("adjust") ? effects : root.at("effects"))
+          .at("adjust")
+          .fail("the treatment Z is in the model already; remove it");
+    }
     if (!index.learner()) continue;
     const ConfigNode node = root.at("indices").at(index.name).at("learner");
     if (index.learner()->family == learners::Family::binomial &&
@@ -108,13 +116,42 @@ void check_against_design(const ConfigNode& root, const study::Study& study) {
       node.at("truncate").fail(fmt::format("must be at least the outcome's horizon, {}", horizon));
     }
     if (const std::optional<std::string>& baseline = index.learner()->baseline) {
-      const auto fewest = std::ranges::min_element(study.cells, {}, &study::Cell::trials)->trials;
+      const auto training = study.training.find(index.name);
+      const auto fewest = training != study.training.end()
+                              ? training->second.trials
+                              : std::ranges::min_element(study.cells, {}, &study::Cell::trials)->trials;
       const std::size_t number = std::strtoull(baseline->c_str(), nullptr, 10);
       if (number < 1 || number > fewest || std::to_string(number) != *baseline) {
         node.at("baseline").fail(fmt::format("must name a trial that every cell has: 1 to {}", fewest));
       }
     }
   }
+}
+
+void read_training(const ConfigNode& root, study::Study& study) {
+  for (analysis::IndexSpec& index : study.pipeline.indices) {
+    const ConfigNode node = root.at("indices").at(index.name);
+    const auto training = node.find("training");
+    if (!training) continue;
+    if (!index.learner()) node.refuse_keys({"training"}, "an index that is not fitted");
+    if (node.boolean_or("cross_fit", false))
+      node.at("cross_fit")
+          .fail("with training, the index is fitted on none of the N trials already; remove this key");
+    std::get<analysis::LearnedIndex>(index.kind).cross_fit = false;
+    training->allow_keys({"trials", "trial_size"});
+    study.training[index.name] = {training->at("trials").integer(1, kMostTrials),
+                                  training->integer_or("trial_size", 0, kSmallestTrial, kLargestTrial)};
+  }
+}
+
+void write_training(const study::Study& study, Json& root) {
+  Json indices = *root.find("indices");
+  for (const auto& [name, training] : study.training) {
+    Json index = *indices.find(name), keys = Json::object({{"trials", training.trials}});
+    if (training.trial_size > 0) keys.set("trial_size", training.trial_size);
+    indices.set(name, index.set("training", keys));
+  }
+  root.set("indices", std::move(indices));
 }
 
 StudyConfig read_study(const ConfigNode& root, const StudyOverrides& overrides) {
@@ -132,7 +169,8 @@ StudyConfig read_study(const ConfigNode& root, const StudyOverrides& overrides) 
   }
   study.replicates = overrides.replicates.value_or(study.replicates);
 
-  const ScenarioConfig scenario(root.at("scenario"), asks_for_hazard_ratio(root));
+  const ScenarioConfig scenario(root.at("scenario"), asks_for_hazard_ratio(root),
+                                mixes_hazards_and_risks(root));
   Json resolved = Json::object({{"name", study.name},
                                 {"seed", study.seed},
                                 {"replicates", study.replicates},
@@ -141,9 +179,11 @@ StudyConfig read_study(const ConfigNode& root, const StudyOverrides& overrides) 
 
   if (study.has_participants()) {
     study.pipeline = read_pipeline(root, pipeline_context(*study.cells.front().scenario));
+    read_training(root, study);
     check_against_design(root, study);
     check_contrasts(root, study);
     write_pipeline(study.pipeline, resolved);
+    write_training(study, resolved);
   } else {
     root.refuse_keys({"indices", "effects"}, kTrialsAlone);
     study.pipeline = {

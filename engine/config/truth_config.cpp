@@ -16,7 +16,7 @@ void check_quadrature(const ConfigNode& method, const study::Study& study) {
   if (!scenario.has_quadrature({}))
     method.fail("quadrature is available for the built-in scenarios only; use quasi_monte_carlo");
   for (const analysis::IndexSpec& index : study.pipeline.indices) {
-    if (!scenario.has_quadrature({index.contrast, study.pipeline.effects.contrast}))
+    if (!scenario.has_quadrature({index.contrast, study.pipeline.effects_of(index).contrast}))
       method.fail("quadrature knows the contrasts difference and log_ratio only; use quasi_monte_carlo");
     if (index.learner() && !index.learner()->is_smooth())
       method.fail("quadrature needs a smooth index, and trees make steps; use quasi_monte_carlo");

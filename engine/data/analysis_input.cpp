@@ -13,6 +13,7 @@ namespace {
 
 ColumnNeeds columns_needed(const analysis::Plan& plan, const analysis::Outcome& outcome) {
   ColumnNeeds needs{plan.pipeline.effects.adjust.columns(), {}, {}, true};
+  append_new(needs.covariates, plan.pipeline.adjusted_columns());
   const auto add = [&](const std::vector<std::string>& columns) {
     needs.covariates.insert(needs.covariates.end(), columns.begin(), columns.end());
   };
@@ -34,9 +35,13 @@ ColumnNeeds columns_needed(const analysis::Plan& plan, const analysis::Outcome& 
     if (index.weights) needs.weights.push_back(*index.weights);
     needs.outcome_optional = needs.outcome_optional && index.as<analysis::AppliedIndex>();
   }
-  if (needs_risks(plan.pipeline.effects.contrast)) needs.risks.push_back(outcome.value);
-  if (effects::is_ratio(plan.pipeline.effects.contrast) && !outcome.time)
-    needs.under_ratio.push_back(outcome.value);
+  const auto for_some_index = [&](bool (*holds)(effects::Contrast)) {
+    return std::ranges::any_of(plan.pipeline.indices, [&](const analysis::IndexSpec& index) {
+      return holds(plan.pipeline.effects_of(index).contrast);
+    });
+  };
+  if (for_some_index(effects::needs_risks)) needs.risks.push_back(outcome.value);
+  if (for_some_index(effects::is_ratio) && !outcome.time) needs.under_ratio.push_back(outcome.value);
   add(plan.markers);
   add(plan.describe);
   return needs;

@@ -149,6 +149,14 @@ std::string design_text(const data::LoadedTrials& loaded, const analysis::Pipeli
   text += bullet("Outcome: " + outcome_in_words(outcome, effects.contrast) + ".");
   text += bullet("Effects are of treated against control, by " + estimator_in_words(effects) + ".");
   if (effects.smoothed) text += bullet("The effects on the outcome are smoothed, for few events.");
+  for (const analysis::IndexSpec& index : pipeline.indices) {
+    if (const auto& own = index.own_effects) {
+      text += bullet(fmt::format("For the index {} they are by {}, and that on the outcome is {}{}.",
+                                 quote(index.name), estimator_in_words(*own),
+                                 row_of(effects::kContrasts, own->contrast).in_words,
+                                 own->smoothed ? ", smoothed" : ""));
+    }
+  }
   const auto is_timed = [](const analysis::IndexSpec& index) { return index.time() != nullptr; };
   if (effects.estimator == analysis::Estimator::cox || std::ranges::none_of(pipeline.indices, is_timed))
     return text;

@@ -76,30 +76,39 @@ Cost replicate_cost(const Study& study, const Cell& cell) {
   const auto trials = static_cast<double>(cell.trials),
              size = study.has_participants() ? static_cast<double>(cell.trial_size) : 0;
   const auto variables = static_cast<double>(columns_needed(pipeline, *cell.scenario).size());
-  const double rows = trials * size, adjust = pipeline.effects.adjust.typical_width() + 3;
-  const bool standardized = pipeline.effects.estimator == analysis::Estimator::standardized;
-  const double draws = standardized ? static_cast<double>(pipeline.effects.bootstrap) : 0;
-  const double effect =
-      pipeline.effects.estimator == analysis::Estimator::means ? 2 : 1.5 * adjust + 2 * draws;
+  const double rows = trials * size;
   const double truth_trials = study.truth.method == TruthMethod::monte_carlo ? study.truth.trials : 0;
 
   const auto predicted = static_cast<double>(study.predicted_trials);
-  double nanoseconds = 1.2 * variables * rows, fitted_columns = 0;
+  double nanoseconds = 1.2 * variables * rows, fitted_columns = 0, effects_doubles = 0, training_rows = 0;
   for (const analysis::IndexSpec& index : pipeline.indices) {
+    const analysis::EffectsSpec& effects = pipeline.effects_of(index);
+    const double adjust = effects.adjust.typical_width() + 3;
+    const double draws =
+        effects.estimator == analysis::Estimator::standardized ? static_cast<double>(effects.bootstrap) : 0;
+    const double effect = effects.estimator == analysis::Estimator::means ? 2 : 1.5 * adjust + 2 * draws;
+    effects_doubles = std::max(effects_doubles, size * adjust + 8 * draws);
     nanoseconds += effect * rows + 1e3 * adjust * trials + inference_nanoseconds(study, trials);
     if (predicted > 0) nanoseconds += 4e6 + predicted * (3e5 + (1.2 * variables + effect) * size);
     if (!index.learner()) continue;
+    const auto training = study.training.find(index.name);
+    const Cell fitted = training != study.training.end() ? training_cell(training->second, cell) : cell;
+    const double fitted_rows = static_cast<double>(fitted.trials) * static_cast<double>(fitted.trial_size);
+    if (training != study.training.end()) {
+      nanoseconds += 1.2 * variables * fitted_rows;
+      training_rows = std::max(training_rows, fitted_rows);
+    }
     learners::LearnerCost learner;
-    index.learner()->type->add_cost(*index.learner(), {trials}, learner);
+    index.learner()->type->add_cost(*index.learner(), {static_cast<double>(fitted.trials)}, learner);
     const double participant = 0.6 * variables + learner.predict;
-    nanoseconds += learner.fit * rows * (index.cross_fit() ? trials + 1 : 1);
+    nanoseconds += learner.fit * fitted_rows * (index.cross_fit() ? trials + 1 : 1);
     nanoseconds += truth_nanoseconds(study.truth, participant);
     fitted_columns = std::max(fitted_columns, learner.columns + (index.cross_fit() ? 2 : 1) * variables);
   }
-  const double rows_held = needs_all_trials(pipeline) ? rows : size;
-  const double doubles = rows_held * (variables + fitted_columns) + size * adjust + 5 * truth_trials +
+  const double rows_held = needs_all_trials(pipeline) ? std::max(rows, training_rows) : size;
+  const double doubles = rows_held * (variables + fitted_columns) + effects_doubles + 5 * truth_trials +
                          40 * trials * static_cast<double>(pipeline.indices.size()) +
-                         2 * static_cast<double>(pipeline.inference.bootstrap) + 8 * draws;
+                         2 * static_cast<double>(pipeline.inference.bootstrap);
   return {nanoseconds * 1e-9, doubles * sizeof(double)};
 }
 

@@ -15,12 +15,15 @@ bool fits_an_index(const analysis::PipelineSpec& pipeline) {
 }
 
 bool needs_all_trials(const analysis::PipelineSpec& pipeline) {
-  return fits_an_index(pipeline) || pipeline.effects.smoothed;
+  return fits_an_index(pipeline) ||
+         std::ranges::any_of(pipeline.indices, [&](const analysis::IndexSpec& index) {
+           return pipeline.effects_of(index).smoothed;
+         });
 }
 
 std::vector<std::string> columns_needed(const analysis::PipelineSpec& pipeline, const Scenario& scenario) {
   const analysis::Outcome outcome = scenario.outcome();
-  std::vector<std::string> read = pipeline.effects.adjust.columns();
+  std::vector<std::string> read = pipeline.adjusted_columns();
   read.insert(read.end(), {kTreatment, outcome.value, outcome.time.value_or("")});
   for (const analysis::IndexSpec& index : pipeline.indices) {
     append_new(read, index.columns());

@@ -1,6 +1,7 @@
 #include "study/prediction_scores.hpp"
 
 #include <cmath>
+#include <map>
 
 #include "analysis/cohort.hpp"
 #include "analysis/predictions.hpp"
@@ -37,15 +38,20 @@ std::vector<std::vector<analysis::LabelledEffect>> fresh_effects(
   return fresh;
 }
 
-// A tenth of the standard error of the mean beta, which no interval is narrower than.
-double tolerable_error(std::span<const analysis::IndexResult> results) {
+// The fresh trials' true effects on the outcome, for the indices that have these effects. Their error is at
+// most a tenth of the standard error of the mean beta, which no interval is narrower than.
+std::vector<double> betas_under(const analysis::EffectsSpec& effects, const Study& study, const Cell& cell,
+                                std::span<const analysis::IndexResult> results, random::Key key) {
+  const StageTimer timer(Stage::truth);
   double error = kInfinity;
-  for (const analysis::IndexResult& result : results) {
+  for (std::size_t i = 0; i < results.size(); ++i) {
+    if (&study.pipeline.effects_of(study.pipeline.indices[i]) != &effects) continue;
     double precision = 0;
-    for (const analysis::LabelledEffect& trial : result.trials) precision += 1 / trial.effect.var_beta;
+    for (const analysis::LabelledEffect& trial : results[i].trials) precision += 1 / trial.effect.var_beta;
     error = std::min(error, 0.1 / std::sqrt(precision));
   }
-  return error;
+  return true_betas(cell.scenario->for_truth_of(effects.contrast), effects.contrast, key,
+                    study.predicted_trials, error);
 }
 
 std::vector<PredictionScore> scores_of(std::span<const analysis::PredictedTrial> predicted,
@@ -72,24 +78,24 @@ std::vector<std::vector<PredictionScore>> score_predictions(const Study& study, 
                                                             random::Key key) {
   const analysis::PipelineSpec& pipeline = study.pipeline;
   std::vector<std::vector<analysis::LabelledEffect>> fresh;
-  std::vector<double> betas;
+  std::map<const analysis::EffectsSpec*, std::vector<double>> betas;
   if (study.has_participants()) {
     fresh = fresh_effects(study, cell, results, key);
-    const StageTimer timer(Stage::truth);
-    betas = true_betas(*cell.scenario, pipeline.effects.contrast, key, study.predicted_trials,
-                       tolerable_error(results));
   } else {
     DrawnTrials drawn = draw_trials_alone(cell, key, study.predicted_trials);
     fresh = {std::move(drawn.estimates)};
-    betas = std::move(drawn.true_betas);
+    betas[&pipeline.effects] = std::move(drawn.true_betas);
   }
-  const StageTimer timer(Stage::intervals);
   std::vector<std::vector<PredictionScore>> scores;
   for (std::size_t i = 0; i < results.size(); ++i) {
     const analysis::IndexSpec& index = pipeline.indices[i];
-    const bool same_scale = index.learner() && index.contrast == pipeline.effects.contrast;
-    scores.push_back(scores_of(
-        analysis::predict_trials(results[i], fresh[i], same_scale, pipeline.inference.level), betas));
+    const analysis::EffectsSpec& effects = pipeline.effects_of(index);
+    if (!betas.contains(&effects)) betas[&effects] = betas_under(effects, study, cell, results, key);
+    const StageTimer timer(Stage::intervals);
+    const bool same_scale = index.learner() && index.contrast == effects.contrast;
+    scores.push_back(
+        scores_of(analysis::predict_trials(results[i], fresh[i], same_scale, pipeline.inference.level),
+                  betas[&effects]));
   }
   return scores;
 }

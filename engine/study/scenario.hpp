@@ -84,6 +84,9 @@ class Scenario {
   // The share of a random::TrialPoint's points that fall in the narrowest class of trials that is known.
   virtual double narrowest_class() const { return 1; }
 
+  // The scenario whose truth_sampler() suits this contrast, in a study that has both hazards and risks.
+  virtual const Scenario& for_truth_of(effects::Contrast /*outcome*/) const { return *this; }
+
   // The truth for any index without simulation, where the scenario can give it.
   virtual bool has_quadrature(effects::Contrasts /*contrasts*/) const { return false; }
   virtual Truth quadrature(const learners::FittedIndex& /*index*/, effects::Contrasts /*contrasts*/,

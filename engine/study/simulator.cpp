@@ -136,6 +136,30 @@ JudgedTruth Simulator::column_truth(const Cell& cell, const analysis::IndexSpec&
   return truths_.of_column(cell, index, setting_key(study_, cell).child("fixed truth"));
 }
 
+Trained Simulator::trained(std::size_t cell_number, std::size_t number) const {
+  const Cell& cell = study_.cells[cell_number];
+  return train_indices(study_, cell, replicate_key(study_, cell, number).child("training"),
+                       random::Key(pipeline_seed(study_, cell, number)));
+}
+
+std::vector<analysis::IndexResult> Simulator::effects_in(std::size_t cell_number, std::size_t number,
+                                                         bool with_evidence) const {
+  const Cell& cell = study_.cells[cell_number];
+  const auto under = [&](const analysis::PipelineSpec& pipeline) {
+    return simulate_effects(pipeline, cell, replicate_key(study_, cell, number).child("data"),
+                            random::Key(pipeline_seed(study_, cell, number)), with_evidence);
+  };
+  if (study_.training.empty()) return under(study_.pipeline);
+  const Trained fits = trained(cell_number, number);
+  std::vector<analysis::IndexResult> results = under(fits.pipeline);
+  for (analysis::IndexResult& result : results) {
+    if (result.fit) add_causes(result.causes, result.fit->causes);
+  }
+  for (const auto& [position, failure] : fits.failures)
+    results.insert(results.begin() + std::ptrdiff_t(position), failure);
+  return results;
+}
+
 Replicate Simulator::run(std::size_t cell_number, std::size_t number,
                          std::vector<analysis::IndexResult>* details) const {
   const Study& study = study_;
@@ -143,8 +167,7 @@ Replicate Simulator::run(std::size_t cell_number, std::size_t number,
   const random::Key key = replicate_key(study, cell, number),
                     pipeline_key(pipeline_seed(study, cell, number));
   std::vector<analysis::IndexResult> results =
-      simulate_effects(study.pipeline, cell, key.child("data"), pipeline_key,
-                       study.predicted_trials > 0 || need_evidence(study, study.answers));
+      effects_in(cell_number, number, study.predicted_trials > 0 || need_evidence(study, study.answers));
 
   const std::vector<std::size_t> sizes = sizes_if_needed(study, study.answers, cell, key.child("data"));
   Replicate replicate{cell_number, number, {}};
@@ -184,32 +207,38 @@ std::vector<analysis::LabelledEffect> Simulator::estimates(std::size_t cell_numb
   return draw_trials_alone(cell, replicate_key(study_, cell, number).child("data"), count).estimates;
 }
 
-// Early releases stored only rho. A fitted index is not stored either, so it is fitted again.
+// Early releases stored only rho, and later ones the moments as exactly as that took. A fitted index is not
+// stored, so it is fitted again.
 void Simulator::add_moments(Replicate& replicate) const {
   const Cell& cell = study_.cells[replicate.cell];
-  const random::Key key = replicate_key(study_, cell, replicate.number);
+  const TruthSpec& spec = study_.truth;
   std::vector<analysis::IndexResult> results;
   for (std::size_t i = 0; i < replicate.indices.size(); ++i) {
     const analysis::IndexSpec& index = study_.pipeline.indices[i];
     Truth& stored = replicate.indices[i].truth;
-    if (!std::isnan(stored.moments.mean_alpha)) continue;
-    if (!index.column() && results.empty()) {
-      results = simulate_effects(study_.pipeline, cell, key.child("data"),
-                                 random::Key(pipeline_seed(study_, cell, replicate.number)), false);
-    }
+    const bool may_improve =
+        spec.method == TruthMethod::quasi_monte_carlo &&
+        largest_error(study_.estimands, stored.moments, stored.moment_errors) > spec.mcse;
+    if (!index.column() && !may_improve && !lacks_moments(study_.estimands, stored)) continue;
+    if (!index.column() && results.empty()) results = effects_in(replicate.cell, replicate.number, false);
     if (!index.column() && results[i].target() == nullptr) continue;
-    const JudgedTruth found = index.column()
-                                  ? column_truth(cell, index)
-                                  : truths_.of_fit(cell, index, *results[i].target(), key.child("truth"));
+    const JudgedTruth found =
+        index.column() ? column_truth(cell, index)
+                       : truths_.of_fit(cell, index, *results[i].target(),
+                                        replicate_key(study_, cell, replicate.number).child("truth"));
     stored.moments = found.truth.moments;
     stored.moment_errors = found.truth.moment_errors;
+    add_causes(replicate.indices[i].causes, found.causes);
   }
 }
 
 void Simulator::complete(const Study& stored, Replicate& replicate) const {
   const Study& study = study_;
   const Cell& cell = study.cells[replicate.cell];
-  if (stored.scores_only_rho() && !study.scores_only_rho()) add_moments(replicate);
+  const auto needs_moments = [&](const Estimand* estimand) {
+    return !estimand->of_rho_alone && std::ranges::count(stored.estimands, estimand) == 0;
+  };
+  if (std::ranges::any_of(study.estimands, needs_moments)) add_moments(replicate);
   const bool revised = stored.revision < study.revision;
   const auto kept_at = [&](Answer answer) {
     return revised && was_revised(study, answer) ? std::nullopt : position_in(stored, study, answer);
@@ -224,7 +253,7 @@ void Simulator::complete(const Study& stored, Replicate& replicate) const {
   const bool predicts_again = revised && study.predicted_trials > 0 && fits_an_index(study.pipeline);
   std::vector<analysis::IndexResult> results(replicate.indices.size());
   if (predicts_again || need_evidence(study, added))
-    results = simulate_effects(study.pipeline, cell, key.child("data"), pipeline_key, true);
+    results = effects_in(replicate.cell, replicate.number, true);
   if (predicts_again) {
     const auto scores = score_predictions(study, cell, results, key.child("prediction"));
     for (std::size_t i = 0; i < scores.size(); ++i) {

@@ -6,6 +6,7 @@
 #include "analysis/pipeline.hpp"
 #include "study/replicate.hpp"
 #include "study/study.hpp"
+#include "study/training.hpp"
 #include "study/truths.hpp"
 
 namespace simrun::study {
@@ -33,11 +34,16 @@ class Simulator {
   std::vector<analysis::LabelledEffect> estimates(std::size_t cell, std::size_t number,
                                                   std::size_t count) const;
 
+  // The pipeline that this replicate's trials go through.
+  Trained trained(std::size_t cell, std::size_t number) const;
+
   // Gives a replicate of an earlier config of this study, with its trials' effects, the answers and the true
   // moments that it lacks, just as a fresh run would. What it holds stays, its true rho above all.
   void complete(const Study& stored, Replicate& replicate) const;
 
  private:
+  std::vector<analysis::IndexResult> effects_in(std::size_t cell, std::size_t number,
+                                                bool with_evidence) const;
   void add_moments(Replicate& replicate) const;
   JudgedTruth column_truth(const Cell& cell, const analysis::IndexSpec& index) const;
 

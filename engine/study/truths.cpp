@@ -30,8 +30,12 @@ JudgedTruth judged(Truth truth, Estimands wanted, double limit) {
 
 TruthRequest request_for(const Study& study, const Cell& cell, const analysis::IndexSpec& index,
                          const learners::FittedIndex& fit, random::Key key) {
-  const effects::Contrasts contrasts = {index.contrast, study.pipeline.effects.contrast};
-  return {*cell.scenario, fit, contrasts, key, index.time() ? std::optional(*index.time()) : std::nullopt,
+  const effects::Contrasts contrasts = {index.contrast, study.pipeline.effects_of(index).contrast};
+  return {cell.scenario->for_truth_of(contrasts.outcome),
+          fit,
+          contrasts,
+          key,
+          index.time() ? std::optional(*index.time()) : std::nullopt,
           study.estimands};
 }
 

@@ -15,7 +15,18 @@ class CustomScenario final : public study::Scenario {
       : model_(std::make_shared<const Model>(build_model(spec, parameters))),
         outcome_(model_->stated ? analysis::Outcome{study::kStatedBeta} : spec.outcome),
         uncensored_time_(spec.uncensored_time.empty() ? std::nullopt : std::optional(spec.uncensored_time)),
-        has_sampling_(spec.sampling.has_value()) {}
+        has_sampling_(spec.sampling.has_value()),
+        is_censored_(spec.truth_is_censored) {
+    if (!spec.has_both_truths) return;
+    Spec other = spec;
+    other.truth_is_censored = !is_censored_;
+    other.has_both_truths = false;
+    other_ = std::make_unique<const CustomScenario>(other, parameters);
+  }
+
+  const Scenario& for_truth_of(effects::Contrast outcome) const override {
+    return other_ && of_hazards(outcome) != is_censored_ ? *other_ : *this;
+  }
 
   std::vector<std::string> columns() const override { return model_->columns; }
   analysis::Outcome outcome() const override { return outcome_; }
@@ -55,6 +66,8 @@ class CustomScenario final : public study::Scenario {
   analysis::Outcome outcome_;
   std::optional<std::string> uncensored_time_;
   bool has_sampling_;
+  bool is_censored_;
+  std::unique_ptr<const CustomScenario> other_;
 };
 
 // Most bad values show in a few small trials, and so are reported before a study starts or is submitted.

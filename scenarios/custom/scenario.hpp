@@ -28,6 +28,7 @@ struct Spec {
   std::optional<Sampling> sampling = {};
   // A true hazard ratio is what the Cox model tends to under the scenario's own censoring.
   bool truth_is_censored = false;
+  bool has_both_truths = false;  // some indices need the other kind
 };
 
 // An InputError names the key, such as "scenario.participant[2]", the statement and the position. A

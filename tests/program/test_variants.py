@@ -51,6 +51,20 @@ class VariantsTest(StoredStudyTest):
         self.assertEqual([row for row in both if row["index"] == "b"], apart)
         self.assertNotEqual(both[0]["truth"], apart[0]["truth"])
 
+    def test_hazards_and_risks_can_share_a_study(self):
+        scenario = {"type": "custom", "trial": ["b ~ normal(1, 0.5)", "d ~ normal(0, 0.2)"],
+                    "participant": ["S ~ normal(b * Z, 1)", "onset ~ exponential(0.2 * exp(d * Z - 0.5 * S))",
+                                    "time = min(onset, 9)", "event = onset <= 9"],
+                    "outcome": {"time": "time", "event": "event", "horizon": 5, "uncensored_time": "onset"}}
+        keys = {"scenario": scenario, "design": {"trials": 5, "trial_size": 200}, "truth": {"mcse": 0.02}}
+        kinds = {"hazard": {"contrast": "log_hazard_ratio"}, "risk": {"contrast": "difference", "bootstrap": 20}}
+        apart = [row for name, effects in kinds.items()
+                 for row in self.rows(study(indices={name: {"column": "S"}}, effects=effects, **keys))]
+        for shared in kinds.values():
+            indices = {name: {"column": "S", "effects": effects} for name, effects in kinds.items()}
+            both = self.rows(study(indices=indices, effects=shared, **keys))
+            self.assertEqual(sorted(both, key=lambda row: row["index"]), apart)
+
     def test_so_it_does_in_an_analysis(self):
         self.write("rows.csv", self.simrun("generate", "study.json", "--cell=1").stdout)
         data = {"file": "rows.csv", "trial": "trial", "treatment": "Z", "outcome": "Y"}
