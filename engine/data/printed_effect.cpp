@@ -117,8 +117,9 @@ void check_reported(const ReportedEffect& reported, const EffectNotation& notati
   if (!std::isnan(reported.lower) || !std::isnan(reported.upper))
     shown +=
         fmt::format(" with the limits {} and {}", exact_text(reported.lower), exact_text(reported.upper));
+  const bool all_alike = reported.estimate == reported.lower && reported.lower == reported.upper;
   for (const double number : {reported.estimate, reported.lower, reported.upper}) {
-    if (!is_usual_missing_code(number)) continue;
+    if (!is_usual_missing_code(number) && !all_alike) continue;
     throw InputError(fmt::format(
         "{}, which cannot be; if {} is a code for a value that was not reported, list it under \"missing\"",
         shown, number));

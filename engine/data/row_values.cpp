@@ -10,9 +10,19 @@
 #include "core/numbers.hpp"
 #include "core/text.hpp"
 #include "data/labels.hpp"
+#include "data/tables/spelling.hpp"
 #include "formula/program.hpp"
 
 namespace simrun::data {
+
+namespace {
+
+constexpr std::string_view kDilutionsRemedy =
+    ". To read 1:40 as 40, first name the column in a \"dilutions\" step";
+
+bool is_dilution(const std::string& text) { return parse_dilution(text).has_value(); }
+
+}  // namespace
 
 using formula::Expression;
 
@@ -22,7 +32,12 @@ RowValues evaluate_rows(const Expression& expression, FileTable& data, const std
     const RowExpression bound = bind_expression(expression, data, unit);
     return {formula::evaluate(bound.expression, Rows(bound.inputs, 0, data.lines.size())), bound.clock};
   } catch (const InputError& error) {
-    throw InputError(fmt::format("{}: {}", place, error.what()));
+    std::string remedy;
+    for (const std::string& name : formula::variables_of(expression)) {
+      const Column* const column = data.table.find(name);
+      if (column != nullptr && std::ranges::any_of(column->levels, is_dilution)) remedy = kDilutionsRemedy;
+    }
+    throw InputError(fmt::format("{}: {}{}", place, error.what(), remedy));
   }
 }
 
@@ -49,8 +64,8 @@ Column numeric_column(const FileTable& data, const std::string& column) {
     const std::string& text = numbers.levels[static_cast<std::size_t>(numbers.values[*row])];
     throw InputError(
         fmt::format("{}: {} is not a number; recode the column with a \"derive\" step, or, if it "
-                    "means missing, list it under \"missing\"",
-                    data.place(*row, column), quote(text)));
+                    "means missing, list it under \"missing\"{}",
+                    data.place(*row, column), quote(text), is_dilution(text) ? kDilutionsRemedy : ""));
   }
   return numbers;
 }

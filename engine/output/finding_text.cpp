@@ -92,6 +92,10 @@ constexpr auto kFindingMessages = std::to_array<FindingMessage>({
      "that is shared is then counted twice, and the intervals are too narrow. Enter them as one trial "
      "with the active arms pooled, or keep one of them.",
      "copied"},
+    {"shared_control",
+     "Under \"shared_control\", {first:q} and {second:q} differ only by punctuation, and are not joined. If "
+     "they share a control arm, it is counted twice: spell them alike.",
+     "spelling"},
     {"pooled_row",
      "Trial {trial:q} ({line}) looks like a pooled estimate of other rows, by its {by_name:name|numbers}. "
      "If it is one, delete the row: it counts those trials twice."},
@@ -142,7 +146,8 @@ constexpr auto kFindingMessages = std::to_array<FindingMessage>({
      "workbook in a spreadsheet, recalculate it and save it."},
     {"many_rows_lost",
      "Gaps in the index's columns leave out {lost} of {rows} rows, since a row counts only if it is "
-     "complete. Most are in {column:q}, which is missing in {gaps}. The effects then hold for the complete "
+     "complete. The most are in {column:q}, which is missing in {gaps}. The effects then hold for the "
+     "complete "
      "rows alone. Use fewer columns, or impute the gaps first."},
     {"missing_by_outcome",
      "In {trials:trials}, the marker is known for {cases:.0f}% of {binary:cases|those with a high outcome} "

@@ -1,4 +1,4 @@
-"""Each way of publishing an effect gives its closed form, and each likely slip in a table draws its warning."""
+"""Each way of publishing an effect gives its closed form, and each likely slip draws its warning."""
 import math
 import random
 import unittest
@@ -30,7 +30,8 @@ def efficacies(row, whole=100):
 
 def printed(rows, digits=2):
     cell = f"{{:.{digits}f}} ({{:.{digits}f}}-{{:.{digits}f}})"
-    return [{"trial": row["trial"], "pfs": cell.format(*limits(row, "alpha")), "os": cell.format(*limits(row))}
+    return [{"trial": row["trial"], "pfs": cell.format(*limits(row, "alpha")),
+             "os": cell.format(*limits(row))}
             for row in rows]
 
 
@@ -66,10 +67,12 @@ class FormsTest(TableTest):
         self.assertEqual(self.codes, [])
 
     def test_efficacies_in_percent_and_as_fractions(self):
-        for whole, cell in ((100, "{} ({} to {})"), (100, "VE {}% (95% CI {}%, {}%)"), (1, "{} (95% CI {}; {})")):
+        for whole, cell in ((100, "{} ({} to {})"), (100, "VE {}% (95% CI {}%, {}%)"),
+                            (1, "{} (95% CI {}; {})")):
             self.assert_betas(lambda row: {"ve": cell.format(*efficacies(row, whole))}, {"efficacy": "ve"})
         for whole, cell in (100, "{}"), (100, "{} %"), (1, "{}"):
-            self.assert_betas(lambda row: dict(zip(("ve", "l", "u"), map(cell.format, efficacies(row, whole)))),
+            self.assert_betas(lambda row: dict(zip(("ve", "l", "u"),
+                                                   map(cell.format, efficacies(row, whole)))),
                               {"efficacy": "ve", "lower": "l", "upper": "u"})
 
     def test_a_standard_error_or_a_p_value_in_a_column_or_in_the_cell(self):
@@ -94,8 +97,10 @@ class FormsTest(TableTest):
         rows = [row | {"x": 0.6, "p": 0.001 * (j + 1), "ve": "{} ({}-{})".format(*efficacies(row))}
                 for j, row in enumerate(table())]
         for cause, beta, cells in (
-            ("inexact_p_value", {"ratio": "x", "p": "p"}, [{"p": "<0.001"}, {"p": "NS"}, {"p": "0.000"}, {"x": 1}]),
-            ("full_efficacy", {"efficacy": "ve"}, [{"ve": "100 (70-100)"}, {"ve": "95 (70-100)"}, {"ve": "100 (NE)"}]),
+            ("inexact_p_value", {"ratio": "x", "p": "p"},
+             [{"p": "<0.001"}, {"p": "NS"}, {"p": "0.000"}, {"x": 1}]),
+            ("full_efficacy", {"efficacy": "ve"},
+             [{"ve": "100 (70-100)"}, {"ve": "95 (70-100)"}, {"ve": "100 (NE)"}]),
         ):
             left_out = self.index(changed(rows, dict(enumerate(cells))), beta=beta)["left_out"]
             self.assertEqual([(one["trial"], one["cause"]) for one in left_out],
@@ -103,12 +108,14 @@ class FormsTest(TableTest):
             self.assertIn(cause, self.codes)
 
     def test_counts_give_the_estimates_of_glm(self):
-        rows = [row | {"e1": 9 * j, "n1": 300 + j, "e0": 40 + j, "n0": 290 + j} for j, row in enumerate(table(6))]
+        rows = [row | {"e1": 9 * j, "n1": 300 + j, "e0": 40 + j, "n0": 290 + j} for j,
+                row in enumerate(table(6))]
         counts = {"events": {"treated": "e1", "control": "e0"}, "totals": {"treated": "n1", "control": "n0"}}
         for contrast, link in ("log_ratio", "log"), ("log_odds_ratio", "logit"):
             index = self.index(changed(rows, {5: {"n0": "NR"}}), beta=counts | {"contrast": contrast})
             self.assertEqual([one["cause"] for one in index["left_out"]], ["missing_count"])
-            self.assert_close([trial[key] for trial in index["trials"] for key in ("beta", "var_beta")], self.in_r(
+            self.assert_close([trial[key] for trial in index["trials"] for key in ("beta", "var_beta")],
+                              self.in_r(
                 "d <- read.csv('d.csv')[1:5, ]; lapply(split(d, 1:5), function(t) { e <- c(t$e0, t$e1); "
                 "y <- cbind(e, c(as.numeric(t$n0), t$n1) - e) + (t$e1 == 0) / 2; z <- 0:1; "
                 f"f <- glm(y ~ z, binomial('{link}'), control = list(epsilon = 1e-13)); "
@@ -135,7 +142,8 @@ class FormsTest(TableTest):
         def tried(rows, **keys):
             config = self.config(**keys)
             del config["estimates"]["correlation"]
-            return [one["correlation"] for one in self.analyse(config, rows)["indices"]["estimates"]["sensitivity"]]
+            index = self.analyse(config, rows)["indices"]["estimates"]
+            return [one["correlation"] for one in index["sensitivity"]]
 
         rows = [row | {"logHR_PFS": row["alpha"], "ln_hr_os": row["beta"], "response": row["alpha"]}
                 for row in table()]
@@ -157,16 +165,19 @@ class SlipsTest(TableTest):
 
     def test_comparisons_of_one_trial_bar_strong_until_they_are_joined(self):
         for labels in (("STUDY-1a", "STUDY-1b"), ("STUDY-1", "STUDY-1 B"), ("ARIA (i)", "ARIA (ii)"),
-                       ("ARIA 2.5 mg", "ARIA 10 mg"), ("ARIA_low", "ARIA_high"), ("ARIA arm 1", "ARIA arm 2")):
+                       ("ARIA 2.5 mg", "ARIA 10 mg"), ("ARIA_low", "ARIA_high"),
+                       ("ARIA arm 1", "ARIA arm 2")):
             rows = changed([row | {"of": ""} for row in table()],
                            {j: {"trial": label, "of": "One"} for j, label in enumerate(labels)})
             self.assert_withheld("shared_control", rows)
         self.assertIn('"shared_control"', self.result["warnings"][0]["message"])
         self.assert_strong(rows, shared_control="of")
+        self.assert_withheld("shared_control", changed(rows, {0: {"of": "One."}}), shared_control="of")
 
     def test_labels_that_only_resemble_comparisons(self):
-        labels = ["Smith 2019a", "Smith 2019b", "Study A", "Study B", "AVF2107g", "AVF2192g", "ARIA-1", "ARIA-2",
-                  "ARIA I", "ARIA II"]
+        labels = ["Smith 2019a", "Smith 2019b", "Study A", "Study B", "AVF2107g", "AVF2192g", "ARIA-1",
+                  "ARIA-2",
+                  "ARIA I", "ARIA II", "Lee [1]", "Lee [2]"]
         self.assert_strong(changed(table(), {j: {"trial": label} for j, label in enumerate(labels)}))
 
     def test_a_pooled_row_bars_strong(self):
@@ -188,7 +199,8 @@ class SlipsTest(TableTest):
         self.assert_withheld("efficacy_as_ratio", cells, beta={"ratio": "VE", "se": "se"})
         rows = [row | {"se_beta": 0.25} for row in table()[:7]]
         for key, numbers in ("ratio", efficacies), ("efficacy", limits):
-            self.index([row | {"x": "{:.3f} ({:.3f} to {:.3f})".format(*numbers(row))} for row in rows], beta={key: "x"})
+            self.index([row | {"x": "{:.3f} ({:.3f} to {:.3f})".format(*numbers(row))} for row in rows],
+                       beta={key: "x"})
             self.assertIn("efficacy_as_ratio", self.codes)
 
     def test_an_effect_upside_down_but_not_one_of_harm(self):
@@ -196,12 +208,14 @@ class SlipsTest(TableTest):
             rows = table()
             rows[3][effect] *= -1
             self.index(printed(rows), **RATIOS)
-            message = next(one["message"] for one in self.result["warnings"] if one["code"] == "inverted_ratio")
+            message = next(one["message"] for one in self.result["warnings"]
+                           if one["code"] == "inverted_ratio")
             self.assertRegex(message, f"'Trial 4'.*'{column}'")
         self.assert_strong(printed(changed(table(), {3: {"alpha": 0.8, "beta": 0.34}})), **RATIOS)
 
     def test_a_code_for_missing(self):
-        self.assertIn('"missing"', self.refusal(changed(printed(table()), {2: {"os": "999 (999-999)"}}), **RATIOS))
+        self.assertIn('"missing"', self.refusal(changed(printed(table()), {2: {"os": "999 (999-999)"}}),
+                                                **RATIOS))
         for column in "beta", "se_beta":
             self.index(changed(table(), {2: {column: 999}}))
             self.assertIn("missing_code", self.codes)
@@ -212,7 +226,8 @@ class SlipsTest(TableTest):
         last = {10: {"pfs": "HR " + rows[10]["pfs"], "os": "HR " + rows[10]["os"]},
                 11: {"trial": "Smith et al", "n": "", "pfs": "not reported", "os": "not reported"}}
         index = self.index(changed(rows, last), size="n", **RATIOS)
-        self.assertEqual((index["trial_count"], [one["trial"] for one in index["left_out"]]), (11, ["Smith et al"]))
+        self.assertEqual((index["trial_count"], [one["trial"] for one in index["left_out"]]),
+                         (11, ["Smith et al"]))
 
     def test_a_header_in_two_rows(self):
         clean = self.index(table())["trials"]

@@ -17,7 +17,8 @@ import simrun  # noqa: E402
 os.environ["SIMRUN"] = SIMRUN
 DRAW = np.random.default_rng(1)
 ROWS = pd.DataFrame({"trial": np.repeat(["Köln", "Lyon", "Oslo", "Pécs"], 40), "Z": [0, 1] * 80,
-                     "S": DRAW.normal(size=160).round(3), "Y": DRAW.normal(size=160), "step": np.arange(160) // 2 % 4})
+                     "S": DRAW.normal(size=160).round(3), "Y": DRAW.normal(size=160),
+                     "step": np.arange(160) // 2 % 4})
 
 
 def trials(frame, keep="TRUE"):
@@ -45,7 +46,8 @@ class FrameTest(unittest.TestCase):
 
     def test_times_are_those_of_their_zone(self):
         for zone, clock in ("Asia/Tokyo", "08:00"), ("America/Lima", "22:00"):
-            times = (pd.Timestamp(f"2021-02-27 {clock}") + pd.to_timedelta(ROWS.step, "D")).dt.tz_localize(zone)
+            times = (pd.Timestamp(f"2021-02-27 {clock}") + pd.to_timedelta(ROWS.step,
+                                                                           "D")).dt.tz_localize(zone)
             for column in times, times.astype(object):
                 self.assert_keeps_later_steps(column, "x >= '2021-03-01'")
 

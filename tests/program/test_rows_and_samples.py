@@ -12,8 +12,10 @@ WEIGHTED = {"column": "S", "weights": "w"}
 
 def config(index=None, effects=None, **keys):
     return {"data": {"file": "d.csv", "trial": "trial", "treatment": "Z", "outcome": "Y", **keys},
-            "indices": {"g": index or {"column": "S"}}, "inference": {"methods": ["wald"]}, "leave_one_out": False,
-            "effects": effects or ({"estimator": "standardized", "bootstrap": 40} if index == WEIGHTED else {})}
+            "indices": {"g": index or {"column": "S"}}, "inference": {"methods": ["wald"]},
+            "leave_one_out": False,
+            "effects": effects or ({"estimator": "standardized", "bootstrap": 40} if index == WEIGHTED
+                                   else {})}
 
 
 def model(formula):
@@ -22,7 +24,8 @@ def model(formula):
 
 def measured(size=60, seed=1):
     dice = random.Random(seed)
-    rows = [{"trial": f"T{j}", "Z": i % 2, "S": dice.gauss(j * (i % 2), 1)} for j in range(5) for i in range(size)]
+    rows = [{"trial": f"T{j}", "Z": i % 2, "S": dice.gauss(j * (i % 2), 1)} for j in range(5)
+            for i in range(size)]
     return [row | {"Y": dice.gauss(row["S"], 1)} for row in rows]
 
 
@@ -55,17 +58,20 @@ class AccountTest(ProgramTest):
             rows = [row | {"keep": dice.choice([1, 1, 1, 1, 0, ""])} for row in measured(30, seed)]
             rows += [rows[0] | {"trial": "lone", "keep": 1}]
             rows = [{key: "" if dice.random() < 0.04 else cell for key, cell in row.items()} for row in rows]
-            asked = config(dice.choice([None, model("S")]), prepare=[{"filter": "keep == 1"}], holdout=["T0"][:seed % 2])
+            asked = config(dice.choice([None, model("S")]), prepare=[{"filter": "keep == 1"}],
+                           holdout=["T0"][:seed % 2])
             self.assert_accounted(self.analyse(asked, rows), len(rows), lambda trial: trial["rows"])
 
     def test_estimates_are_used_or_listed(self):
         for seed in range(12):
             dice = random.Random(seed)
             rows = [{"trial": f"T{j}", "alpha": dice.gauss(0, 1), "beta": dice.gauss(0, 1), "se_alpha": 0.1,
-                     "se_beta": 0.1, "year": 2000 + j, "of": dice.choice(["", "", "", "A", "B"])} for j in range(24)]
+                     "se_beta": 0.1, "year": 2000 + j, "of": dice.choice(["", "", "", "A", "B"])}
+                    for j in range(24)]
             rows = [{key: "" if dice.random() < 0.05 else cell for key, cell in row.items()} for row in rows]
             asked = {"estimates": {"file": "d.csv", "correlation": 0, "prepare": [{"filter": "year > 2002"}],
-                                   "shared_control": "of"}, "inference": {"methods": ["wald"]}, "leave_one_out": False}
+                                   "shared_control": "of"}, "inference": {"methods": ["wald"]},
+                     "leave_one_out": False}
             self.assert_accounted(self.analyse(asked, rows), len(rows), lambda trial: 1)
         self.assertIn("the filter year > 2002 is false", self.simrun("analyze", "a.json", "--details").stdout)
 
@@ -79,8 +85,10 @@ class AccountTest(ProgramTest):
                       [{"derive": "in", "as": "status == 'ok'"}, {"filter": "`in`"}, {"filter": "S < 99"}]):
             result = self.analyse(config(prepare=steps), odd[:2] + rows + odd[2:])
             self.assertEqual(result["indices"]["g"]["trials"], clean)
-            self.assertEqual(sorted(line for one in result["input"]["dropped"] for line in one["lines"]), [2, 3, 304])
-        piped = subprocess.run([SIMRUN, "analyze", "a.json", "--data", "-", "--format", "json"], cwd=self.folder,
+            self.assertEqual(sorted(line for one in result["input"]["dropped"] for line in one["lines"]),
+                             [2, 3, 304])
+        piped = subprocess.run([SIMRUN, "analyze", "a.json", "--data", "-", "--format", "json"],
+                               cwd=self.folder,
                                input=(self.folder / "d.csv").read_bytes(), capture_output=True, check=True)
         self.assertEqual(json.loads(piped.stdout)["indices"]["g"]["trials"], clean)
         self.write("a.json", config(prepare=steps[:2]))
@@ -97,8 +105,10 @@ class SampleTest(ProgramTest):
             ("missing_by_outcome", None, sample),
             ("missing_by_outcome", None, sample[:1000] + cohort()[1000:]),
             ("sampled_rows_only", WEIGHTED, [row for row in sample if row["drawn"]]),
-            ("probabilities_as_weights", WEIGHTED, [row | {"w": row["w"] and 1 / row["w"]} for row in sample]),
-            ("probabilities_as_weights", WEIGHTED, [row | {"w": row["w"] and 100 / row["w"]} for row in sample]),
+            ("probabilities_as_weights", WEIGHTED,
+             [row | {"w": row["w"] and 1 / row["w"]} for row in sample]),
+            ("probabilities_as_weights", WEIGHTED,
+             [row | {"w": row["w"] and 100 / row["w"]} for row in sample]),
         ):
             with self.subTest(code):
                 result = self.analyse(config(index), rows)
@@ -123,7 +133,8 @@ class ValuesTest(ProgramTest):
 
     def test_dilutions_between_two_limits(self):
         rows = [row | {"S": 5 * 2 ** min(max(round(row["S"] + 2), 0), 7)} for row in measured()]
-        clean = self.analyse(config(), [row | {"S": min(row["S"], 320)} for row in rows])["indices"]["g"]["trials"]
+        clean = self.analyse(config(), [row | {"S": min(row["S"], 320)}
+                                        for row in rows])["indices"]["g"]["trials"]
         spelt = {5: "<1:10", 40: "1/40", 80: "80", 640: ">1:320"}
         rows = [row | {"S": spelt.get(row["S"], f"1:{row['S']}")} for row in rows]
         steps = [{"dilutions": "S"}, {"floor": "S", "limit": 10, "scale": "linear", "codes": ["<1:10"]},
@@ -139,9 +150,11 @@ class ValuesTest(ProgramTest):
         self.assertNotIn("numbers_with_units", self.codes(lambda i: f"1:{1 + i % 3}"))
 
     def test_a_stray_level_but_not_a_rare_one(self):
-        for usual, rare, stray in (("female", "female.", True), ("female", "femlae", True), ("female", "F", True),
+        for usual, rare, stray in (("female", "female.", True), ("female", "femlae", True),
+                                   ("female", "F", True),
                                    ("non-smoker", "nonsmoker", True), ("Stage II", "Stage III", False),
-                                   ("ER+", "ER-", False), ("Site A", "Site B", False), ("Zambia", "Gambia", False)):
+                                   ("ER+", "ER-", False), ("Site A", "Site B", False),
+                                   ("Zambia", "Gambia", False)):
             codes = self.codes(lambda i: rare if i in (7, 90) else (usual, "male")[i // 2 % 2])
             self.assertEqual("stray_level" in codes, stray, rare)
 
@@ -156,11 +169,13 @@ class ValuesTest(ProgramTest):
                                                    prepare=[{"derive": "days", "as": "x - 20210301"}]))
 
     def test_arms_that_seem_reversed(self):
-        rows = [row | {"placebo": 1 - row["Z"], "TRT01PN": 2 - row["Z"], "TRT01P": ("Placebo", "Drug")[row["Z"]]}
+        rows = [row | {"placebo": 1 - row["Z"], "TRT01PN": 2 - row["Z"],
+                       "TRT01P": ("Placebo", "Drug")[row["Z"]]}
                 for row in measured()]
         for column, control in ("placebo", 1), ("TRT01PN", 2):
             self.assertIn("reversed_arms", warning_codes(self.analyse(config(treatment=column), rows)))
-            self.assertNotIn("reversed_arms", warning_codes(self.analyse(config(treatment=column, control=control))))
+            self.assertNotIn("reversed_arms",
+                             warning_codes(self.analyse(config(treatment=column, control=control))))
 
     def test_text_in_the_wrong_encoding(self):
         for word, written, stated, garbled in (("試験", "shift_jis", {}, True), ("Köln", "cp1252", {}, False),

@@ -5,7 +5,8 @@ from unittest import mock
 
 from harness import ProgramTest, warning_codes
 
-ROWS = [(j, i % 2, 3 + i * 5 % 7 + j * (i % 2), 9 + i * 3 % 11 + j * j * (i % 2)) for j in range(1, 5) for i in range(30)]
+ROWS = [(j, i % 2, 3 + i * 5 % 7 + j * (i % 2), 9 + i * 3 % 11 + j * j * (i % 2)) for j in range(1, 5)
+        for i in range(30)]
 CONFIG = {"indices": {"g": {"column": "S"}}, "inference": {"methods": ["wald"]}}
 
 
@@ -33,10 +34,12 @@ class WorkbookTest(ProgramTest):
         rows += ["".join(map(number, row[:3])) + last_cell(row[3]) for row in ROWS]
         with zipfile.ZipFile(self.folder / "d.xlsx", "w", zipfile.ZIP_DEFLATED) as book:
             book.writestr("xl/workbook.xml", f'<workbook><sheet name="d" id="a"/>{calculation}</workbook>')
-            book.writestr("xl/_rels/workbook.xml.rels", '<all><Relationship Id="a" Type="/worksheet" Target="d.xml"/>'
+            book.writestr("xl/_rels/workbook.xml.rels",
+                          '<all><Relationship Id="a" Type="/worksheet" Target="d.xml"/>'
                           '<Relationship Id="b" Type="/styles" Target="styles.xml"/></all>')
             book.writestr("xl/styles.xml", '<cellXfs><xf numFmtId="0"/><xf numFmtId="14"/></cellXfs>')
-            book.writestr("xl/d.xml", "<sheetData>" + "".join(f"<row>{row}</row>" for row in rows) + "</sheetData>")
+            book.writestr("xl/d.xml", "<sheetData>" + "".join(f"<row>{row}</row>"
+                                                              for row in rows) + "</sheetData>")
 
     def assert_clean(self, **keys):
         result = self.analyse(config("d.xlsx", **keys))
@@ -63,7 +66,8 @@ class WorkbookTest(ProgramTest):
         self.assert_clean(prepare=[{"filter": "Y < 100"}])
 
     def test_a_long_fraction_of_a_second(self):
-        self.save(lambda y: f'<c t="d"><v>2021-0{1 + (y - 1) // 31}-{1 + (y - 1) % 31:02}T00:00:00.{"0" * 40}</v></c>')
+        midnight = "T00:00:00." + "0" * 40
+        self.save(lambda y: f'<c t="d"><v>2021-0{1 + (y - 1) // 31}-{1 + (y - 1) % 31:02}{midnight}</v></c>')
         self.assert_clean(prepare=[{"derive": "Y", "as": "Y - '2020-12-31'"}])
 
     def test_zip64(self):

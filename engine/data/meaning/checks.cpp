@@ -24,10 +24,10 @@ constexpr std::array kSampleChecks = {checks::rows_lost_to_gaps, checks::missing
                                       checks::doubtful_weights};
 
 constexpr std::array kEstimateChecks = {
-    checks::pooled_rows,           checks::ratios_for_logs,          checks::ratios_as_percents,
-    checks::lopsided_limits,       checks::comparisons_of_one_trial, checks::repeated_control_counts,
-    checks::efficacies_for_ratios, checks::repeated_trials,          checks::inverted_effects,
-    checks::codes_among_estimates};
+    checks::pooled_rows,      checks::ratios_for_logs,          checks::ratios_as_percents,
+    checks::lopsided_limits,  checks::comparisons_of_one_trial, checks::repeated_control_counts,
+    checks::stray_groups,     checks::efficacies_for_ratios,    checks::repeated_trials,
+    checks::inverted_effects, checks::codes_among_estimates};
 
 template <typename Checks, typename Read>
 Findings run_checks(const Checks& list, const Read& read, Findings found = {}) {

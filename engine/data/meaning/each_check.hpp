@@ -32,6 +32,7 @@ Findings ratios_as_percents(const EstimatesRead& read);
 Findings lopsided_limits(const EstimatesRead& read);
 Findings comparisons_of_one_trial(const EstimatesRead& read);
 Findings repeated_control_counts(const EstimatesRead& read);
+Findings stray_groups(const EstimatesRead& read);
 Findings efficacies_for_ratios(const EstimatesRead& read);
 Findings repeated_trials(const EstimatesRead& read);
 Findings inverted_effects(const EstimatesRead& read);

@@ -1,10 +1,9 @@
-// Effects that are on another scale than the config says, or that point the wrong way.
+// Effects that are on another scale than the config says.
 #include <algorithm>
 #include <cmath>
 
 #include "core/text.hpp"
 #include "data/meaning/each_check.hpp"
-#include "meta/interval.hpp"
 
 namespace simrun::data::checks {
 namespace {
@@ -94,39 +93,12 @@ Findings efficacy_or_ratio(const EffectColumn& effect) {
                              .percent = std::ranges::any_of(effect.reported, &ReportedEffect::shows_percent)};
   const bool by_name = as_ratio != as_efficacy && as_ratio == efficacy &&
                        !(usual_asymmetry(effect, effect.notation) < usual_asymmetry(effect, other));
-  if (!by_name && !has_limits_of_other_form(effect, other)) return {};
+  const bool as_percents =
+      !efficacy &&
+      2 * std::ranges::count_if(effect.reported, &ReportedEffect::percent_sign) > std::ssize(effect.reported);
+  if (!by_name && !as_percents && !has_limits_of_other_form(effect, other)) return {};
   return {{"efficacy_as_ratio", {{"column", effect.column}, {"by_name", by_name}}, efficacy ? "ratios" : ""}};
 }
-
-// The least-squares line of beta on alpha, from which a row can be taken out again.
-class LineOfTrials {
- public:
-  void add(double alpha, double beta, double sign) {
-    count_ += sign;
-    alphas_ += sign * alpha;
-    betas_ += sign * beta;
-    alpha_squares_ += sign * alpha * alpha;
-    beta_squares_ += sign * beta * beta;
-    products_ += sign * alpha * beta;
-  }
-
-  double count() const { return count_; }
-  double mean_alpha() const { return alphas_ / count_; }
-  double mean_beta() const { return betas_ / count_; }
-
-  // In standard errors of a prediction. The point's own variances set a floor under those.
-  double distance(double alpha, double beta, double var_alpha, double var_beta) const {
-    const double xx = alpha_squares_ - alphas_ * mean_alpha(), xy = products_ - alphas_ * mean_beta();
-    const double slope = xy / xx, away = alpha - mean_alpha();
-    const double scatter = (beta_squares_ - betas_ * mean_beta() - slope * xy) / (count_ - 2);
-    const double own = (var_beta + square(slope) * var_alpha) / 2;  // with errors that go together
-    const double variance = std::max(scatter, own) + scatter * (1 / count_ + square(away) / xx);
-    return std::abs(beta - mean_beta() - slope * away) / std::sqrt(variance);
-  }
-
- private:
-  double count_ = 0, alphas_ = 0, betas_ = 0, alpha_squares_ = 0, beta_squares_ = 0, products_ = 0;
-};
 
 }  // namespace
 
@@ -176,39 +148,6 @@ Findings lopsided_limits(const EstimatesRead& read) {
     found.push_back(
         {"lopsided_limits",
          {{"trials", trials}, {"column", effect->column}, {"ratio", effect->notation.is_logged()}}});
-  }
-  return found;
-}
-
-// With normal scatter, one table in a hundred has a trial so far off the line, and it would seldom be
-// mended by a change of sign.
-Findings inverted_effects(const EstimatesRead& read) {
-  constexpr double kFewestOthers = 4, kChance = 0.01, kNear = 2.5;
-  const std::vector<double>&alphas = read.alpha.values, &betas = read.beta.values;
-  const auto is_usable = [&](std::size_t row) { return !std::isnan(alphas[row] + betas[row]); };
-  LineOfTrials all;
-  for (std::size_t row = 0; row < alphas.size(); ++row) {
-    if (is_usable(row)) all.add(alphas[row], betas[row], 1);
-  }
-  if (all.count() <= kFewestOthers) return {};
-  const double far = meta::student_multiplier(1 - kChance / all.count(), all.count() - 3);
-  Findings found;
-  for (std::size_t row = 0; row < alphas.size(); ++row) {
-    if (!is_usable(row)) continue;
-    const double alpha = alphas[row], beta = betas[row];
-    LineOfTrials others = all;
-    others.add(alpha, beta, -1);
-    const auto distance = [&](double a, double b) {
-      return others.distance(a, b, read.alpha.variances[row], read.beta.variances[row]);
-    };
-    const bool by_alpha = distance(-alpha, beta) < kNear, by_beta = distance(alpha, -beta) < kNear;
-    if (!(distance(alpha, beta) > far) || (!by_alpha && !by_beta)) continue;
-    // If either would do, blame the one whose sign is the rarer.
-    const EffectColumn& blamed =
-        by_beta && (!by_alpha || beta * others.mean_beta() < 0) ? read.beta : read.alpha;
-    found.push_back(
-        {"inverted_ratio",
-         {{"trial", read.labels[row]}, {"column", blamed.column}, {"ratio", blamed.notation.is_logged()}}});
   }
   return found;
 }

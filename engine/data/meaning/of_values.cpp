@@ -164,6 +164,16 @@ Findings stray_levels(const ParticipantsRead& read) {
   return found;
 }
 
+// Under "shared_control", two spellings of one name leave the comparisons apart.
+Findings stray_groups(const EstimatesRead& read) {
+  std::map<std::string, std::string> spellings;
+  for (const std::string& group : read.groups) {
+    const std::string& first = spellings.try_emplace(without_punctuation(group), group).first->second;
+    if (first != group) return {{"shared_control", {{"first", first}, {"second", group}}, "spelling"}};
+  }
+  return {};
+}
+
 // Ratios of allocation, as are 1:1 and 1:2, stay small.
 Findings dilutions_as_categories(const ParticipantsRead& read) {
   constexpr double kSmallestTopTiter = 8;

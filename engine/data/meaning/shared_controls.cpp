@@ -82,9 +82,8 @@ std::optional<std::size_t> words_before_letter(const std::string& label,
   const bool bracketed =
       to_lower(label).ends_with('(' + last + ')') || to_lower(label).ends_with('[' + last + ']');
   const bool year = before.size() == 4 && (before.starts_with("19") || before.starts_with("20"));
-  if ((letter && is_number_word(before) && !year) ||
-      (bracketed && (letter || (last.size() == 1 && last <= "9"))))
-    return words.size() - 1;
+  const bool phase = words.size() > 2 && words[words.size() - 3] == "phase";
+  if (letter && (bracketed || (is_number_word(before) && !year && !phase))) return words.size() - 1;
   return std::nullopt;
 }
 

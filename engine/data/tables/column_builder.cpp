@@ -303,6 +303,8 @@ void ColumnBuilder::fail_not_a_number(const Sighting& word) const {
     problem += "; if it means above an upper limit, list it under \"codes\" in a \"ceiling\" step";
   } else if (parse_dilution(word.text)) {
     problem += "; if it is a dilution, name the column in a \"dilutions\" step";
+  } else if (word.text.ends_with('%')) {
+    problem += "; remove the percent signs, or, in a table of estimates, give efficacies under \"efficacy\"";
   } else if (is_date(word.text, out_->format)) {
     problem += first_number_
                    ? "; a spreadsheet may have turned a number into this date, or shown a date as a number"

@@ -163,7 +163,7 @@ bool is_spreadsheet_error(std::string_view cell) {
 }
 
 bool is_rule(std::string_view cell) {
-  return cell.size() >= 3 && cell.find_first_not_of("-=_:+| ") == std::string_view::npos;
+  return cell.size() >= 3 && cell.find_first_not_of("-=_:+|` ") == std::string_view::npos;
 }
 
 bool is_note_mark(std::string_view cell) {

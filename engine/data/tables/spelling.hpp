@@ -42,7 +42,7 @@ bool has_digit_groups(std::string_view text);
 // #N/A, #DIV/0! and the like.
 bool is_spreadsheet_error(std::string_view cell);
 inline bool is_comment(std::string_view cell) { return cell.starts_with('#') && !is_spreadsheet_error(cell); }
-// ---- or :---:
+// ----, :---: or the fence of a pasted block
 bool is_rule(std::string_view cell);
 // Whether it starts as the notes below a table do: with a sign such as *, or as "Source:" does.
 bool is_note_mark(std::string_view cell);

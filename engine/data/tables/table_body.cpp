@@ -131,7 +131,8 @@ bool TableBody::has_effect(std::span<const Field> row) const {
     if (columns_[i].is_code(std::string(cell))) return true;
     if (matches_[i].request->kind != ColumnRequest::Kind::text) continue;
     const PrintedInterval read = read_printed_interval(cell, 3);
-    if (read.numbers.size() == 3 || read.p || read.se) return true;
+    if (read.numbers.size() == 3 || read.p || read.se || (read.decimals > 0 && count_words(cell) <= 2))
+      return true;
   }
   return false;
 }

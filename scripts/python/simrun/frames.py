@@ -63,7 +63,8 @@ def _times(column: pd.Series) -> list[_Record]:
     else:
         zones = {str(column.dt.tz)}
         clock, seconds = ((times.to_numpy() - np.datetime64(0, "s")) / np.timedelta64(1, "s") for times in
-                          (column.dt.tz_localize(None), column.dt.tz_convert(None) if column.dt.tz else column))
+                          (column.dt.tz_localize(None), column.dt.tz_convert(None) if column.dt.tz
+                           else column))
         ahead = np.round(clock - seconds)
     zone = [_Record("zone", ahead, zones)] if len(zones) == 1 and np.nan_to_num(ahead).any() else []
     return zone + [_Record("seconds", seconds)]
