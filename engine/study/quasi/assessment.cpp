@@ -117,12 +117,13 @@ void add_unseen_tail(Effect effect, const ScrambleSums& all, const FiveMoments& 
   const auto spread = [&](const ScrambleSums::Trial& trial) {
     return trial.spread(effect, all.mean(effect));
   };
+  const auto [least, most] = std::ranges::minmax(extremes, {}, spread);
   double index = 0;
   for (const ScrambleSums::Trial& trial : extremes)
-    index += std::log(spread(trial) / spread(extremes.back())) / static_cast<double>(extremes.size() - 1);
+    index += std::log(spread(trial) / spread(least)) / static_cast<double>(extremes.size() - 1);
   if (!(index > kLightTail)) return;
   index = std::min(index, kHeaviestTail);
-  const auto& [weight, effects] = extremes.front();
+  const auto& [weight, effects] = most;
   const double a = effects.alpha.value - moments.mean_alpha, b = effects.beta.value - moments.mean_beta;
   errors.add({a, b, a * a, b * b, a * b}, index / (1 - index) * weight / all.count);
 }

@@ -1,69 +1,21 @@
 #include "study/quasi/quasi_truth.hpp"
 
-#include <algorithm>
 #include <optional>
-#include <vector>
 
-#include "core/error.hpp"
-#include "core/parallel.hpp"
 #include "random/sobol.hpp"
 #include "study/quasi/assessment.hpp"
+#include "study/quasi/sweep.hpp"
 
 namespace simrun::study {
 namespace {
 
-constexpr std::size_t kScrambles = 8;
+using quasi::kScrambles;
+using quasi::kTrialsAtOnce;
+
 constexpr std::size_t kFirstHalf = 128;  // of an arm
 constexpr std::size_t kLargestHalf = std::size_t{1} << 19U;
-// One thread integrates this many trials at a time, and so many such batches are held at once.
-constexpr std::size_t kTrialsAtOnce = 128;
-constexpr std::size_t kBatchesAtOnce = 256;
 // So many trials must be expected in the narrowest class before the scrambles' agreement means anything.
 constexpr double kFewestInClass = 16;
-
-// The trials so far of all scrambles, at one size.
-class Sweep {
- public:
-  Sweep(const Integrand& integrand, std::size_t half)
-      : integrand_(integrand), key_(integrand.request.key.child(half)), half_(half), sums_(kScrambles) {
-    random::TrialPoint point(key_);
-    const std::unique_ptr<Sampler> sampler = integrand.request.scenario.truth_sampler(integrand.wanted);
-    sampler->seed({key_, &point});
-    try {
-      sampler->next_trial(4 * half);
-    } catch (const InputError&) {
-      if (!point.is_far_out()) throw;
-    }
-    coordinates_ = point.scores().size();
-  }
-
-  std::size_t trials() const { return trials_; }
-  std::span<const quasi::ScrambleSums> sums() const { return sums_; }
-
-  void extend_to(std::size_t trials) {
-    while (trials_ < trials) {
-      const std::size_t more = std::min(trials - trials_, kTrialsAtOnce * (kBatchesAtOnce / kScrambles));
-      std::vector<quasi::ScrambleSums> batches(more / kTrialsAtOnce * kScrambles);
-      parallel_for(batches.size(), [&](std::size_t batch) {
-        const random::Key scramble = key_.child(batch % kScrambles);
-        const std::size_t first = trials_ + batch / kScrambles * kTrialsAtOnce;
-        quasi::TrialIntegrator integrator(integrand_, scramble.child("trials"), scramble.child(first), half_);
-        batches[batch] = quasi::ScrambleSums::over(integrator, first, kTrialsAtOnce, coordinates_);
-      });
-      for (std::size_t batch = 0; batch < batches.size(); ++batch)
-        sums_[batch % kScrambles].add(batches[batch]);
-      trials_ += more;
-    }
-  }
-
- private:
-  const Integrand& integrand_;
-  random::Key key_;
-  std::size_t half_;
-  std::size_t coordinates_ = 0;
-  std::size_t trials_ = 0;
-  std::vector<quasi::ScrambleSums> sums_;
-};
 
 double rows_in(std::size_t trials, std::size_t half) {
   return static_cast<double>(kScrambles * trials * 4 * half);
@@ -103,7 +55,7 @@ Truth quasi_monte_carlo_truth(const TruthRequest& request, double mcse, double m
   const Integrand integrand(request);
   const std::optional<std::size_t> fewest_trials = first_trials(request.scenario, most_rows);
   std::size_t half = kFirstHalf, trials = fewest_trials.value_or(kTrialsAtOnce);
-  std::optional<Sweep> sweep(std::in_place, integrand, half);
+  std::optional<quasi::Sweep> sweep(std::in_place, integrand, half);
   Truth truth;
   for (double rows_left = most_rows;;) {
     rows_left -= rows_in(trials - sweep->trials(), half);

@@ -82,12 +82,12 @@ void ScrambleSums::add(const ScrambleSums& later) {
 void ScrambleSums::keep_extremes() {
   for (const Effect effect : kEffects) {
     std::vector<Trial>& trials = extremes[effect];
-    const auto end = trials.begin() + static_cast<std::ptrdiff_t>(std::min(trials.size(), kExtremes));
+    if (trials.size() <= kExtremes) continue;
     const auto spread = [effect, centre = mean(effect)](const Trial& trial) {
       return trial.spread(effect, centre);
     };
-    std::ranges::partial_sort(trials, end, std::greater(), spread);
-    trials.erase(end, trials.end());
+    std::ranges::nth_element(trials, trials.begin() + kExtremes, std::greater(), spread);
+    trials.resize(kExtremes);
   }
 }
 

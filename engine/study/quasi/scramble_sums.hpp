@@ -39,7 +39,7 @@ struct ScrambleSums {
   Eigen::Vector2d noise_fourth = Eigen::Vector2d::Zero();
   Eigen::Vector2d rounding_squares = Eigen::Vector2d::Zero();
   std::vector<Trial> first_trials;
-  // For each effect, the kExtremes trials that add the most to its variance, in falling order.
+  // For each effect, the kExtremes trials that add the most to its variance.
   std::array<std::vector<Trial>, 2> extremes;
 
  private:
