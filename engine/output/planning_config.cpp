@@ -73,7 +73,8 @@ std::string planning_config(const PlanningSource& source) {
   std::set<std::size_t> counts = {6, 10, 15, 20, 30, 45, 70, 100};
   counts.insert(source.trials.size());
   using Trial = const effects::TrialEffect&;
-  return fmt::format(R"(// How many trials would show a strong correlation? This study draws trials like the {count} of the
+  return fmt::format(
+      R"json(// How many trials would show a strong correlation? This study draws trials like the {count} of the
 // index {index} in {file}, and its summary gives the smallest N
 // at which a verdict of strong has an 80% chance.
 {caveats}{{
@@ -97,31 +98,25 @@ std::string planning_config(const PlanningSource& source) {
       "se_beta = {se_beta}",
       "correlation = {correlation}"
     ]
-}
-}
-, "design" : {{
-  // A rating of strong says that rho is at least 0.85 in size, so only larger values are worth planning for.
-  "rho" : [ { sign } 0.9, { sign } 0.95, { sign } 0.99 ],
-  "trials" : [ {counts} ]
-}},
-             "inference" : {{"methods" : ["verdict"]}},
-                           "planning" : {
-  { "thresholds" : [0.85] }
-}
-}
-}
-)",
-                     fmt::arg("count", source.trials.size()), fmt::arg("index", quote(source.index)),
-                     fmt::arg("file", quote(source.file)), fmt::arg("caveats", planning_caveats(source)),
-                     fmt::arg("mean_alpha", source.fit.mean_alpha), fmt::arg("mean_beta", source.fit.mean_beta),
-                     fmt::arg("sd_alpha", std::sqrt(between.var_alpha)), fmt::arg("sd_beta", std::sqrt(between.var_beta)),
-                     fmt::arg("used", trials.size()),
-                     fmt::arg("se_alpha", value_by_trial(trials, [](Trial trial) {
-  return std::sqrt(trial.var_alpha); })),
-                     fmt::arg("se_beta", value_by_trial(trials, [](Trial trial) {
-  return std::sqrt(trial.var_beta); })),
-                     fmt::arg("correlation", value_by_trial(trials, error_correlation)),
-                     fmt::arg("sign", between.cov < 0 ? "-" : ""), fmt::arg("counts", fmt::join(counts, ", ")));
+  }},
+  "design": {{
+    // A rating of strong says that rho is at least 0.85 in size, so only larger values are worth planning for.
+    "rho": [{sign}0.9, {sign}0.95, {sign}0.99],
+    "trials": [{counts}]
+  }},
+  "inference": {{"methods": ["verdict"]}},
+  "planning": {{"thresholds": [0.85]}}
+}}
+)json",
+      fmt::arg("count", source.trials.size()), fmt::arg("index", quote(source.index)),
+      fmt::arg("file", quote(source.file)), fmt::arg("caveats", planning_caveats(source)),
+      fmt::arg("mean_alpha", source.fit.mean_alpha), fmt::arg("mean_beta", source.fit.mean_beta),
+      fmt::arg("sd_alpha", std::sqrt(between.var_alpha)), fmt::arg("sd_beta", std::sqrt(between.var_beta)),
+      fmt::arg("used", trials.size()),
+      fmt::arg("se_alpha", value_by_trial(trials, [](Trial trial) { return std::sqrt(trial.var_alpha); })),
+      fmt::arg("se_beta", value_by_trial(trials, [](Trial trial) { return std::sqrt(trial.var_beta); })),
+      fmt::arg("correlation", value_by_trial(trials, error_correlation)),
+      fmt::arg("sign", between.cov < 0 ? "-" : ""), fmt::arg("counts", fmt::join(counts, ", ")));
 }
 
 }  // namespace simrun::output
