@@ -33,9 +33,9 @@ class DocsTest(ProgramTest):
                     if anchor:
                         self.assertIn(anchor, anchors(file))
 
-    def test_the_index_lists_every_page(self):
-        index = ROOT / "docs/README.md"
-        self.assertEqual(set(MANUAL) - {file for file, _ in links(index)}, {index})
+    def test_the_readme_lists_every_page(self):
+        index = ROOT / "README.md"
+        self.assertEqual(set(MANUAL) - {file for file, _ in links(index)}, set())
 
     def test_the_tutorial_runs_and_prints_what_it_shows(self):
         page = ROOT / "docs/guide/tutorial.md"
