@@ -4,6 +4,7 @@
 
 #include <cmath>
 
+#include "api/json_fields.hpp"
 #include "api/results_files.hpp"
 #include "core/error.hpp"
 #include "core/text.hpp"
@@ -13,25 +14,10 @@
 namespace simrun::api {
 namespace {
 
-// Null where the path leads nowhere.
-const Json& json_at(const Json& root, std::initializer_list<std::string_view> path) {
-  static const Json kNone;
-  const Json* place = &root;
-  for (const std::string_view key : path) place = place != nullptr ? place->find(key) : nullptr;
-  return place != nullptr ? *place : kNone;
-}
-
-double json_number(const Json& root, std::initializer_list<std::string_view> path) {
-  const Json& value = json_at(root, path);
-  return value.kind() == Json::Kind::number ? value.number() : kNaN;
-}
-
 std::vector<effects::TrialEffect> analysed_trials(const Json& index) {
   std::vector<effects::TrialEffect> trials;
   for (const Json& row : json_at(index, {"trials"}).items()) {
-    const auto value = [&](std::string_view key) { return json_number(row, {key}); };
-    const effects::TrialEffect trial{value("alpha"), value("beta"), value("var_alpha"), value("var_beta"),
-                                     value("cov")};
+    const effects::TrialEffect trial = json_effect(row);
     if (trial.finite() && trial.var_alpha >= 0 && trial.var_beta >= 0) trials.push_back(trial);
   }
   return trials;

@@ -10,6 +10,7 @@
 
 #include "core/text.hpp"
 #include "data/assumed_correlations.hpp"
+#include "data/endpoint_name.hpp"
 #include "data/joined_comparisons.hpp"
 #include "data/labels.hpp"
 #include "data/meaning/checks.hpp"
@@ -253,6 +254,8 @@ LoadedEstimates load_estimates(const EstimatesSpec& spec) {
   loaded.contrasts = {read.alpha.contrast, read.beta.contrast};
   loaded.alpha = read.alpha.notation;
   loaded.beta = read.beta.notation;
+  loaded.alpha_endpoint = endpoint_name(spec.alpha);
+  loaded.beta_endpoint = endpoint_name(spec.beta);
   loaded.published_ratios = loaded.alpha.is_logged() || loaded.beta.is_logged();
   loaded.notes = prepared.data.notes;
   loaded.findings = check_meaning(read);

@@ -30,6 +30,8 @@ struct LoadedEstimates : FileAccount {
   effects::Contrasts contrasts;
   EffectNotation alpha;  // how the table writes each effect
   EffectNotation beta;
+  std::string alpha_endpoint;  // empty if the columns do not say
+  std::string beta_endpoint;
   bool published_ratios = false;              // results are then shown as ratios
   std::vector<analysis::Estimates> versions;  // one for each assumed correlation; at least one
 };

@@ -84,6 +84,16 @@ Json participants_json(const data::LoadedTrials& loaded, const std::string& file
             : Json::object({{"column", outcome.value}})}});
 }
 
+Json endpoints_json(const data::AnalysisInput& input, const analysis::IndexOutline& index) {
+  const auto named = [](const std::string& alpha, const std::string& beta) {
+    return Json::object({{"alpha", alpha.empty() ? Json() : alpha}, {"beta", beta.empty() ? Json() : beta}});
+  };
+  if (const data::LoadedEstimates* table = input.estimates())
+    return named(table->alpha_endpoint, table->beta_endpoint);
+  const bool is_marker = (index.kind == "column" || index.kind == "time") && !index.inputs.empty();
+  return named(is_marker ? index.inputs.back() : "the index", input.participants()->trials.outcome.value);
+}
+
 Json warning_json(const Finding& warning) {
   return Json::object({{"code", warning.code.name()},
                        {"index", warning.index.empty() ? Json() : Json(warning.index)},
@@ -119,7 +129,8 @@ Json analysis_json(const data::AnalysisInput& input, const analysis::Analysis& a
 
   Json indices = Json::object();
   for (const analysis::IndexAnalysis& index : analysis.indices) {
-    indices.set(index.name, index_analysis_json(index, pipeline.inference, analysis.warnings));
+    indices.set(index.name, index_analysis_json(index, pipeline.inference, analysis.warnings)
+                                .set("endpoints", endpoints_json(input, index.outline)));
   }
   json.set("indices", std::move(indices));
   if (analysis.description) json.set("description", description_json(*analysis.description));

@@ -239,6 +239,7 @@ class IndexWriter {
     const meta::Inference beta =
         analysis::normal_interval(one.effect.beta, one.effect.var_beta, inference_.level);
     Json json = store::effect_json(one);
+    if (!one.other_covs.empty()) json.set("other_covs", one.other_covs);
     json.set("alpha_lower", alpha.lower).set("alpha_upper", alpha.upper);
     json.set("beta_lower", beta.lower).set("beta_upper", beta.upper);
     if (has_efficacy())

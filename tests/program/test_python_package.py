@@ -56,6 +56,28 @@ class AnalysisTest(ProgramTest):
             simrun.analyze(dated, data=rows).indices["g"]["fit"]["coefficients"]["s"], slopes["s"]
         )
 
+    def test_without_sampling_error_the_line_and_its_predictions_are_those_of_least_squares(self):
+        x, y = np.array([[0.1, 0.5, 0.9, 1.2, 1.9, 0.7, 1.5], [0.2, 0.3, 1.1, 0.8, 1.7, 0.9, 1.0]])
+        trials = pd.DataFrame({"alpha": x, "beta": y, "se_alpha": 1e-4, "se_beta": 1e-4})
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", simrun.SimrunWarning)
+            analysis = simrun.analyze({"estimates": {"correlation": 0}}, data=trials)
+        fit, unscaled = np.polyfit(x, y, 1, cov="unscaled")
+        margin = 2.570582 * np.sqrt(np.sum((y - np.polyval(fit, x)) ** 2) / 5)  # Student's t on 5
+        line = ["slope", "intercept"]
+        np.testing.assert_allclose(analysis.coef()[line], fit, atol=0.002)
+        np.testing.assert_allclose(analysis.confint().upper[line], fit + margin * np.sqrt(np.diag(unscaled)),
+                                   atol=0.005)
+        self.assertEqual(analysis.confint().lower["rho"], analysis.indices["estimates"]["verdict"]["lower"])
+        new = np.array([[-0.2, 1], [1, 1]])
+        lower = new @ fit - margin * np.sqrt(1 + np.diag(new @ unscaled @ new.T))
+        np.testing.assert_allclose(analysis.predict(new[:, 0], 0).lower, lower, atol=0.005)
+        slope, intercept = analysis.coef()[line]
+        drawn = [each.get_xydata() for each in analysis.plot().axes[0].lines]
+        self.assertTrue(any(np.allclose(xy[:, 1], intercept + slope * xy[:, 0]) for xy in drawn))
+        with self.assertRaisesRegex(simrun.InputError, "`se_alpha` must be"):
+            analysis.predict(1, -1)
+
     def test_errors_and_warnings_are_pythons(self):
         with self.assertRaisesRegex(simrun.InputError, "the data frame.*'dose'"):
             simrun.analyze(CONFIG, data=participants().drop(columns="dose"))

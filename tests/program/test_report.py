@@ -71,7 +71,7 @@ class ReportTest(ProgramTest):
         report = self.report("study.h5", "--threshold", "-0.25")
         summary = self.simrun("summary", "study.h5", "--format", "csv").stdout
         bias = next(row for row in csv.DictReader(io.StringIO(summary)) if row["measure"] == "bias")
-        value, mcse = report.row_after("Bias")["Bias"].replace("−", "-").strip(")").split(" (")
+        value, mcse = report.row_after("Bias")["Bias"].replace("−", "-").strip("?)").split(" (")
         self.assertAlmostEqual(float(value), float(bias["value"]), delta=0.05 * float(mcse))
         self.assertAlmostEqual(float(mcse), float(bias["mcse"]), delta=0.05 * float(mcse))
         self.assertLessEqual({"zip-1.png", "coverage.pdf", "lower-above--0.25.png"}, self.files)
@@ -98,8 +98,8 @@ class ReportTest(ProgramTest):
                                   "estimands": ["rho", "slope"], "inference": {"methods": methods}})
         self.simrun("run", "study.json", "--out", "study.h5")
         report = self.report("study.h5", "--where", "b=-1", "--where", "b=-2", "--x", "b")
-        self.assertLessEqual({"coverage.png", "coverage-slope.png", "zip-1-slope.png", "upper-below--0.5.png"},
-                             self.files)
+        self.assertLessEqual({"coverage.png", "coverage-slope.png", "zip-1-slope.png",
+                              "upper-below--0.5.png"}, self.files)
         self.assertEqual([row[2] for row in report.rows if row[:2] == ["-2", "8"] and "(" in row[2]][-1][:6],
                          "−2.000")
         self.assertNotIn(["1", "6"], [row[:2] for row in report.rows])
@@ -134,6 +134,22 @@ class ReportTest(ProgramTest):
         self.assertLess(report.text.index("bubbles.pdf"), report.text.index("Rating"))
         self.assertLess(report.text.index("correlations.pdf"), report.text.index("Wald"))
         self.assertLessEqual({"effects.png", "posteriors.pdf", "held-out.png"}, self.files)
+
+    def test_a_new_trial_is_predicted_in_the_tables_own_terms(self):
+        efficacies = [(30, 15), (45, 33), (60, 44), (72, 55), (85, 71)]
+        self.write("t.csv", "VE infection,VE death,se\n"
+                   + "".join(f"{a}%,{b}%,0.03\n" for a, b in efficacies))
+        table = {"file": "t.csv", "correlation": 0.5, "alpha": {"efficacy": "VE infection", "se": "se"},
+                 "beta": {"efficacy": "VE death", "se": "se"}}
+        output = self.simrun("analyze", self.write("a.json", {"estimates": table, "leave_one_out": False}),
+                             "--predict=70% (62-76)", "--format=json").stdout
+        report = self.report(self.write("output.json", output))
+        predicted = json.loads(output)["indices"]["estimates"]["holdout"][0]["predictions"]["predictive"]
+        row = report.row_after("Efficacy (%) for death, predicted")
+        self.assertEqual(row["Efficacy (%) for death, predicted"], "{:.1f} ({:.1f}, {:.1f})".format(
+            *(100 * predicted["efficacy"][part] for part in ("estimate", "lower", "upper"))))
+        self.assertEqual(row["Wholly past the threshold"], "Yes, for above 0")
+        self.assertIn('Set "leave_one_out": true', report.text)
 
     def test_bad_input_names_the_file_and_writes_no_page(self):
         output = self.analyse()

@@ -18,6 +18,7 @@ const std::vector<Command>& commands() {
 
       // Analysing trials
       analyze_command(),
+      predict_command(),
 
       // Drawing
       report_command(),

@@ -14,6 +14,7 @@ Command replay_command();
 Command summary_command();
 Command generate_command();
 Command analyze_command();
+Command predict_command();
 Command report_command();
 Command figures_command();
 Command example_command();

@@ -6,7 +6,7 @@ import math
 import os
 import textwrap
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Optional, Union
+from typing import TYPE_CHECKING, Any, Optional, Sequence, Union
 
 from .call import FileName, as_options, as_path, call
 from .config import Config, call_with_config
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _INTERVAL = ["estimate", "se", "lower", "upper"]
+_LINE = ["slope", "intercept", "residual_sd"]
 _EFFECTS = ["alpha", "beta", "var_alpha", "var_beta", "cov", "alpha_lower", "alpha_upper", "beta_lower",
             "beta_upper"]
 
@@ -30,8 +31,46 @@ class Analysis:
         self.warnings: list[dict[str, Any]] = self.content["warnings"]
 
     def __repr__(self) -> str:
-        verdicts = [f"{name}: {index['verdict']['text']}" for name, index in self.indices.items()]
-        return "\n\n".join(textwrap.fill(text, 100, subsequent_indent="  ") for text in verdicts)
+        def answer(name: str, index: dict[str, Any]) -> str:
+            texts = [f"Index {name}"] * (index["kind"] != "estimates") + index["answer"]
+            return "\n".join(textwrap.fill(text, 100, subsequent_indent="  ") for text in texts)
+
+        warnings = [textwrap.fill(f"Warning: {each['message']}", 100, subsequent_indent="  ")
+                    for each in self.warnings]
+        return "\n\n".join([*(answer(*each) for each in self.indices.items()), *warnings])
+
+    def _chosen(self, index: Optional[str]) -> list[str]:
+        if index is not None and index not in self.indices:
+            raise InputError(f"`index` must be one of {', '.join(self.indices)}")
+        return list(self.indices) if index is None else [index]
+
+    def _parameters(self, index: Optional[str]) -> pandas.DataFrame:
+        import pandas
+        chosen = self._chosen(index)
+        found = {name: {"rho": self.indices[name]["verdict"], **self.indices[name].get("line", {})}
+                 for name in chosen}
+        rows = {f"{name}:" * (len(chosen) > 1) + part: found[name].get(part, {})
+                for name in chosen for part in ("rho", *_LINE)}
+        return pandas.DataFrame(rows.values(), list(rows), ["estimate", "lower", "upper"]).astype(float)
+
+    def coef(self, index: Optional[str] = None) -> pandas.Series:
+        """The verdict's ρ and the line. With several indices, a name starts with the index's."""
+        return self._parameters(index)["estimate"]
+
+    def confint(self, index: Optional[str] = None) -> pandas.DataFrame:
+        """The limits of `coef`. Those of ρ are the verdict's, which are at 95% whatever the level."""
+        return self._parameters(index)[["lower", "upper"]]
+
+    def predict(self, alpha: Union[float, Sequence[float]], se_alpha: Union[float, Sequence[float]],
+                index: Optional[str] = None) -> pandas.DataFrame:
+        """The true effect on the outcome in new trials, from their effects on the surrogate.
+
+        Both are on the analysed scale, so a ratio is its logarithm. For a true effect, `se_alpha` is 0.
+        """
+        from .frames import read_table
+        options = as_options(alpha=alpha, se_alpha=se_alpha, index=self._chosen(index))
+        table = read_table(call("predict", options, json=json.dumps(self.content)), {})
+        return table.astype(dict.fromkeys(table.columns[1:], float))
 
     def summary(self) -> pandas.DataFrame:
         """ρ by index and method, with the cause where a number is undefined."""
@@ -58,13 +97,20 @@ class Analysis:
         table = pandas.DataFrame(rows, columns=["index", "trial", "held_out", *_EFFECTS])
         return table.astype(dict.fromkeys(_EFFECTS, float))
 
-    def plot(self) -> Figure:
-        """The trials' effects, as in the report. Write it with its `savefig`."""
+    def plot(self, kind: str = "bubbles") -> Figure:
+        """As in the report: the trials with the line and its band, or as "effects", with their intervals.
+
+        Restyle it through its `axes`, and write it with its `savefig`.
+        """
+        from .figures.analysis.bubbles import bubble_figure
         from .figures.analysis.effects import effects_figure
         from .figures.analysis.trials import TrialPens
         from .figures.style import house_style
+        if kind not in ("bubbles", "effects"):
+            raise InputError('`kind` must be "bubbles" or "effects"')
         with house_style():
-            return effects_figure(self.indices, TrialPens(self.indices))
+            return (bubble_figure(self.indices) if kind == "bubbles"
+                    else effects_figure(self.indices, TrialPens(self.indices)))
 
     def report(self, out: FileName = "report") -> Path:
         """Writes the figures and a web page in the folder `out`, and returns the page."""

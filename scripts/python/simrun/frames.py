@@ -78,7 +78,7 @@ def _records(column: pd.Series) -> list[_Record]:
         return _times(column)
     if holds in ("timedelta64", "timedelta"):
         if column.dtype == object:
-            return [_Record("duration", _each(column, lambda span: span / datetime.timedelta(days=1)))]
+            return [_Record("duration", _each(column, lambda span: float(span / datetime.timedelta(1))))]
         return [_Record("duration", column.to_numpy() / np.timedelta64(1, "D"))]
     # Long identifiers would be rounded together.
     if holds in _NUMBERS and not (holds == "integer" and (column.dropna().abs() > 2**53).any()):

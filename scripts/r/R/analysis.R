@@ -39,11 +39,12 @@ as.data.frame.simrun_analysis <- function(x, ...) {
 }
 
 print.simrun_analysis <- function(x, digits = 3, ...) {
-  paragraph <- function(text) cat(strwrap(text, exdent = 2), "", sep = "\n")
-  for (index in names(x$indices)) paragraph(paste0(index, ": ", x$indices[[index]]$verdict$text))
-  table <- summary(x)
-  table$cause <- if (!all(is.na(table$cause))) ifelse(is.na(table$cause), "", table$cause)
-  cat("The trial-level correlation, with ", 100 * x$level, "% intervals:\n", sep = "")
-  print(table, digits = digits, row.names = FALSE)
+  for (name in names(x$indices)) {
+    if (x$input$kind != "estimates") cat("Index ", name, "\n", sep = "")
+    for (text in x$indices[[name]]$answer) cat(strwrap(text, exdent = 2), sep = "\n")
+    cat("\n")
+  }
+  for (text in x$warnings$message) cat(strwrap(paste("Warning:", text), exdent = 2), "", sep = "\n")
+  print(parameter_table(x, NULL), digits = digits)
   invisible(x)
 }

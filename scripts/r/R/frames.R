@@ -98,7 +98,7 @@ write_frame <- function(frame, to) {
 }
 
 # Text stays text, even a label such as NA or 007. It loses the apostrophe that guards spreadsheets.
-read_table <- function(file, factors) {
+read_table <- function(file, factors = list(name = character(), numeric = logical())) {
   labels <- c(factors$name[!factors$numeric], "index", "method", "measure", "status", "estimand")
   table <- utils::read.csv(file, colClasses = "character", na.strings = character(), check.names = FALSE,
                            encoding = "UTF-8")

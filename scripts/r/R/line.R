@@ -55,6 +55,7 @@ predict.simrun_analysis <- function(object, newdata = NULL, alpha = newdata[["al
     signal_error("give `alpha`, the effect on the surrogate, and `se_alpha`, which is 0 for a true effect")
   }
   options <- as_options(alpha = alpha, se_alpha = se_alpha, index = chosen_indices(object, index))
-  call_simrun(c("predict", config_stream, options), function(file) read_table(file, NULL),
-              json = attr(object, "json"))
+  table <- call_simrun(c("predict", config_stream, options), read_table, json = attr(object, "json"))
+  table[-1] <- lapply(table[-1], as.double)
+  table
 }

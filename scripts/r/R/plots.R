@@ -58,6 +58,15 @@ effect_axis <- function(analysis, side, scale, otherwise) {
   scale(paste(noun, "for", endpoint), breaks, labels = function(x) signif(exp(x), 3), limits = with_no_effect)
 }
 
+band_caption <- function(analysis) {
+  some <- function(part) any(vapply(analysis$indices, function(index) length(unlist(part(index))) > 0, TRUE))
+  if (!some(function(index) index$prediction_band$alpha)) return(NULL)
+  paste0("The band is the ", 100 * analysis$level, "% prediction interval for a true effect on the outcome.",
+         if (some(function(index) index[["cross_fitted_trials"]])) {
+           "\nFor a fitted index, the line rests on cross-fitted effects, not on the points shown."
+         })
+}
+
 index_panels <- function(analysis, ...) {
   if (analysis$input$kind != "estimates") ggplot2::facet_wrap("index", ...)
 }
@@ -75,13 +84,13 @@ plot_effects <- function(analysis) {
     list(line_layers(analysis), index_panels(analysis, scales = "free")) +
     effect_axis(analysis, "alpha", ggplot2::scale_x_continuous, "the surrogate") +
     effect_axis(analysis, "beta", ggplot2::scale_y_continuous, "the outcome") +
-    ggplot2::labs(caption = paste0("The band is the ", 100 * analysis$level, "% prediction interval for a true effect"))
+    ggplot2::labs(caption = band_caption(analysis))
 }
 
 plot_rho <- function(analysis) {
   columns <- c("index", "method", "estimate", "lower", "upper")
   verdicts <- do.call(rbind, lapply(names(analysis$indices), function(index) {
-    data.frame(index, method = "verdict", parameter_table(analysis, index)["rho", , drop = FALSE])
+    data.frame(index, method = "verdict", parameter_table(analysis, index)["rho", , drop = FALSE], row.names = NULL)
   }))
   table <- unique(rbind(verdicts, summary(analysis)[columns]))
   table$index <- in_given_order(table$index)

@@ -25,7 +25,7 @@ analyze(config, data = NULL, seed = NULL, threads = NULL, save_index = NULL,
   \item{quiet}{Whether to hide notes and progress. Warnings still arrive.}
   \item{object, x}{An analysis.}
   \item{digits}{Significant digits.}
-  \item{type}{The trials' effects, or the intervals for rho.}
+  \item{type}{The trials' effects with the line and its band, or the intervals for rho.}
   \item{\dots}{Not used.}
 }
 \details{
@@ -34,7 +34,8 @@ its rows.
 }
 \value{
 An analysis: the program's JSON output as a list, in which \code{$indices} has each index's \code{verdict}.
-\code{summary} gives rho by index and method as a data frame, and \code{plot} a ggplot.
+\code{summary} gives rho by index and method as a data frame, and \code{plot} a ggplot. For the line and new
+trials, see \code{\link{predict.simrun_analysis}}.
 }
 \examples{
 if (has_simrun()) {

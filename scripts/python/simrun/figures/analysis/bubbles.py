@@ -36,9 +36,11 @@ def draw_line(axes: Axes, fit: Optional[Json], look: Json) -> bool:
 
 def _draw_trials(axes: Axes, index: Json, largest: float) -> list[Point]:
     """Those that the line rests on, the heaviest first."""
-    trials = index.get("line_trials") or index["trials"]
-    weights = np.array(index.get("weighted_regression", {}).get("weights") or [], dtype=float)
-    if len(weights) != len(trials) or not np.isfinite(weights).all():
+    trials = index.get("cross_fitted_trials") or index["trials"]
+    weight_of = dict(zip((trial["trial"] for trial in index["trials"]),
+                         index.get("weighted_regression", {}).get("weights") or []))
+    weights = np.array([weight_of.get(trial["trial"]) for trial in trials], dtype=float)
+    if not np.isfinite(weights).all():
         weights = np.ones(len(trials))
     areas = 6 + min(largest, 20 * largest / len(trials)) * weights / weights.max()
     axes.scatter(*([trial[side] for trial in trials] for side in ("alpha", "beta")), s=areas,
@@ -89,7 +91,8 @@ def _draw(axes: Axes, index: Json, largest: float, legend: Legend) -> list[Point
     if band["alpha"].size:
         axes.fill_between(band["alpha"], band["lower"], band["upper"], **_BAND)
         legend["Prediction band"] = Patch(**_BAND)
-    if draw_line(axes, index.get("weighted_regression"), _WEIGHTED):
+    # That regression is of the effects in sample, which are not the ones drawn.
+    if not index.get("cross_fitted_trials") and draw_line(axes, index.get("weighted_regression"), _WEIGHTED):
         legend["Weighted regression"] = key(**_WEIGHTED)
     for threshold in thresholds:
         if min(axes.get_xlim()) < threshold < max(axes.get_xlim()):
@@ -123,6 +126,8 @@ def add_bubbles(page: Page, indices: Json, level: str) -> None:
     if not any(index["trials"] for index in indices.values()):
         return
     caption = "Each circle is a trial, and its area grows with its weight in the weighted regression."
+    if any(index.get("cross_fitted_trials") for index in indices.values()):
+        caption += " A fitted index's effect in a trial comes from a fit without that trial."
     if any(index.get("line", {}).get("slope", {}).get("estimate") is not None for index in indices.values()):
         caption += " The solid line relates the true effects, so it allows for sampling error."
     if any(index.get("prediction_band", {}).get("alpha") for index in indices.values()):

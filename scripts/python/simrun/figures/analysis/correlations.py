@@ -7,7 +7,7 @@ import numpy as np
 from ..labels import method_label, method_pen
 from ..page import Page
 from ..panels import label_edges, named_rows, say_empty, wrapped_panels
-from ..style import GREY, key, legend_below
+from ..style import GREY, key, legend_below, pen
 from ..values import Json, decimals
 from .trials import is_table, panel_titles, span
 
@@ -16,6 +16,7 @@ _KINDS = {"column": "Marker itself", "time": "Time to event",
           "elastic_net": "Elastic net", "forest": "Forest", "boosting": "Boosting"}
 _BY_MOMENTS = ("wald", "bca", "bc", "percentile")
 _EDGE = 1.3
+_VERDICT = pen(0)
 _RHO = "Trial-level correlation, ρ"
 
 
@@ -78,9 +79,11 @@ def add_intervals(page: Page, indices: Json, level: str) -> None:
     for axes, by_method in zip(panels, intervals.values()):
         for row, method in enumerate(methods):
             rho, look = span(by_method.get(method)), method_pen(method, methods)
-            axes.plot(np.clip([rho.lower, rho.upper], -2, 2), [row, row], color=look.colour)
+            look, weight = (_VERDICT, 2) if method == "verdict" else (look, 1)
+            axes.plot(np.clip([rho.lower, rho.upper], -2, 2), [row, row], color=look.colour,
+                      linewidth=1.1 * weight, solid_capstyle="butt")
             if abs(rho.estimate) < _EDGE - 0.05:
-                axes.plot(rho.estimate, row, **look.points())
+                axes.plot(rho.estimate, row, markersize=3.8 * math.sqrt(weight), **look.points())
             else:
                 text = "undefined" if math.isnan(rho.estimate) else f"estimate {decimals(rho.estimate, 2)}"
                 axes.text(0, row - 0.05, text, ha="center", va="bottom", color=GREY, fontsize=6)

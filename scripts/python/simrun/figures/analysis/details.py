@@ -84,11 +84,17 @@ def add_new_trials(page: Page, title: str, index: Json) -> None:
     across, up = (scale_of(index, side, prefer_efficacy=True) for side in ("alpha", "beta"))
     trials = index["holdout"]
     chances = [trial["predictions"].get("predictive", {}).get("chance_below_zero") for trial in trials]
-    below = {"plain": "below 0", "ratio": "below 1", "efficacy": "above 0"}[up.form]
+    below, above = {"plain": ("below 0", "above 0"), "ratio": ("below 1", "above 1"),
+                    "efficacy": ("above 0", "below 0")}[up.form]
     columns = {across.label: [across.text(effect(trial, "alpha")) for trial in trials],
                f"{up.label}, predicted": [up.text(predicted(index, trial)) for trial in trials]}
     if any(chance is not None for chance in chances):
         columns[f"Chance that it is {below}"] = [chance_text(chance) for chance in chances]
+    passed = {"for_negative_beta": f"Yes, for {below}", "for_positive_beta": f"Yes, for {above}"}
+    has_threshold = any(index.get("threshold_effect", {}).get(name) is not None for name in passed)
+    if has_threshold and "passes_threshold" in trials[0]:
+        columns["Wholly past the threshold"] = [passed.get(trial["passes_threshold"], "No")
+                                                for trial in trials]
     if any(math.isfinite(effect(trial, "beta").estimate) for trial in trials):
         columns["Estimated"] = [up.text(effect(trial, "beta")) for trial in trials]
     page.table(title, ["Trial", *columns], list(zip((trial["trial"] for trial in trials), *columns.values())))

@@ -21,7 +21,7 @@ _RUN_OFF = " Very wide intervals run off the panel."
 
 
 def _draw(axes: Axes, index: Json, trials: Sequence[Json], labels: Sequence[str],
-          form: Optional[str]) -> dict[str, object]:
+          form: Optional[str], in_figures: bool) -> dict[str, object]:
     """Returns the legend's entries."""
     entries: dict[str, object] = {}
     spans = []
@@ -41,9 +41,17 @@ def _draw(axes: Axes, index: Json, trials: Sequence[Json], labels: Sequence[str]
     middles = [each.estimate for each in spans]
     limits = [limit for each in spans for limit in each[1:]]
     view = view_of(middles, limits) if form == "observed" else view_of(middles + limits)
-    scale_of(index, "beta", prefer_efficacy=True).mark(axes.xaxis, view)
+    scale = scale_of(index, "beta", prefer_efficacy=True)
+    scale.mark(axes.xaxis, view)
     axes.axvline(0, color=GREY, linewidth=0.6, zorder=1)
     named_rows(axes, labels)
+    if in_figures:
+        # A trial of --predict is labelled with its effect on the surrogate, which could pass for the answer.
+        texts = {labels.index(trial["trial"]): scale.text(predicted(index, trial, form))
+                 for trial in trials if trial["trial"] in labels}
+        beside = axes.secondary_yaxis("right")
+        beside.set_yticks(list(texts), list(texts.values()))
+        beside.set_ylabel("Predicted")
     return entries
 
 
@@ -57,7 +65,7 @@ def _forest(indices: Json, part: str, form: Optional[str] = None) -> tuple[Figur
         figure.set_size_inches(max(figure.get_figwidth(), 5.6), height + 0.3)
     entries: dict[str, object] = {}
     for axes, index in zip(panels, indices.values()):
-        entries |= _draw(axes, index, index[part], labels, form)
+        entries |= _draw(axes, index, index[part], labels, form, part == "holdout" and len(indices) == 1)
     legend_below(figure, list(entries.items()))
     return figure, shown_note(len(labels), len(every), "trials")
 
@@ -69,6 +77,7 @@ def with_predictions(indices: Json, part: str) -> Json:
 
 def add_held_out(page: Page, indices: Json, level: str) -> None:
     figure, note = _forest(indices, "holdout")
+    figure.axes[0].set_ylabel("New trial")
     page.figure(figure, "held-out",
                 f"The true effect on the outcome in each new trial, with its {level} prediction interval. "
                 "These trials played no part in any fit. A trial's own estimate is shown if it has one."

@@ -9,6 +9,8 @@ from .details import add_index, add_new_trials
 from .opening import add_opening
 from .trials import TrialPens, is_table
 
+_FEWEST_TO_CROSS_VALIDATE = 5
+
 
 def _listed(items: list[object], most: int = 12) -> str:
     return ", ".join(map(str, items[:most])) + (", …" if items[most:] else "")
@@ -40,6 +42,13 @@ def _add_predictions(page: Page, indices: Json, level: str) -> None:
                 page.paragraph(f"{name}: " * (len(indices) > 1) + f"{count['covered']} of {count['trials']} "
                                f"trials' estimates lie in the {level} interval predicted from the others.")
         page.later(forests.add_leave_one_out, checked, level)
+    elif all(index.get("trials_from") != "saved" for index in indices.values()):
+        page.section("Cross-validation")
+        too_few = all(index["trial_count"] < _FEWEST_TO_CROSS_VALIDATE for index in indices.values())
+        not_asked = not any(index.get("leave_one_out") for index in indices.values())
+        page.paragraph(f"It takes at least {_FEWEST_TO_CROSS_VALIDATE} trials." if too_few
+                       else 'It was not done. Set "leave_one_out": true in the config.' if not_asked
+                       else "No trial could be predicted from the others.")
 
 
 def _add_input(page: Page, analysis: Json) -> None:
