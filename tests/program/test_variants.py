@@ -1,7 +1,9 @@
 """Variants on the same replicates: named methods, an index's own effects, and training elsewhere."""
 import json
+import re
 import unittest
 
+from harness import ROOT
 from stored_study import StoredStudyTest, computed, study
 
 LINEAR = {"learner": {"type": "glm", "formula": "S * X1"}}
@@ -98,6 +100,17 @@ class VariantsTest(StoredStudyTest):
         self.simrun("replay", "out.h5", "--cell=1", "--write=one")
         again = json.loads(self.simrun("analyze", "one/analysis.json", "--format=json").stdout)
         self.assert_close([trial["alpha"] for trial in again["indices"]["outside"]["trials"]], alphas["outside"], 1e-9)
+
+    def test_useless_markers_look_good_in_sample_only(self):
+        config = json.loads(re.sub(r"(?m)^//.*", "", (ROOT / "configs" / "training.json").read_text()))
+        del config["design"]["markers"]["valid"]
+        self.write("study.json", {**config, "replicates": 25, "truth": {"mcse": 0.05}})
+        self.run_study("out.h5")
+        found = {row["index"]: float(row["value"])
+                 for row in self.table("summary", "out.h5", "--format=csv", "--measure=lower_above_0")}
+        # A sound interval errs so 2.5% of the time, and then in over 3 of 25 replicates with a chance of 0.003.
+        self.assertLessEqual(max(found["cross_fitted"], found["outside"]), 3 / 25)
+        self.assertGreater(found["in_sample"], 6 / 25)
 
     def test_what_cannot_be_is_refused(self):
         for changes, message in (
