@@ -48,10 +48,15 @@ measure_title <- function(measure, table) {
   if (table$estimand[1] %in% c("rho", "")) measure else paste(measure, "for", table$estimand[1])
 }
 
+# Trials alone have one index, whose name is not the user's.
+has_own_indices <- function(study) {
+  !identical(study$indices, "estimates")
+}
+
 plot_curves <- function(study, measure, along, ...) {
   table <- measure_table(study, measure, ...)
   along <- axis_factor(study, table, along)
-  panels <- setdiff(c("index", varied_factors(study, table)), along)
+  panels <- setdiff(c(if (has_own_indices(study)) "index", varied_factors(study, table)), along)
   labels <- unique(c(along, panels, "method"))
   table[labels] <- lapply(table[labels], as_levels)
   dodge <- ggplot2::position_dodge(0.4)
@@ -105,7 +110,7 @@ plot_nested_loop <- function(study, measure, along, ...) {
                                       fill = .data$method), alpha = 0.15, na.rm = TRUE) +
     ggplot2::geom_path(ggplot2::aes(colour = .data$method), na.rm = TRUE) +
     ggplot2::scale_x_continuous(breaks = NULL) +
-    ggplot2::facet_wrap("index", ncol = 1) +
+    list(if (has_own_indices(study)) ggplot2::facet_wrap("index", ncol = 1)) +
     ggplot2::labs(x = paste("The", nrow(cells), "cells"), y = measure_title(measure, table),
                   caption = mcse_caption("Bands"))
 }

@@ -16,10 +16,10 @@ _RATIOS = ((0.001, 0.01, 0.1, 1, 10, 100, 1000), (0.01, 0.03, 0.1, 0.3, 1, 3, 10
 _ROLES = {"alpha": "surrogate", "beta": "outcome"}
 
 
-def _round_ratios(low: float, high: float) -> list[float]:
+def _round_ratios(low: float, high: float, fewest: int) -> list[float]:
     for ratios in (*_RATIOS, MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(low, high)):
         inside = [ratio for ratio in ratios if low <= ratio <= high]
-        if len(inside) >= 4:
+        if len(inside) >= fewest:
             break
     return inside
 
@@ -60,8 +60,10 @@ class Scale:
             return
         margin = 0.04 * (high - low)
         low, high = min(low, -margin), max(high, margin)
-        ratios = _round_ratios(*np.exp(np.clip([low, high], -50, 50)))
         efficacy = self.form == "efficacy"
+        least, most = np.exp(np.clip([low, high], -50, 50))
+        # A harmful efficacy, such as −2900, is a long label.
+        ratios = _round_ratios(least, most, 3 if efficacy and inches < 4 and axis.axis_name == "x" else 4)
         axis.set_ticks(np.log(ratios), [f"{round(100 * (1 - ratio), 6) + 0.0 if efficacy else ratio:g}"
                                         .replace("-", "−") for ratio in ratios])
         set_view(*((high, low) if efficacy else (low, high)))

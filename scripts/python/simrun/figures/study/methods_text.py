@@ -28,7 +28,7 @@ _METHODS = {
 _LEARNERS = {"glm": "a generalised linear model", "gam": "a generalised additive model", "cox": "a Cox model",
              "elastic_net": "an elastic net", "forest": "a random forest", "boosting": "boosted trees",
              "superlearner": "a SuperLearner"}
-_ESTIMATORS = {"means": "the arms' means", "ancova": "analysis of covariance", "cox": "a Cox model",
+_ESTIMATORS = {"means": "their means", "ancova": "analysis of covariance", "cox": "a Cox model",
                "standardized": "regression standardisation"}
 _TRUTHS = {"quadrature": "quadrature", "monte_carlo": "Monte Carlo simulation of fresh trials",
            "quasi_monte_carlo": "quasi-Monte Carlo integration"}
@@ -37,7 +37,8 @@ _MOST_LEVELS = 12
 
 def _listed(texts: Iterable[str], separator: str = ", ") -> str:
     *first, last = texts
-    return f"{separator.join(first)}{separator.rstrip(', ')} and {last}" if first else last
+    pause = separator.rstrip(", ") * (len(first) > 1)
+    return f"{separator.join(first)}{pause} and {last}" if first else last
 
 
 def _settings(values: Json) -> str:
@@ -112,8 +113,9 @@ def _index(name: str, index: Json) -> str:
 
 def _effects(effects: Json) -> str:
     estimator = _ESTIMATORS.get(effects["estimator"], effects["estimator"])
-    return (f"the {'smoothed ' * bool(effects.get('smoothed'))}{effects['contrast'].replace('_', ' ')}, from "
-            + estimator + (f" adjusted for {effects['adjust']}" if effects.get("adjust") else ""))
+    contrast = "smoothed " * bool(effects.get("smoothed")) + effects["contrast"].replace("_", " ")
+    adjusted = f" adjusted for {effects['adjust']}" if effects.get("adjust") else ""
+    return f"the {contrast} between the arms, estimated from {estimator}{adjusted}"
 
 
 def _method(entry: Union[str, Json], inference: Json) -> str:
@@ -151,11 +153,16 @@ def _performance(summary: Summary) -> str:
     error = 100 * math.sqrt(summary.level * (1 - summary.level) / fewest)
     count = f"{fewest:,}" + f" to {most:,}" * (most > fewest)
     versions = _listed(dict.fromkeys(build["program_version"] for build in summary.builds))
+    fresh = (summary.config.get("prediction") or {}).get("trials")
+    predictions = (f" We also predicted the true effect on the outcome in {fresh} fresh "
+                   f"trial{'s' * (fresh != 1)} a replicate, and measured those intervals' coverage and width."
+                   if fresh else "")
     return (f"We measured the coverage and median width of {level_text(summary.level)} intervals, and the "
-            "estimates' bias and mean squared error, each with its Monte Carlo standard error. Each setting "
-            f"had {count} replicates, so that a nominal coverage has a standard error of "
-            f"{'at most ' * (most > fewest)}{error:.2g} percentage points. Failed replicates were counted "
-            f"and not redrawn. We used simrun {versions} with the seed {summary.config['seed']}.")
+            "estimates' bias and mean squared error, each with its Monte Carlo standard error."
+            f"{predictions} Each setting had {count} replicates, so that a nominal coverage has a "
+            f"standard error of {'at most ' * (most > fewest)}{error:.2g} percentage points. Failed "
+            f"replicates were counted and not redrawn. We used simrun {versions} with the seed "
+            f"{summary.config['seed']}.")
 
 
 def methods_paragraph(summary: Summary) -> list[tuple[str, str]]:
