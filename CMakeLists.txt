@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(simrun VERSION 0.1.0 LANGUAGES C CXX
+project(simrun VERSION 0.2.0 LANGUAGES C CXX
   DESCRIPTION "Simulation and analysis of trial-level surrogacy with surrogate indices")
 
 option(SIMRUN_TESTS "Build the tests (needs GoogleTest)" OFF)

@@ -4,6 +4,7 @@
 
 #include "api/stored_truth.hpp"
 #include "core/text.hpp"
+#include "store/compatibility.hpp"
 #include "store/merge.hpp"
 #include "store/results.hpp"
 
@@ -19,6 +20,7 @@ MergeResult merge(const std::vector<std::string>& shards, const MergeOptions& op
   const store::Results merged(options.out);
   context.info(fmt::format("merged {} into {}: {}", counted(files.size(), "file"), options.out.string(),
                            counted(study::total(merged.progress()).done, "replicate")));
+  if (const auto note = store::older_fit_note(merged.study(), merged.builds())) context.warn(*note);
   if (merged.complete()) return {true, split};
   context.warn(merged.partial_note());
   return {false, split, merged.collection().missing_shards(split)};

@@ -10,7 +10,9 @@
 #include "api/run_needs.hpp"
 #include "core/error.hpp"
 #include "core/parallel.hpp"
+#include "store/compatibility.hpp"
 #include "store/results.hpp"
+#include "study/revision.hpp"
 
 namespace simrun::api {
 namespace {
@@ -81,6 +83,14 @@ void compare_with_stored(const store::Results& results, output::Replay& replay) 
     replay.largest_difference = kInfinity;
   const bool excused = !replay.other_builds.empty() && replay.largest_difference <= kAgreement;
   replay.match = replay.largest_difference == 0 ? exact : excused ? agrees : differs;
+  if (replay.match == exact) return;
+  const study::Study& study = results.study();
+  if (const auto note = store::older_fit_note(study, results.builds())) replay.reasons.push_back(*note);
+  if (study.revision < study::kRevision && study::has_revised_results(study)) {
+    replay.reasons.emplace_back(
+        "the release that stored the study defined the verdict, and predictions from an index fitted in "
+        "sample, otherwise; running its config again recomputes them");
+  }
 }
 
 }  // namespace

@@ -155,7 +155,11 @@ void announce(const RunRequest& request, const store::Collection& stored, std::s
   const auto is_other_release = [](const store::Build& build) {
     return build.version != store::this_build().version;
   };
-  if (!stored.complete() && std::ranges::any_of(stored.header().builds, is_other_release)) {
+  std::set<store::Build> builds = stored.header().builds;
+  if (request.reusable && jobs > 0) builds.merge(std::set(request.reusable->header().builds));
+  if (const auto note = store::older_fit_note(request.study(), builds)) {
+    request.context.warn(*note);
+  } else if (!stored.complete() && std::ranges::any_of(builds, is_other_release)) {
     request.context.warn(
         "another release of simrun computed the stored replicates; the file will record both");
   }

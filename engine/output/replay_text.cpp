@@ -72,8 +72,10 @@ std::string match_text(const Replay& replay) {
   std::string text = fmt::format("It {} the stored replicate: the largest difference is {:.2g}.\n",
                                  replay.match == Replay::Match::agrees ? "agrees with" : "differs from",
                                  replay.largest_difference);
-  if (replay.other_builds.empty()) return text;
-  return text + fmt::format("The file has replicates computed by {}.\n", join(replay.other_builds, " and "));
+  if (!replay.other_builds.empty())
+    text += fmt::format("The file has replicates computed by {}.\n", join(replay.other_builds, " and "));
+  for (const std::string& reason : replay.reasons) text += fmt::format("Note: {}.\n", reason);
+  return text;
 }
 
 }  // namespace

@@ -19,6 +19,7 @@ struct Replay {
   Match match = Match::not_stored;
   double largest_difference = 0;
   std::vector<std::string> other_builds = {};  // that computed some of the file's replicates
+  std::vector<std::string> reasons = {};       // that are known for a difference
 };
 
 std::string replay_text(const Replay& replay);

@@ -9,6 +9,7 @@
 
 #include "config/answers_config.hpp"
 #include "core/text.hpp"
+#include "study/revision.hpp"
 #include "text/json.hpp"
 
 namespace simrun::store {
@@ -124,6 +125,19 @@ std::string unmatched_cell(const config::StudyConfig& stored, std::size_t cell,
     if (there.find(name) == nullptr) return describe_change("design." + name, nullptr, here.find(name));
   }
   return "'design' differs";
+}
+
+std::optional<std::string> older_fit_note(const study::Study& study, const std::set<Build>& builds) {
+  for (const Build& build : builds) {
+    std::vector<std::string> names = study::indices_fitted_otherwise(study, build.version);
+    if (names.empty()) continue;
+    for (std::string& name : names) name = quote(name);
+    return fmt::format(
+        "the replicates that simrun {} computed come from an older fit of {}, which this release does not "
+        "repeat exactly; to have one fit throughout, run the study afresh with another --out",
+        build.version, join(names, ", "));
+  }
+  return std::nullopt;
 }
 
 }  // namespace simrun::store

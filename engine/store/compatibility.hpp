@@ -7,6 +7,7 @@
 
 #include "config/study_config.hpp"
 #include "core/error.hpp"
+#include "store/header.hpp"
 
 namespace simrun::store {
 
@@ -27,5 +28,8 @@ std::vector<std::optional<std::size_t>> match_cells(const study::Study& stored, 
 // Names the key of the design that leaves this stored cell without a match.
 std::string unmatched_cell(const config::StudyConfig& stored, std::size_t cell,
                            const config::StudyConfig& wanted);
+
+// Says which indices come from an older fit in replicates that these builds computed, if any do.
+std::optional<std::string> older_fit_note(const study::Study& study, const std::set<Build>& builds);
 
 }  // namespace simrun::store

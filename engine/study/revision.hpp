@@ -1,7 +1,11 @@
-// Results whose definition has changed since a release stored them. One file never holds two definitions.
+// Results whose definition or fit has changed since a release stored them. One file never holds two
+// definitions.
 #pragma once
 
 #include <cstddef>
+#include <string>
+#include <string_view>
+#include <vector>
 
 #include "study/study.hpp"
 
@@ -16,5 +20,9 @@ bool predictions_were_revised(const Study& study, std::size_t index);
 
 // Whether the study has any such result. If it has none, its revision stays 1.
 bool has_revised_results(const Study& study);
+
+// The indices that this version of simrun fitted otherwise. Their stored replicates are kept, since they are
+// sound draws of a like method and only the whole work could replace them.
+std::vector<std::string> indices_fitted_otherwise(const Study& study, std::string_view version);
 
 }  // namespace simrun::study

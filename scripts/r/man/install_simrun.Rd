@@ -21,5 +21,5 @@ The program's path; for \code{has_simrun}, whether there is one.
 }
 \examples{
 has_simrun()
-\dontrun{install_simrun("simrun-0.1.0-linux-x86_64.tar.gz")}
+\dontrun{install_simrun("simrun-0.2.0-linux-x86_64.tar.gz")}
 }
