@@ -44,6 +44,10 @@ struct alignas(64) PanelHistogram {
   std::array<Sums, kBins * kPanel> sums;  // by bin, then by column
 };
 
+// Leaves in `whole` the sums of its rows that are not in the part.
+template <class Sums>
+void subtract(const PanelHistogram<Sums>& part, PanelHistogram<Sums>& whole);
+
 struct CutRule {
   std::int32_t min_rows;  // on each side; at least one
   float ridge;

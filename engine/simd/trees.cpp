@@ -118,6 +118,17 @@ void leaf_values(std::span<const Split> splits, const RowSet* passing, const flo
   }
   HWY_ALIGN_MAX Word codes[kBlock];
   spell_codes(planes, codes);
+  if (kLanes < float >> 1 && splits.size() < kLanes<float>) {  // one register holds all the leaves
+    const Vec<float> leaves = Tail<float>{0, std::bit_ceil(splits.size() + 1)}.get(values);
+    const hn::Rebind<Word, Tag<float>> words;
+    SIMRUN_UNROLL
+    for (std::size_t row = 0; row < kBlock; row += kLanes<float>) {
+      const auto code = hn::PromoteTo(Tag<std::int32_t>(), hn::LoadU(words, codes + row));
+      store(load(sums + row) + hn::TableLookupLanes(leaves, hn::IndicesFromVec(Tag<float>(), code)),
+            sums + row);
+    }
+    return;
+  }
   SIMRUN_UNROLL
   for (std::size_t row = 0; row < kBlock; ++row) sums[row] += values[codes[row]];
 }

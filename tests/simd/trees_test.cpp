@@ -44,8 +44,8 @@ TEST(Trees, EachRowGetsTheLeafThatAWalkReachesOnEveryTarget) {
       passed[row] |= std::uint64_t{1} << test;
     }
   }
-  for (const std::size_t leaves :
-       {std::size_t{1}, std::size_t{2}, std::size_t{7}, std::size_t{300}, kMostLeaves}) {
+  for (const std::size_t leaves : {std::size_t{1}, std::size_t{2}, std::size_t{7}, std::size_t{8},
+                                   std::size_t{9}, std::size_t{16}, std::size_t{300}, kMostLeaves}) {
     std::vector<Split> splits;
     add_random_splits(0, static_cast<std::uint16_t>(leaves), dice, splits);
     std::vector<float> values(std::bit_ceil(leaves));
@@ -120,6 +120,30 @@ void expect_plain_cuts(std::size_t rows, std::size_t columns, CutRule rule) {
       EXPECT_EQ(std::pair(found.scores[k], found.bins[k]),
                 best_cut_by_trying_each(histogram, k, total, rule));
   });
+}
+
+template <class Sums>
+void expect_the_other_rows_left() {
+  std::mt19937 dice(4);
+  std::array<PanelHistogram<Sums>, 2> sides = {};
+  PanelHistogram<Sums> whole = {};
+  for (int row = 0; row < 5000; ++row) {
+    const Sums own = Sums::of_row(static_cast<std::int32_t>(dice() % 2001) - 1000, 1 + row % 9);
+    const std::size_t at = dice() % whole.sums.size();
+    whole.sums[at].fields += own.fields;
+    sides[dice() % 2].sums[at].fields += own.fields;
+  }
+  on_each_target([&] {
+    PanelHistogram<Sums> left = whole;
+    subtract(sides[0], left);
+    const auto fields = [](Sums sums) { return std::array{sums.rows(), sums.pull(), sums.weight()}; };
+    EXPECT_TRUE(std::ranges::equal(left.sums, sides[1].sums, {}, fields, fields));
+  });
+}
+
+TEST(Trees, AHistogramLessOneChildsIsTheOthersOnEveryTarget) {
+  expect_the_other_rows_left<PlainSums>();
+  expect_the_other_rows_left<WeightedSums>();
 }
 
 TEST(Trees, TheBestCutsAreThoseOfAPlainSearchOnEveryTarget) {

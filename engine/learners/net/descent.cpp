@@ -56,7 +56,8 @@ Descent<Real>::Descent(const NetProblem& problem, simd::Tile<Real> columns, RowR
     if (!held_out.contains(i)) weights_[i] = static_cast<Real>(data.weight(i) / total_weight_);
   }
   latest_curvature_ = weights_;
-  find_spreads();
+  const std::vector<double> own_gram = less_held_out(whole_gram);
+  find_spreads(own_gram);
 
   working_.push_back(
       {0, 0, problem.family == Family::binomial ? constant_fit(problem.family, data, held_out) : 0});
@@ -65,6 +66,12 @@ Descent<Real>::Descent(const NetProblem& problem, simd::Tile<Real> columns, RowR
   null_deviance_ = deviance_;
   extend_gram(0);
   find_slopes(true);
+  if (whole_gram.empty()) return;
+  if (own_gram.empty()) {
+    admit(-1);
+  } else {
+    admit_all(own_gram);
+  }
 }
 
 template <class Real>
@@ -82,12 +89,18 @@ std::vector<double> Descent<Real>::cross(simd::Tile<Real> columns, std::span<Rea
 
 // A column that is constant in these rows gets none, and never joins.
 template <class Real>
-void Descent<Real>::find_spreads() {
-  const std::vector<double> means = cross(columns_, weights_);
-  spreads_.resize(columns_.columns);
-  for (std::size_t j = 1; j < columns_.columns; ++j) {
+void Descent<Real>::find_spreads(std::span<const double> own_gram) {
+  const std::size_t count = columns_.columns;
+  const std::vector<double> means =
+      own_gram.empty() ? cross(columns_, weights_) : std::vector(own_gram.begin(), own_gram.begin() + count);
+  const auto mean_square = [&](std::size_t j) {
+    if (!own_gram.empty()) return own_gram[j * count + j];
     simd::apply(simd::Binary::multiply, columns_.column(j).data(), weights_.data(), std::span(eta_));
-    const double squares = cross(columns_.slice(j, 1), eta_).front(), variance = squares - square(means[j]);
+    return cross(columns_.slice(j, 1), eta_).front();
+  };
+  spreads_.resize(count);
+  for (std::size_t j = 1; j < count; ++j) {
+    const double squares = mean_square(j), variance = squares - square(means[j]);
     if (variance > 1e-5 * squares) spreads_[j] = std::sqrt(variance);
   }
 }
@@ -106,6 +119,8 @@ double Descent<Real>::largest_penalty() const {
   for (std::size_t j = 0; j < spreads_.size(); ++j) {
     if (spreads_[j] > 0) largest = std::max(largest, std::abs(slopes_[j]) / spreads_[j]);
   }
+  for (const Coordinate& member : std::span(working_).subspan(1))
+    largest = std::max(largest, std::abs(slopes_[member.column]) / member.spread);
   return (1 + 1e-5) * largest * scale_.sd / std::max(problem_.mix, kLeastMix);
 }
 
@@ -118,30 +133,40 @@ bool Descent<Real>::admit(double threshold) {
     working_.push_back({j, std::exchange(spreads_[j], 0)});
     std::ranges::copy(columns_.column(j), working().column(working_.size() - 1).begin());
   }
-  if (working_.size() > before && !subtract_held_out_gram()) extend_gram(before);
+  if (working_.size() > before) extend_gram(before);
   return working_.size() > before;
 }
 
-// False without the whole matrix, or if a column lies so much in the held-out rows that digits would be lost.
+// Empty if a column lies so much in the held-out rows that digits would be lost.
 template <class Real>
-bool Descent<Real>::subtract_held_out_gram() {
-  if (whole_gram_.empty()) return false;
-  const std::vector<double> part = gram_in(held_out_, columns_, problem_.data);
-  const auto at = [&](std::size_t j, std::size_t k) {
-    const auto [low, high] = std::minmax(working_[j].column, working_[k].column);
-    return low * columns_.columns + high;
-  };
-  for (std::size_t j = 0; j < working_.size(); ++j) {
-    if (part[at(j, j)] > 0.9 * whole_gram_[at(j, j)]) return false;
+std::vector<double> Descent<Real>::less_held_out(std::span<const double> whole_gram) const {
+  if (whole_gram.empty()) return {};
+  std::vector<double> gram = gram_in(held_out_, columns_, problem_.data);
+  for (std::size_t at = 0; at < gram.size(); at += columns_.columns + 1) {
+    if (gram[at] > 0.9 * whole_gram[at]) return {};
+  }
+  for (std::size_t at = 0; at < gram.size(); ++at) gram[at] = (whole_gram[at] - gram[at]) / total_weight_;
+  return gram;
+}
+
+// From here on only the held-out rows are read, so only they are copied.
+template <class Real>
+void Descent<Real>::admit_all(std::span<const double> own_gram) {
+  const std::size_t first = held_out_.first - held_out_.first % simd::kRowStep,
+                    rows = round_up(held_out_.end - first, simd::kRowStep);
+  for (std::size_t j = 0; j < spreads_.size(); ++j) {
+    if (spreads_[j] == 0) continue;
+    working_.push_back({j, std::exchange(spreads_[j], 0)});
+    std::copy_n(&columns_.column(j)[first], rows, &working().column(working_.size() - 1)[first]);
   }
   gram_.assign(working_.size(), std::vector<Real>(working_.size()));
   diagonal_.resize(working_.size());
   for (std::size_t j = 0; j < working_.size(); ++j) {
+    const double* const column = &own_gram[working_[j].column * columns_.columns];
     for (std::size_t k = j; k < working_.size(); ++k)
-      gram_[j][k] = gram_[k][j] = static_cast<Real>((whole_gram_[at(j, k)] - part[at(j, k)]) / total_weight_);
+      gram_[j][k] = gram_[k][j] = static_cast<Real>(column[working_[k].column]);
     diagonal_[j] = gram_[j][j];
   }
-  return true;
 }
 
 template <class Real>
@@ -336,7 +361,6 @@ bool Descent<Real>::solve(double penalty, double tolerance) {
   ridge_ = (1 - problem_.mix) * penalty / scale_.sd;
   tolerance *= null_deviance_;
   if (!whole_gram_.empty()) {
-    admit(-1);
     solve_without_rows(tolerance);
     return true;
   }

@@ -58,14 +58,15 @@ class Descent {
   simd::Tile<Real> rows_of(simd::Tile<Real> all, std::size_t first) const;
   simd::Tile<Real> working() const { return working_columns_.tile().slice(0, working_.size()); }
   std::vector<double> cross(simd::Tile<Real> columns, std::span<Real> with) const;
-  void find_spreads();
+  std::vector<double> less_held_out(std::span<const double> whole_gram) const;
+  void find_spreads(std::span<const double> own_gram);
   void find_slopes(bool of_all);
 
   bool admit(double threshold);
+  void admit_all(std::span<const double> own_gram);
   bool has_gram() const { return working_.size() <= columns_.rows || !whole_gram_.empty(); }
   void extend_gram(std::size_t from);
   void count_slow_step();
-  bool subtract_held_out_gram();
   std::span<Real> times_curvature(std::size_t j);
   double optimum(const Coordinate& coordinate, double slope, double curvature) const;
   double distance_from_optimum(std::span<const double> slopes) const;

@@ -12,24 +12,30 @@ namespace {
 
 // A radix sort on the values' leading bits, and a comparison sort only of those that share them.
 std::vector<double> in_order(std::span<const double> values) {
-  constexpr std::size_t kDigits = 4, kRadix = 256;
+  constexpr std::size_t kDigitBits = 11, kRadix = 1U << kDigitBits;
   const auto leading = [](double value) {
     const auto bits = std::bit_cast<std::uint32_t>(static_cast<float>(value));
     return bits ^ (-(bits >> 31U) | 0x8000'0000U);
   };
-  const auto digit = [&](double value, std::size_t place) {
-    return (leading(value) >> (8 * place)) % kRadix;
+  // A value's leading bits, with its position above them.
+  std::vector<std::uint64_t> keys(values.size()), spare(values.size());
+  const auto digit = [](std::uint64_t key, std::size_t place) {
+    return (static_cast<std::uint32_t>(key) >> (kDigitBits * place)) % kRadix;
   };
-  std::array<std::array<std::uint32_t, kRadix>, kDigits> next = {};
-  for (const double value : values) {
-    for (std::size_t place = 0; place < kDigits; ++place) ++next[place][digit(value, place)];
+  std::array<std::array<std::uint32_t, kRadix>, 3> next = {};
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    const std::uint64_t key = keys[i] = i << 32U | leading(values[i]);
+#pragma GCC unroll 3
+    for (std::size_t place = 0; place < next.size(); ++place) ++next[place][digit(key, place)];
   }
-  std::vector<double> sorted(values.begin(), values.end()), spare(values.size());
-  for (std::size_t place = 0; place < kDigits; ++place) {
+#pragma GCC unroll 3
+  for (std::size_t place = 0; place < next.size(); ++place) {
     std::exclusive_scan(next[place].begin(), next[place].end(), next[place].begin(), 0U);
-    for (const double value : sorted) spare[next[place][digit(value, place)]++] = value;
-    sorted.swap(spare);
+    for (const std::uint64_t key : keys) spare[next[place][digit(key, place)]++] = key;
+    keys.swap(spare);
   }
+  std::vector<double> sorted(values.size());
+  std::ranges::transform(keys, sorted.begin(), [&](std::uint64_t key) { return values[key >> 32U]; });
   for (auto first = sorted.begin(); (first = std::is_sorted_until(first, sorted.end())) != sorted.end();) {
     const auto alike = std::ranges::equal_range(sorted, leading(*first), {}, leading);
     std::ranges::sort(alike);
@@ -51,10 +57,13 @@ Cuts::Cuts(std::span<const double> ascending) : count_(ascending.size()) {
 
 Cuts Cuts::of_column(std::span<const double> values) {
   const std::vector<double> sorted = in_order(values);
-  std::vector<std::size_t> steps;  // the positions at which a new value starts
+  std::vector<std::size_t> steps(sorted.size());  // the positions at which a new value starts
+  std::size_t count = 0;
   for (std::size_t i = 1; i < sorted.size(); ++i) {
-    if (sorted[i] != sorted[i - 1]) steps.push_back(i);
+    steps[count] = i;
+    count += static_cast<std::size_t>(sorted[i] != sorted[i - 1]);
   }
+  steps.resize(count);
   // Each bin takes its share of the rows that are left, so a value that is very common wastes no cuts.
   std::vector<double> cuts;
   std::size_t binned = 0;

@@ -188,7 +188,7 @@ class Grower {
     Part smaller = {sides[side], sum_of(sides[side]), part.depth - 1};
     Part larger = {sides[1 - side], {part.total.fields - smaller.total.fields}, part.depth - 1};
     if (part.histogram && wants_histogram(larger)) {
-      part.histogram->subtract(smaller.histogram.emplace(data_, rows_of(smaller)));
+      smaller.histogram.emplace(data_, rows_of(smaller), &*part.histogram);
       larger.histogram = std::move(part.histogram);
     }
     part.histogram.reset();

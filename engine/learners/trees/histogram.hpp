@@ -51,7 +51,8 @@ void fill_picked(const BinnedRows& data, NodeRows<Sums> node, std::span<const st
 template <class Sums>
 class Histogram {
  public:
-  Histogram(const BinnedRows& data, NodeRows<Sums> node)
+  // Given its parent's, it leaves there its sibling's.
+  Histogram(const BinnedRows& data, NodeRows<Sums> node, Histogram* parent = nullptr)
       : columns_(data.cuts.size()),
         panels_(std::make_unique_for_overwrite<simd::PanelHistogram<Sums>[]>(data.panels.size())) {
     for (std::size_t panel = 0; panel < data.panels.size(); ++panel) {
@@ -59,15 +60,7 @@ class Histogram {
         return bins[at + k];
       };
       fill_panel(node, width(panel), bin_of, panels_[panel]);
-    }
-  }
-
-  void subtract(const Histogram& part) {
-    for (std::size_t panel = 0; panel < ceil_div(columns_, kPanel); ++panel) {
-      auto& own = panels_[panel].sums;
-      const auto& other = part.panels_[panel].sums;
-#pragma GCC ivdep
-      for (std::size_t k = 0; k < own.size(); ++k) own[k].fields -= other[k].fields;
+      if (parent != nullptr) simd::subtract(panels_[panel], parent->panels_[panel]);
     }
   }
 
