@@ -2,6 +2,7 @@
 
 #include "config/pipeline_config.hpp"
 #include "core/version.hpp"
+#include "data/meaning/words.hpp"
 #include "output/finding_text.hpp"
 #include "store/effect_json.hpp"
 
@@ -91,7 +92,9 @@ Json endpoints_json(const data::AnalysisInput& input, const analysis::IndexOutli
   if (const data::LoadedEstimates* table = input.estimates())
     return named(table->alpha_endpoint, table->beta_endpoint);
   const bool is_marker = (index.kind == "column" || index.kind == "time") && !index.inputs.empty();
-  return named(is_marker ? index.inputs.back() : "the index", input.participants()->trials.outcome.value);
+  const std::string& outcome = input.participants()->trials.outcome.value;
+  const bool says_nothing = data::mentions(outcome, {"event", "status", "outcome", "cnsr", "censored"});
+  return named(is_marker ? index.inputs.back() : "the index", says_nothing ? "" : outcome);
 }
 
 Json warning_json(const Finding& warning) {

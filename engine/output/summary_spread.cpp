@@ -2,6 +2,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cctype>
 #include <map>
 
 #include "core/error.hpp"
@@ -26,6 +27,26 @@ struct FirstSeen {
   std::map<Item, std::size_t> numbers;
 };
 
+// "Median width" of median_width.
+std::string measure_in_words(const std::string& measure) {
+  static const std::map<std::string, std::string> kSpelt = {
+      {"mse", "mean squared error"}, {"se", "SE"}, {"sd", "SD"}, {"all", "among all replicates"}};
+  Labels words(1);
+  for (const char c : measure) {
+    if (c == '_') {
+      words.emplace_back();
+    } else {
+      words.back() += c;
+    }
+  }
+  for (std::string& word : words) {
+    if (kSpelt.contains(word)) word = kSpelt.at(word);
+  }
+  std::string text = join(words, " ");
+  text.front() = static_cast<char>(std::toupper(static_cast<unsigned char>(text.front())));
+  return text;
+}
+
 class SpreadTable {
  public:
   void add(Labels labels, std::size_t across, std::pair<std::string, std::string> parts) {
@@ -44,7 +65,7 @@ class SpreadTable {
       if (std::ranges::any_of(rows_.items, [&](const Labels& row) { return row[i] != first; })) {
         varied.push_back(i);
         table.header.push_back(names[i]);
-      } else {
+      } else if (names[i] != "index" || first != "estimates") {
         title += fmt::format("; {} {}", names[i], first);
       }
     }
@@ -116,8 +137,8 @@ void write_spread_tables(const Summary& summary, const std::string& across, Tabl
   const auto print = [&](const std::string& estimand, const std::string& measure) {
     const auto found = tables.extract({estimand, measure});
     if (found.empty()) return;
-    const std::string title =
-        fmt::format("{}{}, by {}", measure, estimand.empty() ? "" : " for " + estimand, across);
+    const std::string title = fmt::format("{}{}, by {}", measure_in_words(measure),
+                                          estimand.empty() ? "" : " for " + estimand, across);
     const std::string_view prefix = across == "trials" ? "N = " : "";
     TextTable table = found.mapped().laid_out(title, names, prefix, false);
     if (style.markup == Markup::latex && !fits_latex_page(table))
