@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <set>
 
 #include "config/data_config.hpp"
 
@@ -78,9 +77,10 @@ void read_counts(const ConfigNode& node, data::EffectSpec& effect) {
   effect.events = read_arm_columns(node.at("events"));
   effect.totals = read_arm_columns(node.at("totals"));
   effect.column = effect.events.treated;
-  // The totals alone may share a column, where the arms are of one size.
-  std::set<std::string> names = {effect.totals.treated, effect.totals.control};
-  if (!names.insert(effect.events.treated).second || !names.insert(effect.events.control).second)
+  // An arm's events may share a cell with its total, and the totals a column where the arms are of one size.
+  const data::ArmColumns &events = effect.events, &totals = effect.totals;
+  if (events.treated == events.control || events.treated == totals.control ||
+      events.control == totals.treated)
     node.at("events").fail("each arm's events need a column of their own");
 }
 

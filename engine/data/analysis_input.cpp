@@ -6,6 +6,7 @@
 
 #include "analysis/index.hpp"
 #include "core/text.hpp"
+#include "data/counted_effect.hpp"
 #include "text/text_file.hpp"
 
 namespace simrun::data {
@@ -95,11 +96,18 @@ LoadedTrials load_participants(const DataSpec& data, analysis::Plan& plan) {
 }
 
 void add_new_trials(std::span<const std::string> texts, const EffectNotation& notation,
-                    analysis::IndexOptions& options) try {
+                    effects::Contrast contrast, analysis::IndexOptions& options, Findings& findings) try {
   for (const std::string& text : texts) {
-    const EffectEstimate alpha = read_printed_effect(text, notation);
-    if (std::ranges::count(options.new_trials, text, &analysis::LabelledEffect::trial) == 0)
-      options.new_trials.push_back({text, {.alpha = alpha.value, .var_alpha = alpha.variance}});
+    if (std::ranges::count(options.new_trials, text, &analysis::LabelledEffect::trial) > 0) continue;
+    const std::optional<EffectEstimate> counted = read_printed_counts(text, contrast);
+    const EffectEstimate alpha = counted ? *counted : read_printed_effect(text, notation);
+    options.new_trials.push_back({text, {.alpha = alpha.value, .var_alpha = alpha.variance}});
+    if (alpha.lopsided) {
+      findings.push_back({"lopsided_limits",
+                          {{"trials", std::vector{text}},
+                           {"column", std::string("--predict")},
+                           {"ratio", notation.is_logged()}}});
+    }
   }
 } catch (const InputError& error) {
   throw InputError(std::string("--predict: ") + error.what());
@@ -111,21 +119,20 @@ AnalysisInput load_input(const AnalysisSpec& spec) {
   AnalysisInput input{spec.title, {}, spec.plan, {}};
   if (const auto* data = std::get_if<DataSpec>(&spec.source)) {
     input.file = data->file;
-    input.loaded = load_participants(*data, input.plan);
+    LoadedTrials& loaded = input.loaded.emplace<LoadedTrials>(load_participants(*data, input.plan));
     for (std::size_t i = 0; i < input.plan.options.size(); ++i) {
-      const bool of_ratio = is_ratio(input.plan.pipeline.indices[i].contrast);
-      add_new_trials(spec.new_trials, {of_ratio ? EffectForm::ratio : EffectForm::plain},
-                     input.plan.options[i]);
+      const effects::Contrast contrast = input.plan.pipeline.indices[i].contrast;
+      add_new_trials(spec.new_trials, {is_ratio(contrast) ? EffectForm::ratio : EffectForm::plain}, contrast,
+                     input.plan.options[i], loaded.findings);
     }
   } else {
     const auto& estimates = std::get<EstimatesSpec>(spec.source);
     input.file = estimates.table.file;
-    const effects::Contrasts& contrasts =
-        input.loaded.emplace<LoadedEstimates>(load_estimates(estimates)).contrasts;
-    const LoadedEstimates& table = *input.estimates();
+    LoadedEstimates& table = input.loaded.emplace<LoadedEstimates>(load_estimates(estimates));
+    const effects::Contrasts& contrasts = table.contrasts;
     input.plan.options.front().published = {table.published_ratios, table.alpha.is_efficacy(),
                                             table.beta.is_efficacy()};
-    add_new_trials(spec.new_trials, table.alpha, input.plan.options.front());
+    add_new_trials(spec.new_trials, table.alpha, contrasts.index, input.plan.options.front(), table.findings);
     input.plan.pipeline.effects.contrast = contrasts.outcome;
     input.plan.pipeline.indices.front().contrast = estimates.same_scale ? contrasts.outcome : contrasts.index;
   }

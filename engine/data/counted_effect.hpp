@@ -8,4 +8,7 @@ namespace simrun::data {
 void read_counted_effect(const EffectSpec& spec, std::span<const std::string> labels, FileTable& data,
                          EffectColumn& effect);
 
+// The same from "30/200 vs 50/200", with the treated arm first. Nothing if the text is not of that form.
+std::optional<EffectEstimate> read_printed_counts(std::string_view text, effects::Contrast contrast);
+
 }  // namespace simrun::data

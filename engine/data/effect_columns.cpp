@@ -222,11 +222,10 @@ void EffectSpec::request(std::vector<ColumnRequest>& requests) const {
     if (!name.empty())
       requests.push_back({name, number ? Kind::number : Kind::text, false, {}, unreported_marks()});
   };
-  add(column, form == EffectForm::counts || has_number_columns(*this));
+  add(column, has_number_columns(*this));
   for (const std::string& limit : {lower, upper}) add(limit, lower != upper && has_number_columns(*this));
-  add(p, false);
-  for (const std::string& name : {level_column, se, events.control, totals.treated, totals.control})
-    add(name, true);
+  for (const std::string& name : {p, events.control, totals.treated, totals.control}) add(name, false);
+  for (const std::string& name : {level_column, se}) add(name, true);
 }
 
 Contrast ratio_named_by(const std::string& column) {

@@ -169,6 +169,17 @@ void settle_covariate(const DataSpec& spec, FileTable& data, const std::string& 
   set_column(data, {name, std::move(labels.positions), std::move(labels.names)});
 }
 
+// As in log(titer). The formula's own error would not name the step that helps.
+void refuse_arithmetic_on_dilutions(const DataSpec& spec, FileTable& data) {
+  for (const formula::Expression& term : spec.formulas) {
+    const std::vector<std::string> names = formula::variables_of(term);
+    const auto is_read = [&](const std::string& name) { return data.table.find(name) != nullptr; };
+    if (term.kind != formula::Expression::Kind::name && std::ranges::all_of(names, is_read) &&
+        reads_dilutions(term, data))
+      evaluate_rows(term, data, "in the term " + formula::deparse(term), DateUnit::days);
+  }
+}
+
 // Returns the names of the columns that the analysis gets.
 std::set<std::string> settle_columns(const DataSpec& spec, const ColumnNeeds& needs,
                                      const std::vector<TiterPair>& titers, FileTable& data) {
@@ -183,6 +194,7 @@ std::set<std::string> settle_columns(const DataSpec& spec, const ColumnNeeds& ne
   for (const std::string& name : needs.covariates) {
     if (name != analysis::kControlRiskLogit && used.insert(name).second) settle_covariate(spec, data, name);
   }
+  refuse_arithmetic_on_dilutions(spec, data);
   for (const std::string& name : used) {
     check_values(
         data, name, [](double x) { return std::isfinite(x); },
@@ -231,12 +243,16 @@ std::vector<std::size_t> group_by_trial(const Labels& trials, FileTable& data) {
 }  // namespace
 
 LoadedTrials load_trials(const DataSpec& spec, const ColumnNeeds& needs) {
-  PreparedTable prepared = prepare_table(spec, participant_columns(spec, needs));
+  PreparedTable prepared = prepare_table(
+      spec, participant_columns(spec, needs),
+      [&](const FileTable& rows, const formula::Expression& filter, const std::vector<bool>& kept) {
+        return check_meaning(FilterRead{rows, filter, kept, spec, needs});
+      });
   FileTable& data = prepared.data;
   LoadedTrials loaded;
   static_cast<FileAccount&>(loaded) = std::move(prepared.account);
   loaded.titers = std::move(prepared.titers);
-  loaded.findings = check_meaning(ParticipantsRead{data, spec, needs});
+  std::ranges::move(check_meaning(ParticipantsRead{data, spec, needs}), std::back_inserter(loaded.findings));
   for (const std::string& name : spec.censoring_codes) code_events(data, name);
   const Labels labels = trials_of(data, spec);
   code_treatment(spec, data, loaded);

@@ -4,10 +4,12 @@
 
 #include <algorithm>
 #include <cmath>
+#include <exception>
 #include <functional>
 #include <set>
 #include <utility>
 
+#include "core/context.hpp"
 #include "core/error.hpp"
 #include "core/text.hpp"
 #include "data/date_columns.hpp"
@@ -42,8 +44,9 @@ void find_subtracted(const formula::Expression& expression, std::set<std::string
 
 class Preparation {
  public:
-  Preparation(const DataSpec& spec, std::span<const ColumnRequest> wanted, PreparedTable& prepared)
-      : spec_(spec), wanted_(wanted), data_(prepared.data), prepared_(prepared) {}
+  Preparation(const DataSpec& spec, std::span<const ColumnRequest> wanted, const FilterCheck& check,
+              PreparedTable& prepared)
+      : spec_(spec), wanted_(wanted), check_(check), data_(prepared.data), prepared_(prepared) {}
 
   void run_steps() {
     const std::set<std::size_t> in_seconds = steps_that_expect_seconds(spec_, data_);
@@ -58,6 +61,11 @@ class Preparation {
  private:
   void run(const FilterStep& step, const std::string& place) {
     std::vector<double> keep = evaluate_condition(step.keep, data_, place, unit_);
+    if (check_) {
+      std::vector<bool> kept(keep.size());
+      for (std::size_t row = 0; row < keep.size(); ++row) kept[row] = keep[row] == 1;
+      std::ranges::move(check_(data_, step.keep, kept), std::back_inserter(prepared_.account.findings));
+    }
     const std::string filter = "the filter " + formula::deparse(step.keep);
     drop(filter + " is false", place, [&](std::size_t row) { return keep[row] == 0; });
     std::erase(keep, 0);
@@ -167,17 +175,19 @@ class Preparation {
 
   const DataSpec& spec_;
   std::span<const ColumnRequest> wanted_;
+  const FilterCheck& check_;
   FileTable& data_;
   PreparedTable& prepared_;
   std::size_t next_step_ = 0;
   DateUnit unit_ = DateUnit::days;
 };
 
-PreparedTable run_steps_on(FileTable data, const DataSpec& spec, std::span<const ColumnRequest> wanted) {
+PreparedTable run_steps_on(FileTable data, const DataSpec& spec, std::span<const ColumnRequest> wanted = {},
+                           const FilterCheck& check = {}) {
   PreparedTable prepared{std::move(data)};
   prepared.account.rows_read = prepared.data.lines.size();
   prepared.titers = spec.adjusted_titers;
-  Preparation(spec, wanted, prepared).run_steps();
+  Preparation(spec, wanted, check, prepared).run_steps();
   return prepared;
 }
 
@@ -212,41 +222,78 @@ std::vector<PrepareStep> steps_on_lines(const DataSpec& spec) {
   return steps;
 }
 
-// Reads the file once for each filter, and only the columns that are needed by then. The other columns
-// pass over the lines that it drops.
-void pass_over_dropped_lines(const DataSpec& spec, std::span<const PrepareStep> steps,
-                             std::vector<ColumnRequest>& requests, TableFormat& format) {
-  DataSpec so_far = spec;
-  so_far.prepare.clear();
-  so_far.formulas.clear();
-  so_far.format.allow_totals = true;
-  for (const PrepareStep& step : steps) {
-    so_far.prepare.push_back(step);
-    if (!is_filter(step)) continue;
-    const std::vector<ColumnRequest> needed = columns_before(0, so_far, {});
-    const auto is_needed = [&](const ColumnRequest& request) {
-      return std::ranges::count(needed, request.name, &ColumnRequest::name) +
-                 std::ranges::count(spec.trial, request.name) >
-             0;
-    };
-    std::vector<ColumnRequest> part = requests;
-    for (ColumnRequest& request : part) {
-      if (!is_needed(request) && request.kind != ColumnRequest::Kind::hint)
-        request.kind = ColumnRequest::Kind::unread;
-    }
-    FileTable data = read_table(spec.file, part, so_far.format);
-    const std::vector<std::uint32_t> all = data.lines;
-    const std::vector<std::uint32_t> kept = run_steps_on(std::move(data), so_far, {}).data.lines;
-    const auto dropped = std::make_shared<std::vector<std::uint32_t>>();
-    std::ranges::set_difference(all, kept, std::back_inserter(*dropped));
-    for (ColumnRequest& request : requests) {
-      if (!is_needed(request)) request.passed_over = dropped;
-    }
-    format.allow_totals = kept.back() != all.back();
-  }
+// The column that a step writes; empty for a filter.
+std::string column_written_by(const PrepareStep& step) {
+  if (const auto* derive = std::get_if<DeriveStep>(&step.action)) return derive->column;
+  if (const auto* limit = std::get_if<LimitStep>(&step.action)) return limit->column;
+  if (const auto* dilutions = std::get_if<DilutionsStep>(&step.action)) return dilutions->column;
+  const auto* titer = std::get_if<TiterStep>(&step.action);
+  return titer != nullptr ? titer->into : "";
 }
 
-// Most files read at the first try, and pay nothing for the second.
+// The config with the chosen filters alone, and the steps that make what they read.
+DataSpec with_filters(DataSpec spec, std::span<const PrepareStep> steps,
+                      const std::set<std::size_t>& chosen) {
+  spec.prepare.clear();
+  spec.formulas.clear();
+  spec.format.allow_totals = true;
+  for (std::size_t i = steps.size(); i-- > 0;) {
+    const bool is_read = std::ranges::count(columns_before(0, spec, {}), column_written_by(steps[i]),
+                                            &ColumnRequest::name) > 0;
+    if (is_read || chosen.contains(i)) spec.prepare.insert(spec.prepare.begin(), steps[i]);
+  }
+  return spec;
+}
+
+// Runs these filters on only the columns that they need. The other columns then pass over the lines that they
+// drop. The trial's columns tell which trials go whole, so they are read if they can be.
+void pass_over_dropped_lines(const DataSpec& filters, bool read_trials, std::vector<ColumnRequest>& requests,
+                             TableFormat& format) {
+  const std::vector<ColumnRequest> needed = columns_before(0, filters, {});
+  const auto is_needed = [&](const ColumnRequest& request) {
+    return std::ranges::count(needed, request.name, &ColumnRequest::name) > 0 ||
+           (read_trials && std::ranges::count(filters.trial, request.name) > 0);
+  };
+  std::vector<ColumnRequest> part = requests;
+  for (ColumnRequest& request : part) {
+    if (!is_needed(request) && request.kind != ColumnRequest::Kind::hint)
+      request.kind = ColumnRequest::Kind::unread;
+  }
+  FileTable data = read_table(filters.file, part, filters.format);
+  const std::vector<std::uint32_t> all = data.lines;
+  const std::vector<std::uint32_t> kept = run_steps_on(std::move(data), filters).data.lines;
+  const auto dropped = std::make_shared<std::vector<std::uint32_t>>();
+  std::ranges::set_difference(all, kept, std::back_inserter(*dropped));
+  for (ColumnRequest& request : requests) {
+    if (!is_needed(request)) request.passed_over = dropped;
+  }
+  format.allow_totals = kept.back() != all.back();
+}
+
+// Filters give the same rows in any order, so one whose columns cannot be read yet waits for the others.
+void pass_over_filtered_lines(const DataSpec& spec, std::span<const PrepareStep> steps,
+                              std::vector<ColumnRequest>& requests, TableFormat& format) {
+  std::set<std::size_t> done;
+  std::exception_ptr fault;
+  const auto try_each = [&](bool read_trials) {
+    const std::size_t before = done.size();
+    fault = nullptr;
+    for (std::size_t i = 0; i < steps.size(); ++i) {
+      if (!is_filter(steps[i]) || !done.insert(i).second) continue;
+      try {
+        pass_over_dropped_lines(with_filters(spec, steps, done), read_trials, requests, format);
+      } catch (const InputError&) {
+        done.erase(i);
+        if (!fault) fault = std::current_exception();
+      }
+    }
+    return done.size() > before;
+  };
+  while (try_each(true) || try_each(false)) throw_if_interrupted();
+  if (fault) std::rethrow_exception(fault);
+}
+
+// Most files read at the first try, and pay nothing for the others.
 FileTable read_for_steps(DataSpec spec, std::vector<ColumnRequest> requests) {
   const std::vector<PrepareStep> steps = steps_on_lines(spec);
   std::error_code ignored;
@@ -258,15 +305,16 @@ FileTable read_for_steps(DataSpec spec, std::vector<ColumnRequest> requests) {
     return read_table(spec.file, requests, spec.format);
   } catch (const InputError&) {
     TableFormat format = spec.format;
-    pass_over_dropped_lines(spec, steps, requests, format);
+    pass_over_filtered_lines(spec, steps, requests, format);
     return read_table(spec.file, requests, format);
   }
 }
 
 }  // namespace
 
-PreparedTable prepare_table(const DataSpec& spec, std::span<const ColumnRequest> wanted) {
-  return run_steps_on(read_for_steps(spec, column_requests(spec, wanted)), spec, wanted);
+PreparedTable prepare_table(const DataSpec& spec, std::span<const ColumnRequest> wanted,
+                            const FilterCheck& check) {
+  return run_steps_on(read_for_steps(spec, column_requests(spec, wanted)), spec, wanted, check);
 }
 
 std::vector<std::string> column_names(DataSpec& spec) {

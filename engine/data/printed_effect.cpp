@@ -15,6 +15,9 @@
 namespace simrun::data {
 namespace {
 
+constexpr std::string_view kWaysToWrite =
+    R"x(write it as "0.76 (0.61 to 0.96)", "0.76 (SE 0.12)", "0.76, p = 0.02", "38/200 vs 50/200" or "0.76")x";
+
 bool says_unreported(std::string_view text) {
   return mentions(text, {"nr", "ne", "na", "nc", "not", "inf", "infinity"});
 }
@@ -119,7 +122,8 @@ void check_reported(const ReportedEffect& reported, const EffectNotation& notati
         fmt::format(" with the limits {} and {}", exact_text(reported.lower), exact_text(reported.upper));
   const bool all_alike = reported.estimate == reported.lower && reported.lower == reported.upper;
   for (const double number : {reported.estimate, reported.lower, reported.upper}) {
-    if (!is_usual_missing_code(number) && !all_alike) continue;
+    const bool ordinary = notation.percent && number > 0 && number < 100;
+    if ((!is_usual_missing_code(number) || ordinary) && !all_alike) continue;
     throw InputError(fmt::format(
         "{}, which cannot be; if {} is a code for a value that was not reported, list it under \"missing\"",
         shown, number));
@@ -142,9 +146,24 @@ double asymmetry_of(const ReportedEffect& reported, const EffectNotation& notati
   return std::isfinite(gap) ? std::max(gap, 0.0) / scale.half_width(reported) : kNaN;
 }
 
+// Wald limits are symmetric on the analysis's scale, and profile ones nearly so. Efficacies mostly have exact
+// limits from few events, which are less so.
+bool has_lopsided_limits(const ReportedEffect& reported, const EffectNotation& notation) {
+  return asymmetry_of(reported, notation) > (notation.is_efficacy() ? 0.45 : 0.15);
+}
+
+// A field filled with nines, or with a digit or a last digit that stands for another reason.
 bool is_usual_missing_code(double value) {
-  constexpr std::array kCodes = {-9.0, 99.0, 888.0, 999.0, 999.9, 999.99, 8888.0, 9999.0, 99999.0, 999999.0};
-  return std::ranges::any_of(kCodes, [&](double code) { return value == code || value == -std::abs(code); });
+  constexpr std::array kOthers = {77.0,  88.0,  97.0,   98.0,   777.0,  888.0,
+                                  997.0, 998.0, 7777.0, 8888.0, 9997.0, 9998.0};
+  const double size = std::abs(value);
+  if (!(size >= 9)) return false;
+  if (std::ranges::count(kOthers, size) > 0) return true;
+  constexpr std::array kNines = {9.0, 99.0, 999.0, 9999.0, 99999.0, 999999.0, 9999999.0, 99999999.0};
+  constexpr std::array kFractions = {0.0, 0.9, 0.99, 0.999};
+  const double whole = std::floor(size);
+  return std::ranges::count(kNines, whole) > 0 &&
+         std::ranges::any_of(kFractions, [&](double part) { return std::abs(size - whole - part) < 1e-6; });
 }
 
 void add_estimate_cell(std::string_view text, const EffectNotation& notation, ReportedEffect& reported) {
@@ -209,8 +228,9 @@ EffectEstimate read_printed_effect(std::string_view text, const EffectNotation& 
   } catch (const InputError& error) {
     // Its own words are those for a table.
     const std::string problem = error.what();
-    throw InputError("the effect is " + problem.substr(0, std::min(problem.find(", or list it under"),
-                                                                   problem.find(", or leave the cell"))));
+    const std::size_t unread = problem.find(", which is not an estimate");
+    if (unread != std::string::npos) throw refusal(kWaysToWrite);
+    throw InputError("the effect is " + problem.substr(0, problem.find(", or leave the cell")));
   }
   if (!effect.lack.empty()) throw refusal(effect.lack.reason());
   if (own.is_efficacy() && own.percent && !reported.shows_percent() && reported.estimate > 0)
@@ -218,8 +238,8 @@ EffectEstimate read_printed_effect(std::string_view text, const EffectNotation& 
   if (own.is_logged() && !own.is_efficacy() && reported.percent_sign)
     throw refusal("a ratio is not a percentage; write 70% as 0.70, and an efficacy of 70% as 0.30");
   if (std::isnan(effect.variance) && !says_unreported(text)) effect.variance = 0;
-  if (!std::isfinite(square(square(effect.value) + effect.variance)))
-    throw refusal("write an estimate with two limits, as in 0.76 (0.61 to 0.96), or the estimate alone");
+  if (!std::isfinite(square(square(effect.value) + effect.variance))) throw refusal(kWaysToWrite);
+  effect.lopsided = has_lopsided_limits(reported, own);
   return effect;
 }
 

@@ -27,7 +27,8 @@ struct EffectNotation {
 struct EffectEstimate {
   double value = kNaN;
   double variance = kNaN;
-  Cause lack = {};  // why one of them is NaN although nothing is missing
+  Cause lack = {};        // why one of them is NaN although nothing is missing
+  bool lopsided = false;  // of an effect that is read alone
 };
 
 // Reads "0.70 (0.58-0.85)", "0.70, p = 0.003" or "0.70 (SE 0.1)". A bare number has variance 0, and under the
@@ -61,6 +62,9 @@ EffectEstimate estimate_of(const ReportedEffect& reported, const EffectNotation&
 // How far the estimate lies from the middle of its limits, beyond what rounding explains, over half their
 // distance. NaN without limits, or where they are impossible in this notation.
 double asymmetry_of(const ReportedEffect& reported, const EffectNotation& notation);
+
+// Whether that is far enough to suggest a slip in copying.
+bool has_lopsided_limits(const ReportedEffect& reported, const EffectNotation& notation);
 
 // 999, -99 and the like, which files use for a missing value.
 bool is_usual_missing_code(double value);

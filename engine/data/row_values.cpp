@@ -26,18 +26,21 @@ bool is_dilution(const std::string& text) { return parse_dilution(text).has_valu
 
 using formula::Expression;
 
+bool reads_dilutions(const Expression& expression, const FileTable& data) {
+  return std::ranges::any_of(formula::variables_of(expression), [&](const std::string& name) {
+    const Column* const column = data.table.find(name);
+    return column != nullptr && std::ranges::any_of(column->levels, is_dilution);
+  });
+}
+
 RowValues evaluate_rows(const Expression& expression, FileTable& data, const std::string& place,
                         DateUnit unit) {
   try {
     const RowExpression bound = bind_expression(expression, data, unit);
     return {formula::evaluate(bound.expression, Rows(bound.inputs, 0, data.lines.size())), bound.clock};
   } catch (const InputError& error) {
-    std::string remedy;
-    for (const std::string& name : formula::variables_of(expression)) {
-      const Column* const column = data.table.find(name);
-      if (column != nullptr && std::ranges::any_of(column->levels, is_dilution)) remedy = kDilutionsRemedy;
-    }
-    throw InputError(fmt::format("{}: {}{}", place, error.what(), remedy));
+    throw InputError(fmt::format("{}: {}{}", place, error.what(),
+                                 reads_dilutions(expression, data) ? kDilutionsRemedy : ""));
   }
 }
 

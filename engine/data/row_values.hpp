@@ -20,7 +20,10 @@ struct RowValues {
 RowValues evaluate_rows(const formula::Expression& expression, FileTable& data, const std::string& place,
                         DateUnit unit);
 
-// The same, for an expression that must be TRUE, FALSE or missing.
+// Whether one of its columns holds text such as 1:40.
+bool reads_dilutions(const formula::Expression& expression, const FileTable& data);
+
+// As evaluate_rows, for an expression that must be TRUE, FALSE or missing.
 std::vector<double> evaluate_condition(const formula::Expression& expression, FileTable& data,
                                        const std::string& place, DateUnit unit = DateUnit::days);
 

@@ -109,7 +109,7 @@ constexpr auto kFindingMessages = std::to_array<FindingMessage>({
     {"lopsided_limits",
      "In {trials:trials}, the limits of {column:q} are far from symmetric about the estimate{ratio: on "
      "the log scale|}, beyond what rounding explains. Check for a slip in copying{ratio:|, or for a ratio "
-     "given as a difference}: the standard error comes from their width."},
+     "or an efficacy given as a difference}: the standard error comes from their width."},
     {"inexact_p_value",
      "In {trials:trials}, the p-value gives no standard error: it is only a bound, such as <0.001, or is 0 "
      "or 1, or goes with an estimate of no effect. {trials:That trial is|Those trials are} left out, which "
@@ -134,6 +134,10 @@ constexpr auto kFindingMessages = std::to_array<FindingMessage>({
      "Trials {first:q} and {second:q} have the same {both:estimates and precision for both effects|size, and "
      "the same estimate and precision for one effect}. If they are one trial under two names, it is counted "
      "twice: delete one row."},
+    {"repeated_trial",
+     "Trials {first:q} and {second:q} look by their names like two reports of one trial. If they are, it is "
+     "counted twice: delete one row. If not, give them names that differ more.",
+     "names"},
     {"missing_code",
      "Column {column:q} holds {code} in {rows:#row}, first at {line}, far from all its other values. If that "
      "is a code for a missing value, list it under \"missing\"."},
@@ -154,6 +158,19 @@ constexpr auto kFindingMessages = std::to_array<FindingMessage>({
      "and {others:.0f}% of {binary:non-cases|the others}. Rows where it is missing are left out, which "
      "biases both effects. Give the index \"weights\", the inverse probabilities of being measured, with the "
      "estimator \"standardized\"."},
+    {"missing_by_outcome",
+     "The filter {filter} keeps the rows in which the marker was measured, and that depends on the outcome: "
+     "it keeps {more:.0f}% of one group of outcomes and {fewer:.0f}% of the other, which biases both "
+     "effects. "
+     "Remove it, and give the index \"weights\", the inverse probabilities of being measured, with the "
+     "estimator \"standardized\".",
+     "filter"},
+    {"missing_by_outcome",
+     "Whether the marker is missing depends on the outcome, and the weights in {column:q} do not make up for "
+     "it: with them, the measured rows still have other outcomes than all rows. That biases the effect on "
+     "the "
+     "index. Each weight should be the inverse of the row's probability of being measured.",
+     "weights"},
     {"sampled_rows_only",
      "The weights in {column:q} differ by outcome, yet hardly a row lacks the marker, so the file seems to "
      "hold only the sampled rows. The effect on the outcome takes no weights, and is then biased. Add the "

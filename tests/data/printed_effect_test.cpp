@@ -18,7 +18,13 @@ TEST(PrintedEffect, EveryFormOfCellGivesItsEstimateAndError) {
   const EffectNotation ratio{EffectForm::ratio};
   for (const char* text : {"0.70 (0.58-0.85)", "HR 0·70; 95% CI 0·58–0·85; p<0·001", "0,70 (0,58-0,85)"})
     expect_effect(text, ratio, value, half / kZ95);
-  expect_effect("0.70 (0.58-0.85) 90% CI", ratio, value, half / kZ90);
+  for (const char* level :
+       {" 90% CI", " [12] 90% CI", "3, 90 percent CI", " (90 per cent)", " one-sided 95% CI", "; CI = 90%"})
+    expect_effect(std::string("0.70 (0.58-0.85)") + level, ratio, value, half / kZ90);
+  for (const char* other : {" [90]", ", I2 = 90%", " NS"})
+    expect_effect(std::string("0.70 (0.58-0.85)") + other, ratio, value, half / kZ95);
+  expect_effect("30%, p = 0.05", {EffectForm::efficacy}, value, -value / kZ95);
+  expect_effect("30% (SE 0.1)", {EffectForm::efficacy}, value, 0.1);
   expect_effect("0.70 (0.58-0.85)", {EffectForm::counts, 0.9}, value, half / kZ90);
   for (const char* text : {"0.70, p = 0.05", "0,70, p=0,05", "0.70 (P = 5 × 10⁻²)"})
     expect_effect(text, ratio, value, -value / kZ95);
@@ -30,8 +36,9 @@ TEST(PrintedEffect, EveryFormOfCellGivesItsEstimateAndError) {
 }
 
 TEST(PrintedEffect, WhatWouldBeAGuessIsRefused) {
-  for (const char* text : {"", "soon", "0.7 (0.58", "0.7, p<0.001", "0.7 (NR)", "0.7 ± 0.1", "-0.3", "0",
-                           "70%", "0.7 (0.85-0.58)", "0.9 (0.58-0.85)", "VE 0.7 (0.58-0.85)"})
+  for (const char* text :
+       {"", "soon", "0.7 (0.58", "0.7, p<0.001", "0.7 (NR)", "0.7 (NS)", "0.7, p = n.s.", "0.7 ± 0.1", "-0.3",
+        "0", "70%", "0.7 (0.85-0.58)", "0.9 (0.58-0.85)", "VE 0.7 (0.58-0.85)"})
     EXPECT_THROW(read_printed_effect(text, {EffectForm::ratio}), InputError) << text;
   for (const char* text : {"100", "95 (80-100)", "120 (90-130)", "0.7 (0.5-0.8)", "0.7", "HR 0.7"})
     EXPECT_THROW(read_printed_effect(text, {EffectForm::efficacy, 0.95, true}), InputError) << text;

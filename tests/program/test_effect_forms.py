@@ -124,6 +124,38 @@ class FormsTest(TableTest):
         self.index(changed(rows, {1: {"e0": 42, "n0": 292}}), beta=counts)
         self.assertIn("shared_control", self.codes)
 
+    def test_counts_as_papers_print_them(self):
+        rows = [row | {"e1": 90 * j + 5, "n1": 14000 + j, "e0": 1400 + j, "n0": 13900}
+                for j, row in enumerate(table(6))]
+        arms = {"treated": "e1", "control": "e0"}
+        plain = self.index(rows, beta={"events": arms, "totals": {"treated": "n1", "control": "n0"}})
+        cells = [row | {"e1": f"{row['e1']}/{row['n1']:,} (1.2%)", "e0": f"{row['e0']:,} of 13 900"}
+                 for row in rows]
+        together = {"events": arms, "totals": arms}
+        self.assertEqual(self.index(cells, beta=together)["trials"], plain["trials"])
+        for cell, words in ("30", "as in 30/200"), ("3.5/200", "as in 30/200"), ("999/999", '"missing"'):
+            self.assertIn(words, self.refusal(changed(cells, {1: {"e1": cell}}), beta=together))
+
+    def test_a_new_trial_is_written_as_those_in_the_table(self):
+        rows = [row | {"e1": 20 + 9 * j, "e0": 100, "n": 400, "ve": "{} ({} to {})".format(*efficacies(row))}
+                for j, row in enumerate(table(6))]
+        counts = {"events": {"treated": "e1", "control": "e0"}, "totals": {"treated": "n", "control": "n"}}
+        for alpha, text, ratio, variance in (
+            (counts, "30/200 vs 50/250", 0.75, 1 / 30 - 1 / 200 + 1 / 50 - 1 / 250),
+            (counts | {"contrast": "log_odds_ratio"}, "0 of 9, 2 of 9", (0.5 / 9.5) / (2.5 / 7.5),
+             1 / 0.5 + 1 / 9.5 + 1 / 2.5 + 1 / 7.5),
+            ({"efficacy": "ve"}, "60% (20-80)", 0.4, (math.log(2) / Z) ** 2),
+            ({"efficacy": "ve"}, "60%, p=0.05", 0.4, (math.log(0.4) / Z) ** 2),
+        ):
+            result = self.analyse(self.config(alpha=alpha), rows, "--predict", text)
+            new, = result["indices"]["estimates"]["holdout"]
+            self.assert_close([new["alpha"], new["var_alpha"]], [math.log(ratio), variance], 1e-12)
+            self.assertNotIn("lopsided_limits", warning_codes(result))
+        result = self.analyse(self.config(**RATIOS), printed(table()), "--predict", "0.70 (0.68-1.85)")
+        self.assertEqual(warning_codes(result), ["lopsided_limits"])
+        for text, words in ("30/200 vs 50/250", "hazard"), ("0.7, p<0.001", "bound"), ("0.7 (0.1)", "SE 0.12"):
+            self.assertIn(words, self.simrun("analyze", "a.json", "--predict", text, status=2).stderr)
+
     def test_joined_comparisons_have_the_variance_of_their_mean(self):
         rows = changed([row | {"of": ""} for row in table()], {j: {"of": "Platform"} for j in (0, 1, 2)})
         index = self.index(rows, shared_control="of")
@@ -166,7 +198,9 @@ class SlipsTest(TableTest):
     def test_comparisons_of_one_trial_bar_strong_until_they_are_joined(self):
         for labels in (("STUDY-1a", "STUDY-1b"), ("STUDY-1", "STUDY-1 B"), ("ARIA (i)", "ARIA (ii)"),
                        ("ARIA 2.5 mg", "ARIA 10 mg"), ("ARIA_low", "ARIA_high"),
-                       ("ARIA arm 1", "ARIA arm 2")):
+                       ("ARIA arm 1", "ARIA arm 2"), ("ARIA-a", "ARIA-b"), ("ARIA Q2W", "ARIA Q4W"),
+                       ("STUDY-1a (2019)", "STUDY-1b [12]"), ("ARIA A vs C", "ARIA B vs C"),
+                       ("ARIA (nivo)", "ARIA (nivo+ipi)")):
             rows = changed([row | {"of": ""} for row in table()],
                            {j: {"trial": label, "of": "One"} for j, label in enumerate(labels)})
             self.assert_withheld("shared_control", rows)
@@ -178,7 +212,10 @@ class SlipsTest(TableTest):
         labels = ["Smith 2019a", "Smith 2019b", "Study A", "Study B", "AVF2107g", "AVF2192g", "ARIA-1",
                   "ARIA-2",
                   "ARIA I", "ARIA II", "Lee [1]", "Lee [2]"]
-        self.assert_strong(changed(table(), {j: {"trial": label} for j, label in enumerate(labels)}))
+        others = ["Trial-A", "Trial-B", "Hepatitis A", "Hepatitis B", "ARIA (HER2+)", "ARIA (HER2-)", "ECHO 1.1",
+                  "ECHO 11", "Drug A vs placebo", "Drug B vs placebo", "Kim 2019", "Kim 2020"]
+        for names in labels, others:
+            self.assert_strong(changed(table(), {j: {"trial": label} for j, label in enumerate(names)}))
 
     def test_a_pooled_row_bars_strong(self):
         self.assert_withheld("pooled_row", changed(table(), {6: {"trial": "Subtotal (95% CI)"}}))
@@ -188,6 +225,10 @@ class SlipsTest(TableTest):
         self.assert_strong(rows, **RATIOS)
         for again in rows[4], printed(table(), 3)[4]:
             self.assert_withheld("repeated_trial", [again | {"trial": "Author 2019"}, *rows], **RATIOS)
+        narrower = "{:.2f} (90% CI {:.2f}-{:.2f})".format(*limits(table()[4], z=NormalDist().inv_cdf(0.95)))
+        self.assert_withheld("repeated_trial", [rows[4] | {"trial": "Author", "os": narrower}, *rows], **RATIOS)
+        for name in "Trial-5", "Trial 5 (final analysis)", "Trial 5 update":
+            self.assert_withheld("repeated_trial", changed(rows, {5: {"trial": name}}), **RATIOS)
         sized = [row | {"size": 1001 + 13 * j} for j, row in enumerate(rows)]
         later = sized[4] | {"trial": "Author 2021", "os": rows[5]["os"]}
         self.assert_withheld("repeated_trial", [*sized, later], **RATIOS)
@@ -216,14 +257,16 @@ class SlipsTest(TableTest):
     def test_a_code_for_missing(self):
         self.assertIn('"missing"', self.refusal(changed(printed(table()), {2: {"os": "999 (999-999)"}}),
                                                 **RATIOS))
-        for column in "beta", "se_beta":
-            self.index(changed(table(), {2: {column: 999}}))
+        self.assert_strong(changed(printed(table()), {2: {"os": "999 (999-999)"}}), missing={"os": 999},
+                           **RATIOS)
+        for column, code in ("beta", 999), ("se_beta", 999), ("beta", -99.9), ("se_beta", 9), ("beta", 888):
+            self.index(changed(table(), {2: {column: code}}))
             self.assertIn("missing_code", self.codes)
         self.assert_strong(changed(table(), {2: {"beta": 999}}), missing={"beta": 999})
 
     def test_the_last_trials_are_no_footnote(self):
         rows = [row | {"n": 500} for row in printed(table())]
-        last = {10: {"pfs": "HR " + rows[10]["pfs"], "os": "HR " + rows[10]["os"]},
+        last = {10: {"trial": "#11", "n": "", "pfs": "HR " + rows[10]["pfs"], "os": "HR " + rows[10]["os"]},
                 11: {"trial": "Smith et al", "n": "", "pfs": "not reported", "os": "not reported"}}
         index = self.index(changed(rows, last), size="n", **RATIOS)
         self.assertEqual((index["trial_count"], [one["trial"] for one in index["left_out"]]),
@@ -232,7 +275,8 @@ class SlipsTest(TableTest):
     def test_a_header_in_two_rows(self):
         clean = self.index(table())["trials"]
         body = "".join(",".join(map(str, row.values())) + "\n" for row in table())
-        for header in ",PFS,,OS,\ntrial,est,se,est,se\n", "Table 2\ntrial,PFS,PFS,OS,OS\n,est,se,est,se\n":
+        for header in (",PFS,,OS,\ntrial,est,se,est,se\n", "Table 2\ntrial,PFS,PFS,OS,OS\n,est,se,est,se\n",
+                       ",,PFS,,OS,,\ntrial,est,se,est,se\n", ",PFS,PFS,OS,OS\n,est,se,est,se\ntrial,,,,\n"):
             self.write("d.csv", header + body)
             index = self.index(None, alpha="PFS est", se_alpha="PFS se", beta="OS est", se_beta="OS_se")
             self.assertEqual(index["trials"], clean)

@@ -94,6 +94,17 @@ class AccountTest(ProgramTest):
         self.write("a.json", config(prepare=steps[:2]))
         self.assertIn("line 3, column 'Y': 'died'", self.simrun("analyze", "a.json", status=2).stderr)
 
+    def test_a_later_filter_spares_earlier_steps_its_rows(self):
+        rows = [row | {"status": "ok", "age": 40} for row in measured()]
+        clean = self.analyse(config(), rows)["indices"]["g"]["trials"]
+        odd = {"trial": "t1", "Z": 1, "S": "not done", "Y": 1, "status": "out", "age": "old"}
+        evaluable = {"filter": "status == 'ok'"}
+        for steps in ([{"filter": "age > 18"}, evaluable], [{"filter": "age > 18 & status == 'ok'"}],
+                      [{"derive": "S", "as": "S * 1"}, {"filter": "S < 99"}, evaluable]):
+            result = self.analyse(config(prepare=steps), rows[:9] + [odd] + rows[9:])
+            self.assertEqual(result["indices"]["g"]["trials"], clean)
+            self.assertEqual([one["lines"] for one in result["input"]["dropped"]], [[11]])
+
 
 class SampleTest(ProgramTest):
     def test_each_misread_sample_bars_strong(self):
@@ -104,6 +115,7 @@ class SampleTest(ProgramTest):
             (None, None, [row | {"S": ""} if i % 7 < 3 else row for i, row in enumerate(cohort())]),
             ("missing_by_outcome", None, sample),
             ("missing_by_outcome", None, sample[:1000] + cohort()[1000:]),
+            ("missing_by_outcome", WEIGHTED, [row | {"w": row["w"] and 1} for row in sample]),
             ("sampled_rows_only", WEIGHTED, [row for row in sample if row["drawn"]]),
             ("probabilities_as_weights", WEIGHTED,
              [row | {"w": row["w"] and 1 / row["w"]} for row in sample]),
@@ -116,6 +128,14 @@ class SampleTest(ProgramTest):
                 self.assertLessEqual(verdict["upper"], -0.85)
                 self.assertEqual((set(warning_codes(result)) - {"little_overlap"}, verdict["rating"]),
                                  ({code}, "undecided") if code else (set(), "strong"))
+
+    def test_a_filter_for_the_measured_rows_hides_nothing(self):
+        by_outcome = [row | {"S": row["S"] if row["drawn"] else ""} for row in cohort()]
+        by_chance = [row | {"S": ""} if i % 7 < 3 else row for i, row in enumerate(cohort())]
+        for keep, rows, warned in (("!is.na(S)", by_outcome, True), ("drawn", by_outcome, True),
+                                   ("!is.na(S)", by_chance, False), ("S < 0.5", cohort(), False)):
+            result = self.analyse(config(prepare=[{"filter": keep}]), rows)
+            self.assertEqual("missing_by_outcome" in warning_codes(result), warned, keep)
 
     def test_scattered_gaps_that_add_up(self):
         for chance, warned in (0.15, True), (0.02, False):
@@ -135,7 +155,7 @@ class ValuesTest(ProgramTest):
         rows = [row | {"S": 5 * 2 ** min(max(round(row["S"] + 2), 0), 7)} for row in measured()]
         clean = self.analyse(config(), [row | {"S": min(row["S"], 320)}
                                         for row in rows])["indices"]["g"]["trials"]
-        spelt = {5: "<1:10", 40: "1/40", 80: "80", 640: ">1:320"}
+        spelt = {5: "<1:10", 20: "1 in 20", 40: "1/40", 160: "'1 : 160", 80: "80", 640: ">1:320"}
         rows = [row | {"S": spelt.get(row["S"], f"1:{row['S']}")} for row in rows]
         steps = [{"dilutions": "S"}, {"floor": "S", "limit": 10, "scale": "linear", "codes": ["<1:10"]},
                  {"ceiling": "S", "limit": 320, "scale": "linear", "codes": [">1:320"]}]
@@ -147,20 +167,40 @@ class ValuesTest(ProgramTest):
 
     def test_dilutions_as_categories_but_not_allocations(self):
         self.assertIn("numbers_with_units", self.codes(lambda i: f"1:{10 * 2 ** (i % 5)}"))
+        self.write("a.json", config(model("log(x)")))
+        self.assertIn('"dilutions" step', self.simrun("analyze", "a.json", status=2).stderr)
         self.assertNotIn("numbers_with_units", self.codes(lambda i: f"1:{1 + i % 3}"))
+
+    def test_words_for_a_limit_name_its_step(self):
+        for word, step in ("ULOQ", "ceiling"), ("2560+", "ceiling"), ("BLQ", "floor"):
+            rows = [row | {"S": word} if i == 5 else row for i, row in enumerate(measured())]
+            self.assertRaisesRegex(AssertionError, f'"{step}" step', self.analyse, config(), rows)
 
     def test_a_stray_level_but_not_a_rare_one(self):
         for usual, rare, stray in (("female", "female.", True), ("female", "femlae", True),
-                                   ("female", "F", True),
+                                   ("female", "F", True), ("female", "(female)", True),
+                                   ("female", "female†", True), ("(0,5]", "[0,5)", False),
                                    ("non-smoker", "nonsmoker", True), ("Stage II", "Stage III", False),
                                    ("ER+", "ER-", False), ("Site A", "Site B", False),
                                    ("Zambia", "Gambia", False)):
             codes = self.codes(lambda i: rare if i in (7, 90) else (usual, "male")[i // 2 % 2])
             self.assertEqual("stray_level" in codes, stray, rare)
 
+    def test_a_rare_country_is_no_slip(self):
+        usual = "Iran", "Peru", "Chile", "Mali"
+        self.assertNotIn("stray_level", self.codes(lambda i: "Iraq" if i == 7 else usual[i // 2 % 4]))
+
+    def test_a_stray_level_that_a_filter_drops(self):
+        for keep, warned in ("x == 'female'", True), ("x != 'female.'", False), ("x == 'male'", False):
+            codes = self.codes(lambda i: "female." if i == 7 else ("female", "male")[i // 2 % 2], "S",
+                               prepare=[{"filter": keep}])
+            self.assertEqual("stray_level" in codes, warned, keep)
+
     def test_a_code_for_missing_but_not_a_large_value(self):
         self.assertIn("missing_code", self.codes(lambda i: 999 if i == 5 else 20 + i % 60))
         self.assertIn("missing_code", self.codes(lambda i: -9 if i == 5 else 20 + i % 60))
+        self.assertIn("missing_code", self.codes(lambda i: 9 if i == 5 else i // 2 % 2))
+        self.assertNotIn("missing_code", self.codes(lambda i: 98 if i == 5 else 20 + i % 60))
         self.assertNotIn("missing_code", self.codes(lambda i: 999 if i == 5 else round(math.exp(i % 7))))
 
     def test_dates_as_numbers_and_as_categories(self):

@@ -13,6 +13,8 @@ namespace {
 constexpr std::array kFileChecks = {checks::garbled_text, checks::commented_rows, checks::deleted_rows,
                                     checks::uncalculated_formulas};
 
+constexpr std::array kFilterChecks = {checks::levels_split_by_filter, checks::sample_kept_by_filter};
+
 constexpr std::array kParticipantChecks = {checks::reversed_event,          checks::reversed_arms,
                                            checks::coded_one_two,           checks::flag_or_blank,
                                            checks::numbers_with_units,      checks::date_as_number,
@@ -24,10 +26,10 @@ constexpr std::array kSampleChecks = {checks::rows_lost_to_gaps, checks::missing
                                       checks::doubtful_weights};
 
 constexpr std::array kEstimateChecks = {
-    checks::pooled_rows,      checks::ratios_for_logs,          checks::ratios_as_percents,
-    checks::lopsided_limits,  checks::comparisons_of_one_trial, checks::repeated_control_counts,
-    checks::stray_groups,     checks::efficacies_for_ratios,    checks::repeated_trials,
-    checks::inverted_effects, checks::codes_among_estimates};
+    checks::pooled_rows,     checks::ratios_for_logs,          checks::ratios_as_percents,
+    checks::lopsided_limits, checks::comparisons_of_one_trial, checks::repeated_control_counts,
+    checks::stray_groups,    checks::efficacies_for_ratios,    checks::repeated_trials,
+    checks::repeated_labels, checks::inverted_effects,         checks::codes_among_estimates};
 
 template <typename Checks, typename Read>
 Findings run_checks(const Checks& list, const Read& read, Findings found = {}) {
@@ -36,6 +38,8 @@ Findings run_checks(const Checks& list, const Read& read, Findings found = {}) {
 }
 
 }  // namespace
+
+Findings check_meaning(const FilterRead& read) { return run_checks(kFilterChecks, read); }
 
 Findings check_meaning(const ParticipantsRead& read) {
   return run_checks(kParticipantChecks, read, run_checks(kFileChecks, read.data));

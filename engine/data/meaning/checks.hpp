@@ -12,6 +12,15 @@
 
 namespace simrun::data {
 
+// Participants' rows as a filter meets them.
+struct FilterRead {
+  const FileTable& data;
+  const formula::Expression& filter;
+  const std::vector<bool>& kept;
+  const DataSpec& spec;
+  const ColumnNeeds& needs;
+};
+
 // Participants' rows after the steps of `prepare`, before the treatment and the outcome are coded.
 struct ParticipantsRead {
   const FileTable& data;
@@ -37,6 +46,7 @@ struct EstimatesRead {
   const EffectColumn& beta;
 };
 
+Findings check_meaning(const FilterRead& read);
 Findings check_meaning(const ParticipantsRead& read);
 Findings check_meaning(const SamplesRead& read);
 Findings check_meaning(const EstimatesRead& read);

@@ -1,6 +1,7 @@
 // Rows of estimates that repeat others: a pooled result, or one trial under two names.
 #include <algorithm>
 #include <cmath>
+#include <map>
 
 #include "core/text.hpp"
 #include "data/meaning/each_check.hpp"
@@ -69,6 +70,9 @@ bool is_same_effect(const EffectColumn& effect, std::size_t first, std::size_t s
     return true;
   if (effect.reported.empty()) return false;
   const ReportedEffect &one = effect.reported[first], &other = effect.reported[second];
+  constexpr double kRoundedVariance = 0.2;
+  if (one.level != other.level && one.estimate == other.estimate)
+    return std::abs(std::log(effect.variances[first] / effect.variances[second])) < kRoundedVariance;
   const std::size_t decimals = std::min(one.decimals, other.decimals);
   if (one.decimals == other.decimals || decimals < 2) return false;
   const double rounding = 0.501 * std::pow(10.0, -static_cast<double>(decimals));
@@ -99,7 +103,30 @@ std::vector<AlikeRows> rows_with_a_same_effect(const EstimatesRead& read) {
   return pairs;
 }
 
+// "ARIA" for "ARIA (final analysis)".
+std::string_view before_report(std::string_view label) {
+  const std::size_t mark = std::min(label.find_first_of("([,:"), label.rfind(' '));
+  const bool report =
+      mark != std::string_view::npos && mentions(label.substr(mark), {"update", "updated", "interim", "final",
+                                                                      "follow up", "long term", "extension"});
+  return report ? label.substr(0, mark) : label;
+}
+
 }  // namespace
+
+Findings repeated_labels(const EstimatesRead& read) {
+  std::map<std::string, std::size_t> first_rows;
+  Findings found;
+  for (std::size_t row = 0; row < read.labels.size(); ++row) {
+    if (std::isnan(read.alpha.variances[row] + read.beta.variances[row])) continue;
+    const std::string name = without_punctuation(std::string(before_report(read.labels[row])));
+    const std::size_t first = first_rows.try_emplace(name, row).first->second;
+    if (first != row && (read.groups[first].empty() || read.groups[row].empty()))
+      found.push_back(
+          {"repeated_trial", {{"first", read.labels[first]}, {"second", read.labels[row]}}, "names"});
+  }
+  return found;
+}
 
 Findings pooled_rows(const EstimatesRead& read) {
   const double usual_variance = middle_value(read.beta.variances);

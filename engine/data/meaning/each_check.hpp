@@ -10,6 +10,9 @@ Findings commented_rows(const FileTable& data);
 Findings deleted_rows(const FileTable& data);
 Findings uncalculated_formulas(const FileTable& data);
 
+Findings levels_split_by_filter(const FilterRead& read);
+Findings sample_kept_by_filter(const FilterRead& read);
+
 Findings reversed_event(const ParticipantsRead& read);
 Findings reversed_arms(const ParticipantsRead& read);
 Findings coded_one_two(const ParticipantsRead& read);
@@ -35,6 +38,7 @@ Findings repeated_control_counts(const EstimatesRead& read);
 Findings stray_groups(const EstimatesRead& read);
 Findings efficacies_for_ratios(const EstimatesRead& read);
 Findings repeated_trials(const EstimatesRead& read);
+Findings repeated_labels(const EstimatesRead& read);
 Findings inverted_effects(const EstimatesRead& read);
 Findings codes_among_estimates(const EstimatesRead& read);
 

@@ -14,7 +14,7 @@ bool is_named_as_ratio(const std::string& column) {
 }
 
 bool is_named_as_efficacy(const std::string& column) {
-  return mentions(column, {"ve", "efficacy", "effectiveness", "reduction"});
+  return mentions(column, {"ve", "efficacy", "effectiveness", "reduction", "rrr", "protection"});
 }
 
 // Of a column that is analysed as it stands.
@@ -38,14 +38,16 @@ bool holds_ratios(const EffectColumn& effect) {
          (effects::is_ratio(effect.contrast) && is_sized_as_ratios(effect));
 }
 
-// Beside log ratios, a positive alpha may be a rise in a titer, or ratios that were not logged. A titer goes
-// against beta. Ratios go with it, show benefit or little harm as it does, and have logarithms of its size.
-bool is_beta_unlogged(const EstimatesRead& read) {
-  constexpr double kLittleHarm = 0.1, kLittleHarmAsRatio = 1.2, kNear = 0.35;
-  const double alpha = middle_value(read.alpha.values), beta = middle_value(read.beta.values);
-  const bool mostly_benefit = beta < kLittleHarm && alpha < kLittleHarmAsRatio;
-  return effects::is_ratio(read.beta.contrast) && effects_rise_together(read) && mostly_benefit &&
-         std::abs(std::log(alpha) - beta) < kNear;
+// Beside log ratios for beta, an alpha near 1 is either a ratio that was not logged, or a rise in a log
+// titer. Three signs must all speak for the ratio.
+bool is_ratio_like_beta(const EstimatesRead& read) {
+  constexpr double kLittleHarm = 1.2, kLittleHarmAsLog = 0.1, kNearAsLog = 0.35;
+  if (!effects::is_ratio(read.beta.contrast)) return false;
+  const double ratio = middle_value(read.alpha.values), log_ratio = middle_value(read.beta.values);
+  const bool rises_with_beta = effects_rise_together(read);  // a higher titer goes with a lower risk
+  const bool neither_shows_harm = ratio < kLittleHarm && log_ratio < kLittleHarmAsLog;
+  const bool of_betas_size = std::abs(std::log(ratio) - log_ratio) < kNearAsLog;
+  return rises_with_beta && neither_shows_harm && of_betas_size;
 }
 
 // 84 for 0.84 is both huge and precise, which a true ratio seldom is. Titers' ratios and responders' odds
@@ -64,24 +66,34 @@ std::vector<std::string> trials_sized_as_percents(const EffectColumn& effect,
   return trials;
 }
 
+// Infinite for limits that are impossible in this notation, and NaN for none.
+double misfit_of(const ReportedEffect& reported, const EffectNotation& notation) {
+  const double asymmetry = asymmetry_of(reported, notation);
+  return std::isnan(asymmetry) && !std::isnan(reported.upper - reported.lower) ? kInfinity : asymmetry;
+}
+
 double usual_asymmetry(const EffectColumn& effect, const EffectNotation& notation) {
   std::vector<double> all;
-  for (const ReportedEffect& reported : effect.reported) {
-    if (std::isnan(reported.upper - reported.lower)) continue;
-    const double asymmetry = asymmetry_of(reported, notation);
-    all.push_back(std::isnan(asymmetry) ? kInfinity : asymmetry);
-  }
+  all.reserve(effect.reported.size());
+  for (const ReportedEffect& reported : effect.reported) all.push_back(misfit_of(reported, notation));
   return middle_value(all);
 }
 
 // A ratio's limits reach further up than down, and an efficacy's further down. Near no effect they hardly
-// differ from symmetric ones, which tell nothing.
+// differ from symmetric ones, which tell nothing, so only the rows that plainly suit one form have a say.
 bool has_limits_of_other_form(const EffectColumn& effect, const EffectNotation& other) {
   constexpr double kPlainAsymmetry = 0.05, kFarFromNone = 0.2;
-  const double own = usual_asymmetry(effect, effect.notation);
   if (other.is_efficacy() && std::exp(middle_value(effect.values)) < kFarFromNone * (other.percent ? 100 : 1))
     return false;
-  return own > kPlainAsymmetry && usual_asymmetry(effect, other) < own / 3;
+  const auto rows_that_suit = [&](const EffectNotation& form, const EffectNotation& rather_than) {
+    return std::ranges::count_if(effect.reported, [&](const ReportedEffect& row) {
+      const double misfit = misfit_of(row, rather_than);
+      return misfit > kPlainAsymmetry && misfit_of(row, form) < misfit / 3;
+    });
+  };
+  const auto for_other = rows_that_suit(other, effect.notation);
+  return for_other >= 2 && 5 * for_other >= std::ssize(effect.reported) &&
+         for_other > 4 * rows_that_suit(effect.notation, other);
 }
 
 Findings efficacy_or_ratio(const EffectColumn& effect) {
@@ -111,7 +123,7 @@ double middle_value(std::vector<double> values) {
 Findings ratios_for_logs(const EstimatesRead& read) {
   const bool beta = holds_ratios(read.beta);
   const bool alpha =
-      holds_ratios(read.alpha) || (is_sized_as_ratios(read.alpha) && (beta || is_beta_unlogged(read)));
+      holds_ratios(read.alpha) || (is_sized_as_ratios(read.alpha) && (beta || is_ratio_like_beta(read)));
   Findings found;
   if (alpha) found.push_back({"ratios_for_logs", {{"column", read.alpha.column}, {"key", "alpha"}}});
   if (beta) found.push_back({"ratios_for_logs", {{"column", read.beta.column}, {"key", "beta"}}});
@@ -134,15 +146,12 @@ Findings efficacies_for_ratios(const EstimatesRead& read) {
   return found;
 }
 
-// Wald limits are symmetric on the analysis's scale, and profile ones nearly so. Efficacies mostly have exact
-// limits from few events, which are less so.
 Findings lopsided_limits(const EstimatesRead& read) {
   Findings found;
   for (const EffectColumn* effect : {&read.alpha, &read.beta}) {
-    const double far = effect->notation.is_efficacy() ? 0.45 : 0.15;
     std::vector<std::string> trials;
     for (std::size_t row = 0; row < effect->reported.size(); ++row) {
-      if (asymmetry_of(effect->reported[row], effect->notation) > far) trials.push_back(read.labels[row]);
+      if (has_lopsided_limits(effect->reported[row], effect->notation)) trials.push_back(read.labels[row]);
     }
     if (trials.empty() || !efficacy_or_ratio(*effect).empty()) continue;
     found.push_back(

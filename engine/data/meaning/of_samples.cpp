@@ -2,8 +2,11 @@
 // only within one arm of one trial, since both the outcome and the sampling differ between those.
 #include <algorithm>
 #include <cmath>
+#include <functional>
 
+#include "core/text.hpp"
 #include "data/meaning/each_check.hpp"
+#include "data/row_expression.hpp"
 
 namespace simrun::data::checks {
 namespace {
@@ -21,16 +24,28 @@ std::vector<bool> rows_with(const Table& table, std::span<const std::string> col
   return known;
 }
 
-// Calls visit(row, arm, outcome) for the rows that have an arm and an outcome. Trial t has the arms 2t and 2t
-// + 1.
-template <typename Visit>
-void each_outcome(const SamplesRead& read, const Visit& visit) {
-  const std::vector<double>& treated = read.data.table.at(read.spec.treatment).values;
-  const std::vector<double>& outcomes = read.data.table.at(read.spec.outcome.value).values;
-  for (std::size_t row = 0; row < outcomes.size(); ++row) {
-    if (!std::isnan(treated[row] + outcomes[row]))
-      visit(row, static_cast<std::size_t>(2 * read.trials.positions[row] + treated[row]), outcomes[row]);
+// Each row's outcome and its arm, of which each trial has its own; either may be NaN.
+struct Outcomes {
+  const Labels& trials;
+  const std::vector<double>& treatments;  // from 0
+  const std::vector<double>& values;
+  std::size_t arms_in_trial = 2;
+
+  std::size_t arms() const { return arms_in_trial * trials.names.size(); }
+
+  // Calls visit(row, arm, outcome) for the rows that have both.
+  template <typename Visit>
+  void each(const Visit& visit) const {
+    for (std::size_t row = 0; row < values.size(); ++row) {
+      const double arm = static_cast<double>(arms_in_trial) * trials.positions[row] + treatments[row];
+      if (!std::isnan(arm + values[row])) visit(row, static_cast<std::size_t>(arm), values[row]);
+    }
   }
+};
+
+Outcomes outcomes_of(const SamplesRead& read) {
+  const Table& table = read.data.table;
+  return {read.trials, table.at(read.spec.treatment).values, table.at(read.spec.outcome.value).values};
 }
 
 struct WeightedMean {
@@ -81,6 +96,23 @@ struct KnownByOutcome {
   }
 };
 
+// For all trials together, and then for each. Where the outcome is a measurement, those above their arm's
+// mean stand in for cases.
+std::vector<KnownByOutcome> known_by_outcome(const Outcomes& outcomes, const std::vector<bool>& known) {
+  std::vector<WeightedMean> means(outcomes.arms());
+  outcomes.each([&](std::size_t, std::size_t arm, double outcome) { means[arm].add(outcome); });
+  std::vector<KnownByOutcome> arms(means.size()), groups(1 + outcomes.trials.names.size());
+  outcomes.each([&](std::size_t row, std::size_t arm, double outcome) {
+    (outcome > means[arm].value() ? arms[arm].cases : arms[arm].others).add(known[row] ? 1 : 0);
+  });
+  for (std::size_t arm = 0; arm < arms.size(); ++arm) {
+    arms[arm].test_as_one_arm();
+    groups.front().add(arms[arm]);
+    groups[1 + arm / outcomes.arms_in_trial].add(arms[arm]);
+  }
+  return groups;
+}
+
 struct ArmWeights {
   WeightedMean all;       // outcomes
   WeightedMean sampled;   // the same of the rows with the markers and a weight,
@@ -110,6 +142,20 @@ bool has_only_sampled_rows(std::span<const ArmWeights> arms) {
     spread += rows * arm.spread();
   }
   return std::abs(shift) > std::max(kBeyondChance * std::sqrt(variance), kMaterialShift * spread);
+}
+
+// Even with their weights, the sampled rows have other outcomes than all rows.
+bool leave_sample_biased(std::span<const ArmWeights> arms) {
+  constexpr double kFarBeyondChance = 5, kMaterialShift = 0.1;
+  double shift = 0, variance = 0, spread = 0;
+  for (const ArmWeights& arm : arms) {
+    if (arm.sampled.weights == 0) continue;
+    const double rows = arm.sampled.weights;
+    shift += rows * (arm.weighted.value() - arm.all.value());
+    variance += square(rows * arm.spread() / arm.weighted.weights) * arm.weight_squares;
+    spread += rows * arm.spread();
+  }
+  return std::abs(shift) > std::max(kFarBeyondChance * std::sqrt(variance), kMaterialShift * spread);
 }
 
 // Sound weights give the sampled rows the mean outcome of all rows. Positive if they do that far better than
@@ -166,27 +212,52 @@ Findings rows_lost_to_gaps(const SamplesRead& read) {
   return found;
 }
 
-// Where the outcome is a measurement, those above their arm's mean stand in for cases.
-Findings missing_by_outcome(const SamplesRead& read) {
-  std::vector<WeightedMean> means(2 * read.trials.names.size());
-  bool binary = true;
-  each_outcome(read, [&](std::size_t, std::size_t arm, double outcome) {
-    means[arm].add(outcome);
-    binary = binary && (outcome == 0 || outcome == 1);
-  });
+// A filter for the rows that have the marker hides the gaps from the check below. Such a sample has most
+// cases.
+Findings sample_kept_by_filter(const FilterRead& read) {
+  constexpr double kMany = 0.2, kNearlyAll = 0.9, kMost = 0.7;
+  const Table& table = read.data.table;
+  const auto has = [&](const std::string& name) { return table.find(name) != nullptr; };
+  const auto dropped = static_cast<double>(std::count(read.kept.begin(), read.kept.end(), false));
+  if (dropped < kMany * static_cast<double>(table.rows()) || !std::ranges::all_of(read.spec.trial, has) ||
+      !has(read.spec.treatment) || !has(read.spec.outcome.value))
+    return {};
   Findings found;
   for (const IndexColumns& index : read.needs.indices) {
     if (index.weights) continue;
-    const std::vector<bool> known = rows_with(read.data.table, index.inputs);
-    std::vector<KnownByOutcome> arms(means.size()), groups(1 + means.size() / 2);  // all trials, then each
-    each_outcome(read, [&](std::size_t row, std::size_t arm, double outcome) {
-      (outcome > means[arm].value() ? arms[arm].cases : arms[arm].others).add(known[row] ? 1 : 0);
-    });
-    for (std::size_t arm = 0; arm < arms.size(); ++arm) {
-      arms[arm].test_as_one_arm();
-      groups.front().add(arms[arm]);
-      groups[1 + arm / 2].add(arms[arm]);
-    }
+    std::vector<std::string> inputs = index.inputs;
+    std::erase_if(inputs, std::not_fn(has));
+    append_new(inputs, formula::variables_of(read.filter));
+    const std::vector<bool> known = rows_with(table, inputs);
+    double unmeasured = 0;
+    for (std::size_t row = 0; row < known.size(); ++row) unmeasured += !read.kept[row] && !known[row] ? 1 : 0;
+    if (unmeasured < kNearlyAll * dropped) continue;
+    Column outcome = as_numbers(read.data, read.spec.outcome.value);
+    if (outcome.is_factor() && convert_answers(outcome)) return {};
+    const Labels trials = trials_of(read.data, read.spec), arms = labels_of(read.data, read.spec.treatment);
+    if (arms.names.size() * trials.names.size() > table.rows()) return {};
+    const KnownByOutcome all =
+        known_by_outcome({trials, arms.positions, outcome.values, arms.names.size()}, read.kept).front();
+    const auto [fewer, more] = std::minmax({all.cases.value(), all.others.value()});
+    if (!all.differs() || more < kMost) continue;
+    found.push_back(
+        {"missing_by_outcome",
+         {{"filter", formula::deparse(read.filter)}, {"more", 100 * more}, {"fewer", 100 * fewer}},
+         "filter",
+         index.index});
+  }
+  return found;
+}
+
+Findings missing_by_outcome(const SamplesRead& read) {
+  const Outcomes outcomes = outcomes_of(read);
+  const bool binary =
+      std::ranges::none_of(outcomes.values, [](double y) { return y < 0 || (y > 0 && y != 1); });
+  Findings found;
+  for (const IndexColumns& index : read.needs.indices) {
+    if (index.weights) continue;
+    const std::vector<KnownByOutcome> groups =
+        known_by_outcome(outcomes, rows_with(read.data.table, index.inputs));
     const auto group = std::ranges::find_if(groups, &KnownByOutcome::differs);
     if (group == groups.end()) continue;
     const std::vector<std::string> trials = group == groups.begin()
@@ -211,7 +282,7 @@ Findings doubtful_weights(const SamplesRead& read) {
     const std::vector<double>& weights = read.data.table.at(*index.weights).values;
     std::vector<ArmWeights> arms(2 * read.trials.names.size());
     double least = kInfinity, most = 0;
-    each_outcome(read, [&](std::size_t row, std::size_t at, double outcome) {
+    outcomes_of(read).each([&](std::size_t row, std::size_t at, double outcome) {
       ArmWeights& arm = arms[at];
       const double weight = weights[row];
       arm.all.add(outcome);
@@ -226,11 +297,12 @@ Findings doubtful_weights(const SamplesRead& read) {
     });
     const int fit = fit_of_weights(arms);
     const bool small = least < most && most <= 1;
-    if (fit < 0 || (small && fit == 0))
-      found.push_back(
-          {"probabilities_as_weights", {{"column", *index.weights}, {"small", small}}, "", index.index});
-    if (has_only_sampled_rows(arms))
-      found.push_back({"sampled_rows_only", {{"column", *index.weights}}, "", index.index});
+    const bool inverted = fit < 0 || (small && fit == 0), sampled_only = has_only_sampled_rows(arms);
+    const Particular column("column", *index.weights);
+    if (inverted) found.push_back({"probabilities_as_weights", {column, {"small", small}}, "", index.index});
+    if (sampled_only) found.push_back({"sampled_rows_only", {column}, "", index.index});
+    if (!inverted && !sampled_only && leave_sample_biased(arms))
+      found.push_back({"missing_by_outcome", {column}, "weights", index.index});
   }
   return found;
 }

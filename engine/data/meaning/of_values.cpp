@@ -23,7 +23,7 @@ void find_missing_code(const FileTable& data, const std::string& column, std::sp
   for (std::size_t row = 0; row < values.size(); ++row) {
     const double value = values[row];
     if (std::isnan(value)) continue;
-    if (std::abs(value) >= 9 && is_usual_missing_code(value)) {
+    if (is_usual_missing_code(value)) {
       rows_of_code[value].push_back(row);
       continue;
     }
@@ -43,24 +43,9 @@ void find_missing_code(const FileTable& data, const std::string& column, std::sp
   }
 }
 
-// Without the punctuation at its ends and between its letters. Signs stay, as in "ER+" and "<65".
-std::string without_punctuation(const std::string& level) {
-  constexpr std::string_view kStops = ".,;:*?!'\"`_ ";
-  const std::string key = label_key(level);
-  const std::size_t first = key.find_first_not_of(kStops), last = key.find_last_not_of(kStops);
-  if (first == std::string::npos || parse_decimal(key)) return level;
-  const auto is_letter = [&](std::size_t at) { return key[at] >= 'a' && key[at] <= 'z'; };
-  std::string bare;
-  for (std::size_t at = first; at <= last; ++at) {
-    const bool joins =
-        at > first && at < last && (key[at] == '-' || kStops.find(key[at]) != std::string_view::npos);
-    if (!joins || (!is_letter(at - 1) && !is_letter(at + 1))) bare += key[at];
-  }
-  return bare;
-}
-
-// "femal", "femlae" or "F" for "female", but not "Site C" for "Site B", nor "Stage III" for "Stage II".
-bool is_slip_for(const std::string& rare, const std::string& usual) {
+// "femal", "femlae" or "F" for "female", but not "Site C" for "Site B", nor "Stage III" for "Stage II". Among
+// many categories, one letter in place of another may be meant, as in Iran and Iraq.
+bool is_slip_for(const std::string& rare, const std::string& usual, bool among_many) {
   constexpr std::size_t kShortestWord = 4;
   const std::vector<std::string> words = words_of(rare), usual_words = words_of(usual);
   const auto [one, other] = std::ranges::mismatch(words, usual_words);
@@ -74,26 +59,46 @@ bool is_slip_for(const std::string& rare, const std::string& usual) {
   if (a.size() == 1) return true;
   for (; !a.empty() && !b.empty() && a.front() == b.front(); b.remove_prefix(1)) a.remove_prefix(1);
   for (; !a.empty() && !b.empty() && a.back() == b.back(); b.remove_suffix(1)) a.remove_suffix(1);
-  return (a.size() <= 1 && b.size() <= 1) || (a.size() == 2 && b.size() == 2 && a[0] == b[1] && a[1] == b[0]);
+  if (a.size() == 1 && b.size() == 1) return !among_many;
+  return a.size() + b.size() == 1 || (a.size() == 2 && b.size() == 2 && a[0] == b[1] && a[1] == b[0]);
 }
 
 // The level that each seems to stand for: itself, unless it is stray.
 std::vector<std::size_t> levels_meant(const std::vector<std::string>& names,
                                       const std::vector<std::size_t>& counts) {
-  constexpr std::size_t kMostSlips = 3, kUsualTimes = 20, kMostCompared = 100;
+  constexpr std::size_t kUsualTimes = 20, kFewLevels = 4, kMostCompared = 100;
   std::vector<std::size_t> by_count(names.size()), meant(names.size());
   std::iota(by_count.begin(), by_count.end(), 0);
   std::ranges::stable_sort(by_count, std::greater(), [&](std::size_t level) { return counts[level]; });
   std::map<std::string, std::size_t> commonest;
   for (const std::size_t level : by_count) {
     meant[level] = commonest.try_emplace(without_punctuation(names[level]), level).first->second;
-    if (meant[level] != level || counts[level] > kMostSlips || names.size() > kMostCompared) continue;
+    if (meant[level] != level || names.size() > kMostCompared) continue;
     const auto usual = std::ranges::find_if(by_count, [&](std::size_t other) {
-      return counts[other] >= kUsualTimes * counts[level] && is_slip_for(names[level], names[other]);
+      return counts[other] >= kUsualTimes * counts[level] &&
+             is_slip_for(names[level], names[other], names.size() > kFewLevels);
     });
     if (usual != by_count.end()) meant[level] = *usual;
   }
   return meant;
+}
+
+// The first for which matters(labels, stray, usual) holds.
+template <typename Matters>
+void find_stray_level(const FileTable& data, const std::string& column, const Matters& matters,
+                      Findings& found) {
+  const Labels labels = labels_of(data, column);
+  const std::vector<std::size_t> counts = labels.counts(), meant = levels_meant(labels.names, counts);
+  for (std::size_t level = 0; level < meant.size(); ++level) {
+    if (meant[level] == level || !matters(labels, level, meant[level])) continue;
+    return found.push_back({"stray_level",
+                            {{"column", column},
+                             {"stray", labels.names[level]},
+                             {"rows", counts[level]},
+                             {"line", data.line_name(labels.first_row(level))},
+                             {"usual", labels.names[meant[level]]},
+                             {"usual_rows", counts[meant[level]]}}});
+  }
 }
 
 std::vector<std::string> unlisted_categories(const ParticipantsRead& read, std::vector<std::string> names) {
@@ -147,19 +152,26 @@ Findings stray_levels(const ParticipantsRead& read) {
   }
   Findings found;
   for (const std::string& name : unlisted_categories(read, names)) {
-    const Labels labels = labels_of(read.data, name);
-    const std::vector<std::size_t> counts = labels.counts(), meant = levels_meant(labels.names, counts);
-    for (std::size_t level = 0; level < meant.size(); ++level) {
-      if (meant[level] == level) continue;
-      found.push_back({"stray_level",
-                       {{"column", name},
-                        {"stray", labels.names[level]},
-                        {"rows", counts[level]},
-                        {"line", read.data.line_name(labels.first_row(level))},
-                        {"usual", labels.names[meant[level]]},
-                        {"usual_rows", counts[meant[level]]}}});
-      break;
-    }
+    find_stray_level(
+        read.data, name, [](const Labels&, std::size_t, std::size_t) { return true; }, found);
+  }
+  return found;
+}
+
+// A filter that keeps one spelling drops the other, unless it names both.
+Findings levels_split_by_filter(const FilterRead& read) {
+  const std::string filter = formula::deparse(read.filter);
+  const auto is_split = [&](const Labels& labels, std::size_t stray, std::size_t usual) {
+    const auto is_named = [&](std::size_t level) {
+      return filter.find(formula::deparse(
+                 {formula::Expression::Kind::text, 0, labels.names[level], {}, {}, 0})) != std::string::npos;
+    };
+    return is_named(usual) && !is_named(stray);
+  };
+  Findings found;
+  for (const std::string& name : formula::variables_of(read.filter)) {
+    if (read.data.table.at(name).is_factor() && std::ranges::count(read.spec.factors, name) == 0)
+      find_stray_level(read.data, name, is_split, found);
   }
   return found;
 }

@@ -52,17 +52,43 @@ std::string trial_in(const ParticipantsRead& read, std::size_t row) {
 
 bool is_number_word(std::string_view word) { return !word.empty() && word[0] >= '0' && word[0] <= '9'; }
 
+// "nivo+ipi", but not "HER2+".
+bool joins_two_drugs(std::string_view text) {
+  const std::size_t plus = text.find('+');
+  return plus != std::string_view::npos && plus > 1 && !words_of(text.substr(plus)).empty() &&
+         text.find_first_of("+-/,", plus + 1) == std::string_view::npos &&
+         (text[plus - 1] == ' ') == (text[plus + 1] == ' ');
+}
+
+// "Study-A" and "Study-B" are two trials.
+bool names_no_trial(std::span<const std::string> words) {
+  return words.size() == 1 &&
+         (words[0].size() < 3 ||
+          mentions(words[0], {"study", "trial", "rct", "site", "centre", "center", "cohort", "group", "drug",
+                              "vaccine", "treatment", "region", "country", "protocol"}));
+}
+
+bool is_year(std::string_view word) {
+  return word.size() == 4 && (word.starts_with("19") || word.starts_with("20"));
+}
+
 // The words before those that name a comparison, as in "ALPHA-3 (low dose)" and "ALPHA 10 mg".
 std::optional<std::size_t> words_before_arm(const std::string& label, const std::vector<std::string>& words) {
   const std::size_t mark = std::min(label.find_first_of("([:,"), label.find(" - "));
   if (mark != 0 && mark != std::string::npos &&
-      mentions(label.substr(mark), {"arm", "arms", "vs", "versus", "dose", "mg", "comparison"}))
+      (mentions(label.substr(mark), {"arm", "arms", "vs", "versus", "dose", "mg", "comparison", "alone",
+                                     "mono", "monotherapy", "combination"}) ||
+       joins_two_drugs(label.substr(mark))))
     return words_of(label.substr(0, mark)).size();
   for (std::size_t i = 1; i < words.size(); ++i) {
     const bool last = i + 1 == words.size();
     const std::string next = last ? "" : words[i + 1];
     if (mentions(words[i], {"arm", "comparison", "dose"}) ||
         (mentions(words[i], {"low", "mid", "medium", "high"}) && (last || next == "dose")))
+      return i;
+    const bool schedule =
+        words[i] == "q" && i + 2 < words.size() && is_number_word(next) && words[i + 2] == "w";
+    if (schedule || (mentions(next, {"vs", "versus"}) && !names_no_trial(std::span(words).first(i))))
       return i;
     if (!is_number_word(words[i]) || !mentions(next, {"mg", "mcg", "ug", "µg", "μg"})) continue;
     const bool fraction = i > 1 && label.find(words[i - 1] + '.' + words[i]) != std::string::npos;
@@ -71,20 +97,34 @@ std::optional<std::size_t> words_before_arm(const std::string& label, const std:
   return std::nullopt;
 }
 
-// The words before a closing letter, as in "STUDY-1a" and "ALPHA (b)". After a year, as in "Smith 2019a", a
-// letter tells two papers apart.
+// The words before a closing letter, as in "STUDY-1a", "ALPHA-b" and "ALPHA (b)". After a year, as in "Smith
+// 2019a", a letter tells two papers apart.
 std::optional<std::size_t> words_before_letter(const std::string& label,
                                                const std::vector<std::string>& words) {
   if (words.size() < 2) return std::nullopt;
-  const std::string &last = words.back(), &before = words[words.size() - 2];
-  const bool letter =
-      (last.size() == 1 && last >= "a" && last <= "h") || mentions(last, {"i", "ii", "iii", "iv"});
-  const bool bracketed =
-      to_lower(label).ends_with('(' + last + ')') || to_lower(label).ends_with('[' + last + ']');
-  const bool year = before.size() == 4 && (before.starts_with("19") || before.starts_with("20"));
-  const bool phase = words.size() > 2 && words[words.size() - 3] == "phase";
-  if (letter && (bracketed || (is_number_word(before) && !year && !phase))) return words.size() - 1;
-  return std::nullopt;
+  const std::span<const std::string> stem = std::span(words).first(words.size() - 1);
+  const std::string& last = words.back();
+  const bool early = last.size() == 1 && last >= "a" && last <= "h";
+  if (!early && !mentions(last, {"i", "ii", "iii", "iv"})) return std::nullopt;
+  const std::string lower = to_lower(label);
+  const bool bracketed = lower.ends_with('(' + last + ')') || lower.ends_with('[' + last + ']');
+  const bool phase = stem.size() > 1 && stem[stem.size() - 2] == "phase";
+  const bool after_number = is_number_word(stem.back()) && !is_year(stem.back()) && !phase;
+  // Not "Hepatitis B".
+  const bool appended =
+      lower.ends_with('-' + last) || lower.ends_with('_' + last) || label.ends_with(' ' + last);
+  const bool after_name = early && appended && !is_number_word(stem.back()) && !names_no_trial(stem);
+  return bracketed || after_number || after_name ? std::optional(stem.size()) : std::nullopt;
+}
+
+// Without the year or the reference that follows it, as in "STUDY-1a (2019)" and "STUDY-1a [12]".
+std::string without_source(const std::string& label) {
+  const std::size_t start = label.find_last_of(" ([");
+  if (start == std::string::npos) return label;
+  const std::vector<std::string> last = words_of(label.substr(start));
+  const bool source =
+      !last.empty() && std::ranges::all_of(last, is_number_word) && (label[start] == '[' || is_year(last[0]));
+  return source ? label.substr(0, label.find_last_not_of(" ,", start - 1) + 1) : label;
 }
 
 // Rows that "shared_control" has placed need no warning.
@@ -138,7 +178,8 @@ Findings comparisons_of_one_trial(const EstimatesRead& read) {
     const std::string& label = read.labels[row];
     const std::vector<std::string> words = words_of(label);
     auto length = words_before_arm(label, words);
-    if (!length) length = words_before_letter(label, words);
+    const std::string bare = without_source(label);
+    if (!length) length = words_before_letter(bare, words_of(bare));
     const std::string name = join(std::span(words).first(length.value_or(words.size())), " ");
     Stem& stem = stems.try_emplace(name, Stem{row}).first->second;
     stem.of_comparison = stem.of_comparison || length;

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/text.hpp"
+#include "data/tables/spelling.hpp"
 
 namespace simrun::data {
 
@@ -28,6 +29,29 @@ bool mentions(std::string_view text, std::initializer_list<std::string_view> phr
   return std::ranges::any_of(phrases, [&](std::string_view phrase) {
     return spaced.find(' ' + std::string(phrase) + ' ') != std::string::npos;
   });
+}
+
+std::string without_punctuation(const std::string& label) {
+  constexpr std::string_view kStops = ".,;:*?!'\"`_#()[] ";
+  std::string key = label_key(label);
+  for (const std::string_view mark : {"†", "‡", "§"}) {
+    if (key.ends_with(mark)) key.resize(key.size() - mark.size());
+  }
+  const std::size_t first = key.find_first_not_of(kStops), last = key.find_last_not_of(kStops);
+  const auto is_letter = [](char c) { return c >= 'a' && c <= 'z'; };
+  // Brackets tell intervals apart, as in "(0,5]".
+  if (first == std::string::npos || parse_decimal(key) ||
+      (key.find_first_of("([") == 0 && !is_letter(key[first])))
+    return label;
+  std::string bare;
+  for (std::size_t at = first; at <= last; ++at) {
+    const bool joins =
+        at > first && at < last && (key[at] == '-' || kStops.find(key[at]) != std::string_view::npos);
+    const bool sign =
+        key[at] == '-' && at < last && (key[at + 1] == ')' || key[at + 1] == '/' || key[at + 1] == ',');
+    if (!joins || sign || (!is_letter(key[at - 1]) && !is_letter(key[at + 1]))) bare += key[at];
+  }
+  return bare;
 }
 
 }  // namespace simrun::data

@@ -9,6 +9,8 @@
 #include "core/error.hpp"
 #include "core/numbers.hpp"
 #include "core/text.hpp"
+#include "data/meaning/words.hpp"
+#include "data/tables/printed_interval.hpp"
 #include "data/tables/spelling.hpp"
 #include "text/encoding.hpp"
 #include "text/recoder.hpp"
@@ -36,6 +38,17 @@ bool is_whole_in_disguise(std::string_view text, double number) {
 
 bool is_date(const std::string& text, const TableFormat& format) {
   return parse_date(text) || (format.date_format && parse_date(text, *format.date_format));
+}
+
+bool is_above_limit(std::string_view text) {
+  return text.starts_with('>') || text.starts_with("≥") || text.starts_with("＞") || text.ends_with('+') ||
+         mentions(text, {"uloq", "ulq", "alq", "aloq", "ulod", "above", "over", "greater", "tntc"});
+}
+
+bool is_below_limit(std::string_view text) {
+  return !is_above_limit(text) && (text.starts_with('<') || text.starts_with("≤") || text.starts_with("＜") ||
+                                   mentions(text, {"lloq", "llod", "lod", "loq", "blq", "bloq", "bdl",
+                                                   "below", "less", "undetectable", "not detected"}));
 }
 
 // (1.5) or 1.5-
@@ -158,6 +171,11 @@ void ColumnBuilder::add_word(std::string_view cell, std::optional<double> behind
 double ColumnBuilder::value_of_word(const std::string& text, std::optional<double> behind) {
   if (const auto code = meaning_of(text)) return *code;
   if (const auto code = behind ? meaning_of(*behind) : std::nullopt) return *code;
+  if (kind_ == CellKind::text && !number_codes_.empty()) {
+    // As in "999 (999-999)".
+    const std::vector<double> numbers = read_printed_interval(text, 3).numbers;
+    if (const auto code = numbers.empty() ? std::nullopt : meaning_of(numbers.front())) return *code;
+  }
   if (kind_ == CellKind::text || kind_ == CellKind::hint) return level_as_it_is(text, behind);
   const Sighting word{values_.size(), text};
   if (has_control_character(text)) {
@@ -297,9 +315,9 @@ void ColumnBuilder::fail(std::size_t row, std::string_view problem) const {
 void ColumnBuilder::fail_not_a_number(const Sighting& word) const {
   std::string problem = quote(word.text) + " is not a finite number";
   if (first_number_) problem += fmt::format(", but {} has one", out_->line_name(*first_number_));
-  if (word.text.starts_with('<') || word.text.starts_with("≤")) {
+  if (is_below_limit(word.text)) {
     problem += "; if it means below a detection limit, list it under \"codes\" in a \"floor\" step";
-  } else if (word.text.starts_with('>') || word.text.starts_with("≥")) {
+  } else if (is_above_limit(word.text)) {
     problem += "; if it means above an upper limit, list it under \"codes\" in a \"ceiling\" step";
   } else if (parse_dilution(word.text)) {
     problem += "; if it is a dilution, name the column in a \"dilutions\" step";

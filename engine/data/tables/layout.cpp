@@ -71,6 +71,30 @@ void try_aligned(std::string_view head, const std::set<std::string>& wanted, Lay
   layout.cuts = std::move(cuts);
 }
 
+// pandas writes this for a blank.
+bool is_unnamed(const std::string& name) { return name.empty() || name.starts_with("Unnamed: "); }
+
+// The upper row's heading for each column. It stands over the first column of its group, or over the middle
+// one: a name that comes once for each heading takes them in turn.
+std::vector<std::string> groups_of(std::span<const std::string> above, std::span<const std::string> names,
+                                   const std::map<std::string, std::size_t>& uses) {
+  const auto is_repeated = [&](std::size_t i) {
+    return i < names.size() && !is_unnamed(names[i]) && uses.at(names[i]) > 1;
+  };
+  std::vector<std::string> groups(std::max(above.size(), names.size())), headings;
+  for (std::size_t i = 0; i < groups.size(); ++i) {
+    const bool heads = i < above.size() && !is_unnamed(above[i]);
+    groups[i] = heads ? above[i] : i > 0 ? groups[i - 1] : "";
+    if (heads && is_repeated(i) && (headings.empty() || headings.back() != above[i]))
+      headings.push_back(above[i]);
+  }
+  std::map<std::string, std::size_t> seen;
+  for (std::size_t i = 0; i < names.size(); ++i) {
+    if (is_repeated(i) && uses.at(names[i]) == headings.size()) groups[i] = headings[seen[names[i]]++];
+  }
+  return groups;
+}
+
 void improve_layout(std::string_view head, char separator, const std::set<std::string>& wanted,
                     Layout& layout, HeaderScore& best) {
   Record record;
@@ -90,7 +114,9 @@ void improve_layout(std::string_view head, char separator, const std::set<std::s
     const bool paired = separator != ' ' && above.size() <= own.size();
     std::vector<std::string> names = paired ? names_under(above, own, wanted) : own;
     const bool two_rows = names != own;
-    above = own;
+    // pandas puts the name of its index in a third row.
+    above = two_rows && is_unnamed(names.front()) ? names : own;
+    while (!above.empty() && above.back().empty()) above.pop_back();
     if (const HeaderScore score = score_header(names, wanted); score > best && score.first >= fewest) {
       best = score;
       // A faulty header is left at the start of the body, whose reader reports the fault.
@@ -128,25 +154,23 @@ HeaderScore score_header(std::span<const std::string> names, const std::set<std:
 
 std::vector<std::string> names_under(std::span<const std::string> above, std::vector<std::string> names,
                                      const std::set<std::string>& wanted) {
+  if (above.empty()) return names;
   const auto is_wanted = [&](const std::string& name) { return wanted.contains(header_key(name)); };
   // A title has one cell.
   const bool has_groups = std::ssize(above) - std::ranges::count(above, "") > 1;
   std::map<std::string, std::size_t> uses;
   for (const std::string& name : names) ++uses[name];
-  std::string group;
-  for (std::size_t i = 0; !above.empty() && i < std::max(names.size(), above.size()); ++i) {
-    // pandas writes this for a blank.
-    const bool heads = i < above.size() && !above[i].empty() && !above[i].starts_with("Unnamed: ");
-    if (heads) group = above[i];
-    if (i >= names.size() || names[i].empty() || names[i].starts_with("Unnamed: ")) {
-      if (!heads || !is_wanted(group)) continue;
+  const std::vector<std::string> groups = groups_of(above, names, uses);
+  for (std::size_t i = 0; i < groups.size(); ++i) {
+    const bool heads = i < above.size() && !is_unnamed(above[i]) && is_wanted(above[i]);
+    if (i >= names.size() || is_unnamed(names[i])) {
+      if (!heads) continue;
       names.resize(std::max(names.size(), i + 1));
-      names[i] = group;
-    } else if (!group.empty()) {
-      std::string both = group + ' ' + names[i];
-      const bool repeated = uses[names[i]] > 1;
-      if ((repeated && has_groups && !is_wanted(names[i])) ||
-          (is_wanted(both) && (repeated || !is_wanted(names[i]))))
+      names[i] = above[i];
+    } else if (!groups[i].empty()) {
+      std::string both = groups[i] + ' ' + names[i];
+      const bool repeated = uses[names[i]] > 1, own_wanted = is_wanted(names[i]);
+      if ((repeated && has_groups && !own_wanted) || (is_wanted(both) && (repeated || !own_wanted)))
         names[i] = std::move(both);
     }
   }

@@ -8,6 +8,7 @@
 
 #include "core/numbers.hpp"
 #include "core/text.hpp"
+#include "data/meaning/words.hpp"
 #include "data/tables/spelling.hpp"
 #include "text/encoding.hpp"
 
@@ -123,19 +124,40 @@ bool names_an_interval(std::string_view word) {
   return std::ranges::count(kShort, word) > 0 || word.starts_with("conf") || word.starts_with("cred");
 }
 
-// "95% CI", "95%-KI", "CI 95%" and "CI95".
+bool is_in_percent(const Figure& figure) {
+  const std::string_view next = trim_cell(figure.after);
+  return next.starts_with('%') || next.starts_with("percent") || next.starts_with("per cent");
+}
+
+// "95% CI", "95%-KI" and "95 percent confidence interval".
 bool is_named_level(const Figure& figure) {
   if (!(figure.size() >= 50 && figure.size() < 100)) return false;
-  const std::string_view next =
-      figure.after.substr(std::min(figure.after.find_first_not_of(" %-"), figure.after.size()));
+  std::string_view next = figure.after;
+  for (const std::string_view filler : {"percent", "per cent", "two-sided", "one-sided", ""}) {
+    next.remove_prefix(std::min(next.find_first_not_of(" %-"), next.size()));
+    if (next.starts_with(filler)) next.remove_prefix(filler.size());
+  }
   const std::string_view word = next.substr(0, next.find_first_not_of("abcdefghijklmnopqrstuvwxyz"));
   return names_an_interval(word) || next.starts_with("c.i");
 }
 
+// "95%", "CI 95%" and "CI95".
 bool may_be_level(const Figure& figure) {
-  const bool percent = trim_cell(figure.after).starts_with('%');
   return figure.size() >= 50 && figure.size() < 100 &&
-         (percent || names_an_interval(last_word(without_last(figure.before, " _"))));
+         (is_in_percent(figure) || names_an_interval(last_word(without_last(figure.before, " _"))));
+}
+
+// Two one-sided limits of 97.5% are a 95% interval.
+double level_of(const Figure& figure) {
+  const std::string_view next = figure.after.substr(0, figure.after.find_first_of(kNumerals));
+  const auto says_one_side = [](std::string_view text) {
+    return text.find("one-sided") != std::string_view::npos ||
+           text.find("one sided") != std::string_view::npos;
+  };
+  const double level = figure.size() / 100;
+  return says_one_side(figure.before) || says_one_side(next.substr(0, next.find_first_of(",;")))
+             ? 2 * level - 1
+             : level;
 }
 
 // The word that introduces it, as "p" does in "p = 0.03".
@@ -163,10 +185,15 @@ void take_test_results(std::vector<Figure>& figures, PrintedInterval& read) {
 // Leaves the estimate and the limits.
 std::vector<Figure> without_labels(std::vector<Figure> figures, std::size_t count,
                                    std::optional<double>& level) {
+  const auto take_level = [&](std::size_t i) {
+    level = level_of(figures[i]);
+    figures.erase(figures.begin() + static_cast<std::ptrdiff_t>(i));
+  };
+  // References may come between the limits and their level.
   const auto take_level_after_limits = [&](const auto& is_level) {
-    if (level || figures.size() <= count || !is_level(figures[count])) return;
-    level = figures[count].size() / 100;
-    figures.erase(figures.begin() + static_cast<std::ptrdiff_t>(count));
+    for (std::size_t i = count; !level && i < figures.size(); ++i) {
+      if (is_level(figures[i])) take_level(i);
+    }
   };
   take_level_after_limits(is_named_level);
   const std::size_t place = count - 2;
@@ -179,10 +206,13 @@ std::vector<Figure> without_labels(std::vector<Figure> figures, std::size_t coun
     // A limit in percent, with a reference after the bracket.
     if (!is_named_level(figures[i]) && i + 2 < figures.size() && has_any(figures[i + 2].before, ")]"))
       continue;
-    level = figures[i].size() / 100;
-    figures.erase(figures.begin() + static_cast<std::ptrdiff_t>(i));
+    take_level(i);
   }
-  take_level_after_limits([](const Figure& figure) { return may_be_level(figure) && figure.size() >= 80; });
+  // Not "I2 = 85%".
+  take_level_after_limits([](const Figure& figure) {
+    const bool equated = has_any(figure.before, "=") && !names_an_interval(word_before(figure));
+    return may_be_level(figure) && figure.size() >= 80 && !equated;
+  });
   const auto is_reference = [](const Figure& figure) { return !has_any(figure.digits, ".,"); };
   if (figures.size() > count && has_any(figures[count].before, ")]") &&
       std::all_of(figures.begin() + static_cast<std::ptrdiff_t>(count), figures.end(), is_reference))
@@ -212,6 +242,10 @@ bool upper_is_negative(const Figure& upper, std::span<const double> earlier) {
   return 2 * earlier[0] - earlier[1] < 0;
 }
 
+bool says_not_significant(std::string_view plain) {
+  return mentions(plain, {"ns", "n s", "not significant"});
+}
+
 PrintedInterval read_with_mark(std::string_view plain, char mark, std::size_t count) {
   PrintedInterval read;
   std::vector<Figure> figures = figures_in(plain, mark);
@@ -223,7 +257,7 @@ PrintedInterval read_with_mark(std::string_view plain, char mark, std::size_t co
     const bool negative = is_upper ? upper_is_negative(figure, read.numbers) : is_negative(figure);
     read.numbers.push_back(negative ? -figure.size() : figure.size());
     read.decimals = std::max(read.decimals, figure.decimals());
-    read.percent = read.percent || trim_cell(figure.after).starts_with('%');
+    read.percent = read.percent || is_in_percent(figure);
     if (!has_any(figure.digits, ",")) continue;
     commas = true;
     all_may_group = all_may_group && mark_may_group(figure.digits);
@@ -238,11 +272,14 @@ PrintedInterval read_printed_interval(std::string_view text, std::size_t count) 
   const std::string plain = plain_spelling(text);
   PrintedInterval read = read_with_mark(plain, '.', count);
   // "5 (2,8)" is whole as it stands, and neither "0,76 (0,61-0,96)" nor "0,76, p=0,03" is.
-  if ((read.numbers.size() != count || read.p || read.se) && read.decimals == 0) {
+  const bool has_point = std::ranges::any_of(
+      figures_in(plain, '.'), [](const Figure& figure) { return has_any(figure.digits, "."); });
+  if ((read.numbers.size() != count || read.p || read.se) && !has_point) {
     const PrintedInterval by_commas = read_with_mark(plain, ',', count);
     const bool split_test = by_commas.p != read.p || by_commas.se != read.se;
     if (by_commas.numbers.size() <= count && (read.numbers.size() != count || split_test)) read = by_commas;
   }
+  if (!read.p && !read.numbers.empty() && says_not_significant(plain)) read.p = 0;
   read.plus_minus = text.find("±") != std::string_view::npos || plain.find("+/-") != std::string::npos;
   return read;
 }
@@ -250,7 +287,7 @@ PrintedInterval read_printed_interval(std::string_view text, std::size_t count) 
 std::optional<double> read_printed_p_value(std::string_view text) {
   const std::string plain = plain_spelling(text);
   const std::vector<Figure> figures = figures_in(plain, has_any(plain, ".") ? '.' : ',');
-  if (figures.empty() && (plain == "ns" || plain == "n.s." || plain == "not significant")) return 0;
+  if (figures.empty() && says_not_significant(plain)) return 0;
   if (figures.size() != 1 || std::isnan(figures[0].size()) || figures[0].before.ends_with('-') ||
       has_any(figures[0].after, "%"))
     return std::nullopt;

@@ -34,6 +34,9 @@ std::optional<double> parse_typeset_decimal(std::string_view text, std::string& 
 // 40 for "1:40" or "1/40".
 std::optional<double> parse_dilution(std::string_view text);
 
+// A whole number that is not negative. Since it is whole, 1,234 and 1 234 are not in doubt.
+std::optional<double> parse_count(std::string_view text);
+
 // Whether the one mark in a number could be a thousands separator, as in 1,234 and 12.500.
 bool mark_may_group(std::string_view number);
 // Whether it is digits in groups, as are 1,234.5 and 1 234.

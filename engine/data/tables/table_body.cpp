@@ -115,7 +115,7 @@ bool TableBody::is_aside(std::span<const Field> row, std::size_t line) {
   const auto is_number = [&](std::size_t i) { return i < row.size() && starts_as_number(row[i].raw); };
   const bool is_row =
       (separator_ == 0 || (row.size() >= named_ && row.size() <= std::max(widest_, names_.size()))) &&
-      std::ranges::any_of(matches_, is_number, &ColumnMatch::position);
+      (std::ranges::any_of(matches_, is_number, &ColumnMatch::position) || has_effect(row));
   if (is_row && !out_.format.skip_comments) return false;
   comments_.push_back(line);
   return true;
