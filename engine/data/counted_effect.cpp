@@ -57,7 +57,12 @@ ArmCounts counts_in_row(const std::string& events, const std::string& totals,
     return in_trial(data, labels, row, column, [&] {
       std::string text = cell_text(data.table.at(column), row);
       if (text.empty()) return ArmCounts{};
-      if (data.format.decimal == ',' && text.ends_with(",000")) text.resize(text.size() - 4);
+      if (text.ends_with(data.format.decimal.value_or('.') + std::string("000"))) {
+        if (!data.format.decimal)
+          throw InputError(quote(text) +
+                           ", whose point may separate thousands; remove it, or set \"decimal\"");
+        text.resize(text.size() - 4);
+      }
       const std::optional<ArmCounts> counts = parse_counts(text);
       if (counts && (events != totals || has_two_counts(text))) return *counts;
       throw InputError(fmt::format("{}, which is not {}; correct it, or list it under \"missing\"",
@@ -82,7 +87,7 @@ std::optional<EffectEstimate> read_printed_counts(std::string_view text, Contras
     const std::optional<ArmCounts> treated = parse_counts(first), control = parse_counts(second);
     if (!treated || !control || !has_two_counts(first) || !has_two_counts(second)) continue;
     if (!effects::is_ratio(contrast) || effects::of_hazards(contrast)) {
-      throw InputError(fmt::format("{}: counts by arm do not give {}, as the effects on the surrogate are",
+      throw InputError(fmt::format("{}: the effect on the surrogate is {}, which counts by arm do not give",
                                    quote(text), row_of(effects::kContrasts, contrast).in_words));
     }
     if (treated->events > treated->total || control->events > control->total ||

@@ -33,16 +33,10 @@ std::vector<ColumnRequest> estimate_columns(const EstimatesSpec& spec) {
   return requests;
 }
 
-// 1234, 1,234, "n = 1 234" or "1234 (617/617)".
-std::optional<std::size_t> parse_count(std::string_view text) {
+// 1234, 1,234, "n = 1 234" or "1234 (617/617)". Zero for anything else.
+std::size_t parse_size(std::string_view text) {
   if (to_lower(text).starts_with('n') && text.find('=') <= 2) text.remove_prefix(text.find('=') + 1);
-  std::string digits(trim_cell(text.substr(0, text.find_first_of("([*"))));
-  if (has_digit_groups(digits) && digits.size() > 4 && digits.find_last_of(".,' ") == digits.size() - 4)
-    std::erase_if(digits, [](char c) { return c == '.' || c == ',' || c == '\'' || c == ' '; });
-  const double count = parse_decimal(digits).value_or(0);
-  return count >= 1 && count < 1e12 && count == std::floor(count)
-             ? std::optional(static_cast<std::size_t>(count))
-             : std::nullopt;
+  return static_cast<std::size_t>(parse_count(text.substr(0, text.find_first_of("([*"))).value_or(0));
 }
 
 class EstimatesFile {
@@ -168,10 +162,10 @@ class EstimatesFile {
     const Column* const column = data_.table.find(spec_.size.value_or("size"));
     const std::vector<double>& counted = beta_.sizes.empty() ? alpha_.sizes : beta_.sizes;
     for (std::size_t row = 0; column == nullptr && row < counted.size(); ++row)
-      sizes_[row] = parse_count(exact_text(counted[row])).value_or(0);
+      sizes_[row] = parse_size(exact_text(counted[row]));
     for (std::size_t row = 0; column != nullptr && row < labels_.size(); ++row) {
       const std::string text = cell_text(*column, row);
-      sizes_[row] = parse_count(text).value_or(0);
+      sizes_[row] = parse_size(text);
       if (sizes_[row] > 0 || !spec_.size || lack_in(row, false) || holdout_.contains(trial_of(row))) continue;
       if (!text.empty()) {
         throw InputError(

@@ -131,6 +131,22 @@ TEST_F(StatFile, RowsThatSasDeletedAreLeftOutWithAWarning) {
   EXPECT_EQ(checks::deleted_rows(read).at(0).code.name(), "deleted_rows");
 }
 
+TEST_F(StatFile, ALongCompressedRunThatCannotBeReadNamesTheReadStatThatIsNeeded) {
+  const StatWriter writer = writer_to_string();
+  readstat_writer_set_compression(writer.get(), READSTAT_COMPRESS_ROWS);
+  auto* site = readstat_add_variable(writer.get(), "SITE", READSTAT_TYPE_STRING, 200);
+  std::string bytes;
+  ASSERT_EQ(readstat_begin_writing_sas7bdat(writer.get(), &bytes, 1), READSTAT_OK);
+  readstat_begin_row(writer.get());
+  readstat_insert_string_value(writer.get(), site, "Oslo");
+  readstat_end_row(writer.get());
+  ASSERT_EQ(readstat_end_writing(writer.get()), READSTAT_OK);
+  const auto read = [&] { return read_table(write("d", bytes), std::vector<ColumnRequest>{{"site"}}); };
+  EXPECT_EQ(cells(read().table, "site"), Texts{"Oslo"});
+  bytes[bytes.find("Oslo") - 1] = '\x10';  // copy 4,160 bytes or more
+  expect_refusal(read, {"ReadStat 1.1.9"});
+}
+
 TEST_F(StatFile, OneOfSeveralDataSetsInATransportFileMustBeNamed) {
   for (const int version : {5, 8}) {
     const std::string first = stat_bytes(readstat_begin_writing_xport, version);

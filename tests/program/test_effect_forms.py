@@ -133,7 +133,8 @@ class FormsTest(TableTest):
                  for row in rows]
         together = {"events": arms, "totals": arms}
         self.assertEqual(self.index(cells, beta=together)["trials"], plain["trials"])
-        for cell, words in ("30", "as in 30/200"), ("3.5/200", "as in 30/200"), ("999/999", '"missing"'):
+        for cell, words in (("30", "as in 30/200"), ("3.5/200", "as in 30/200"), ("999/999", '"missing"'),
+                            ("3/1.000", '"decimal"')):
             self.assertIn(words, self.refusal(changed(cells, {1: {"e1": cell}}), beta=together))
 
     def test_a_new_trial_is_written_as_those_in_the_table(self):

@@ -62,6 +62,15 @@ class FrameTest(unittest.TestCase):
         self.assertEqual(trials(odd), trials(ROWS))
         self.assertRaisesRegex(simrun.InputError, "column 'x'", trials, odd, "x > 0")
 
+    def test_a_plot_gives_a_notebook_its_picture_and_leaves_pyplot_none(self):
+        config = {"data": {"trial": "trial", "treatment": "Z", "outcome": "Y"},
+                  "indices": {"g": {"column": "S"}}, "leave_one_out": False}
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", simrun.SimrunWarning)
+            figure = simrun.analyze(config, ROWS, quiet=True).plot()
+        self.assertTrue(figure._repr_png_().startswith(b"\x89PNG"))
+        self.assertIsNone(figure.canvas.manager)
+
     def test_plots_need_no_h5py(self):
         code = "import sys; sys.modules['h5py'] = None; import simrun.figures.study.report"
         subprocess.run([sys.executable, "-B", "-c", code], cwd=ROOT / "scripts/python", check=True)

@@ -37,7 +37,7 @@ def cohort():
             s = dice.gauss(0.4 * (j - 3) * (i % 2), 0.3)
             case = int(dice.random() < 0.4 - 0.12 * s)
             rows.append({"trial": j, "Z": i % 2, "S": round(s, 3), "Y": case, "w": 1 if case else 2,
-                         "drawn": case or dice.random() < 0.5})
+                         "drawn": int(case or dice.random() < 0.5)})
     return rows
 
 

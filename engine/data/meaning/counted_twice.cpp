@@ -64,18 +64,19 @@ bool pools_rows_above(const EstimatesRead& read, std::size_t row) {
   return false;
 }
 
-// Whether two rows give the same estimate and precision, one perhaps with more digits.
+// Whether two rows give the same estimate and precision, one perhaps with more digits or at another level.
 bool is_same_effect(const EffectColumn& effect, std::size_t first, std::size_t second) {
   if (effect.values[first] == effect.values[second] && effect.variances[first] == effect.variances[second])
     return true;
   if (effect.reported.empty()) return false;
   const ReportedEffect &one = effect.reported[first], &other = effect.reported[second];
-  constexpr double kRoundedVariance = 0.2;
-  if (one.level != other.level && one.estimate == other.estimate)
-    return std::abs(std::log(effect.variances[first] / effect.variances[second])) < kRoundedVariance;
   const std::size_t decimals = std::min(one.decimals, other.decimals);
-  if (one.decimals == other.decimals || decimals < 2) return false;
   const double rounding = 0.501 * std::pow(10.0, -static_cast<double>(decimals));
+  if (one.level != other.level && one.estimate == other.estimate) {
+    const double by_rounding = 2 * rounding * (1 / (one.upper - one.lower) + 1 / (other.upper - other.lower));
+    return std::abs(std::log(effect.variances[first] / effect.variances[second])) / 2 < by_rounding;
+  }
+  if (one.decimals == other.decimals || decimals < 2) return false;
   return std::abs(one.estimate - other.estimate) < rounding && std::abs(one.lower - other.lower) < rounding &&
          std::abs(one.upper - other.upper) < rounding;
 }

@@ -127,6 +127,14 @@ std::string without_source(const std::string& label) {
   return source ? label.substr(0, label.find_last_not_of(" ,", start - 1) + 1) : label;
 }
 
+// "ALPHA (nivo)" may be the other half of "ALPHA (nivo+ipi)". A year in brackets is a part of the name.
+std::size_t words_before_remark(const std::string& label) {
+  const std::size_t bracket = label.find('(');
+  const bool remark = bracket != 0 && bracket != std::string::npos &&
+                      label.find_first_of("0123456789", bracket) == std::string::npos;
+  return words_of(remark ? label.substr(0, bracket) : label).size();
+}
+
 // Rows that "shared_control" has placed need no warning.
 bool are_placed(const EstimatesRead& read, std::size_t first, std::size_t second) {
   return !read.groups[first].empty() && !read.groups[second].empty();
@@ -180,7 +188,7 @@ Findings comparisons_of_one_trial(const EstimatesRead& read) {
     auto length = words_before_arm(label, words);
     const std::string bare = without_source(label);
     if (!length) length = words_before_letter(bare, words_of(bare));
-    const std::string name = join(std::span(words).first(length.value_or(words.size())), " ");
+    const std::string name = join(std::span(words).first(length.value_or(words_before_remark(label))), " ");
     Stem& stem = stems.try_emplace(name, Stem{row}).first->second;
     stem.of_comparison = stem.of_comparison || length;
     if (stem.first_row == row || !stem.of_comparison || stem.warned || are_placed(read, stem.first_row, row))

@@ -133,7 +133,8 @@ std::optional<double> parse_typeset_decimal(std::string_view text, std::string& 
 
 std::optional<double> parse_dilution(std::string_view text) {
   // An apostrophe keeps a spreadsheet from taking it for a time.
-  const std::string key = label_key(text.substr(text.starts_with('\'') ? 1 : 0));
+  std::string key = label_key(text.substr(text.starts_with('\'') ? 1 : 0));
+  std::erase(key, ' ');
   std::string digits;
   for (const std::string_view start : {"1:", "1/", "1in", "1："}) {
     if (key.starts_with(start)) digits = key.substr(start.size());
@@ -145,8 +146,7 @@ std::optional<double> parse_dilution(std::string_view text) {
 
 std::optional<double> parse_count(std::string_view text) {
   std::string digits(trim_cell(text));
-  if (has_digit_groups(digits) && digits.find_last_of(".,' ") == digits.size() - 4 &&
-      !digits.ends_with(".000"))
+  if (has_digit_groups(digits) && digits.find_last_of(".,' ") == digits.size() - 4)
     std::erase_if(digits, [](char c) { return !is_decimal_digit(c); });
   const double count = parse_decimal(digits).value_or(-1);
   return count >= 0 && count < 1e12 && count == std::floor(count) ? std::optional(count) : std::nullopt;
