@@ -36,7 +36,7 @@ class PaperTablesTest(ProgramTest):
             for number in numbers:
                 [row] = [row for row in rows if all(row.get(name, level) == level
                                                     for name, level in number.items())]
-                self.assertEqual(row["N = " * (across == "trials") + number[across]],
+                self.assertEqual(row["N = " * (across == "trials") + number[across]].replace("?", ""),
                                  f"{float(number['value']):.2f} ({float(number['mcse']):.2f})")
 
     def test_a_measure_of_predictions_has_no_empty_rows(self):

@@ -57,7 +57,12 @@ def draw_z(panels: Sequence[Axes], cells: Sequence[Cell], replicates: Replicates
         axes.text(0.5, 0.99, f"mean {mean}, SD {sd}", transform=axes.transAxes, ha="center", va="top",
                   fontsize=6)
     panels[0].set(xlim=(low, high), ylim=(0, 1.2 * top))
+    panels[0].locator_params(axis="y", nbins=4, steps=[1, 2, 5, 10])
     label_edges(panels, f"z = (estimate − {symbol}) / SE", "Density")
+    columns = panels[0].get_subplotspec().get_gridspec().ncols
+    for position, axes in enumerate(panels):
+        if columns > 4 and position % columns != columns // 2:
+            axes.set_xlabel("")  # it is wider than such a panel
     legend_below(panels[0].figure,
                  [("Replicates", Patch(**BARS)), ("Standard normal density", key(color=INK))])
 
