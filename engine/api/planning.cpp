@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
 
 #include "api/json_fields.hpp"
@@ -27,8 +28,15 @@ std::vector<effects::TrialEffect> analysed_trials(const Json& index) {
 double planned_variance(const Json& index, const std::string& effect, output::PlanningSource& source) {
   const std::string key = "var_" + effect;
   const double fitted = json_number(index, {"regression", key});
-  if (fitted > 0) return fitted;
   const double most = json_number(index, {"moment_intervals", key, "upper"});
+  if (fitted > 0 && json_number(index, {"moment_intervals", key, "lower"}) <= 0) {
+    source.in_doubt.emplace_back(effect, std::sqrt(std::max(most, fitted)));
+    Context::current().warn(
+        fmt::format("these trials do not show that {0} differs between trials; try several values of sd_{0} "
+                    "in the design",
+                    effect));
+  }
+  if (fitted > 0) return fitted;
   if (!(most > 0)) {
     throw InputError(
         fmt::format("{}: under the index {}, {} does not differ between the trials, so no number of such "

@@ -31,7 +31,7 @@ std::string value_by_trial(const std::vector<effects::TrialEffect>& trials,
   std::vector<std::string> terms, groups;
   std::set<std::string> distinct;
   for (const effects::TrialEffect& trial : trials) {
-    const std::string value = fmt::format("{:.5g}", of(trial));
+    const std::string value = fmt::format("{:.6g}", of(trial));
     distinct.insert(value);
     terms.push_back(fmt::format("{} * (like == {})", value, terms.size() + 1));
   }
@@ -56,6 +56,10 @@ std::string planning_caveats(const PlanningSource& source) {
         "// The fit found no spread in {0}, so sd_{0} is the upper limit of its interval: a best case.\n",
         effect);
   }
+  for (const auto& [effect, most] : source.in_doubt) {
+    lines += fmt::format(
+        "// These trials leave sd_{} anywhere from 0 to {:.3g}, and the answer turns on it.\n", effect, most);
+  }
   if (source.assumes_correlation) {
     lines +=
         "// The analysis did not know the correlation within trials, and this study takes one value as "
@@ -76,7 +80,8 @@ std::string planning_config(const PlanningSource& source) {
   return fmt::format(
       R"json(// How many trials would show a strong correlation? This study draws trials like the {count} of the
 // index {index} in {file}, and its summary gives the smallest N
-// at which a verdict of strong has an 80% chance.
+// at which a verdict of strong has an 80% chance. It takes the standard errors as exact and the index as fixed:
+// tiny trials, or an index that is fitted to the same trials, can need more.
 {caveats}{{
   "name": "planning",
   "seed": 1,

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "effects/trial_effect.hpp"
@@ -13,8 +14,10 @@ struct PlanningSource {
   std::string file;
   std::string index;
   meta::CanonicalFit fit = {};  // both variances are positive
-  std::vector<std::string> without_spread =
-      {};  // effects whose variance is its upper limit, since the fit has none
+  // Effects whose variance is its upper limit, since the fit has none.
+  std::vector<std::string> without_spread = {};
+  // Others whose variance may be 0, each with the upper limit of its standard deviation.
+  std::vector<std::pair<std::string, double>> in_doubt = {};
   std::vector<effects::TrialEffect> trials = {};  // at least three
   bool assumes_correlation = false;
 };
