@@ -131,7 +131,7 @@ std::set<std::size_t> Collection::missing_shards(std::size_t shards) const {
 void Collection::for_each_missing(std::size_t shards,
                                   const std::function<void(study::Job, std::size_t shard)>& visit) const {
   if (complete()) return;
-  study::deal(study::cell_seconds(study()), progress_, shards, study::dealing(study()),
+  study::deal(study::cell_weights(study()), progress_, shards, study::dealing(study()),
               [&](study::Job job, std::size_t shard) {
                 if (!has(job)) visit(job, shard);
               });

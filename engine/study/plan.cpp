@@ -45,10 +45,17 @@ std::vector<double> cell_seconds(const Study& study) {
   return seconds;
 }
 
-void deal(std::span<const double> cell_seconds, const Progress& progress, std::size_t shards, Dealing dealing,
+std::vector<double> cell_weights(const Study& study) {
+  std::vector<double> weights;
+  weights.reserve(study.cells.size());
+  for (const Cell& cell : study.cells) weights.push_back(dealing_weight(study, cell));
+  return weights;
+}
+
+void deal(std::span<const double> weights, const Progress& progress, std::size_t shards, Dealing dealing,
           const std::function<void(Job job, std::size_t shard)>& visit) {
-  std::vector<double> costs(cell_seconds.size());
-  std::ranges::transform(cell_seconds, costs.begin(), coarse_cost);
+  std::vector<double> costs(weights.size());
+  std::ranges::transform(weights, costs.begin(), coarse_cost);
   std::vector<std::uint32_t> cells(costs.size());
   std::iota(cells.begin(), cells.end(), 0U);
   std::ranges::stable_sort(cells, std::greater<>(), [&](std::uint32_t cell) { return costs[cell]; });

@@ -21,6 +21,8 @@ struct Job {
 
 // The modelled seconds of one replicate of each cell.
 std::vector<double> cell_seconds(const Study& study);
+// The same, by which shards are dealt. They do not change between releases.
+std::vector<double> cell_weights(const Study& study);
 
 // A shard takes whole cells where a cell's replicates decide together when it stops.
 enum class Dealing { by_replicate, by_cell };
@@ -31,7 +33,7 @@ inline Dealing dealing(const Study& study) {
 // Visits every planned job with the shard that owns it: replicate 0 of all cells, costliest first, then
 // replicate 1, and so on. Each goes to the shard with the least work so far. So two shards differ by at most
 // the costliest item, and more replicates leave the earlier ones with their shards.
-void deal(std::span<const double> cell_seconds, const Progress& progress, std::size_t shards, Dealing dealing,
+void deal(std::span<const double> weights, const Progress& progress, std::size_t shards, Dealing dealing,
           const std::function<void(Job job, std::size_t shard)>& visit);
 
 }  // namespace simrun::study

@@ -38,7 +38,8 @@ class Simulator {
   Trained trained(std::size_t cell, std::size_t number) const;
 
   // Gives a replicate of an earlier config of this study, with its trials' effects, the answers and the true
-  // moments that it lacks, just as a fresh run would. What it holds stays, its true rho above all.
+  // moments that it lacks, just as a fresh run would. What it holds stays, its true rho above all, but for
+  // results of an earlier revision.
   void complete(const Study& stored, Replicate& replicate) const;
 
  private:
@@ -66,5 +67,7 @@ struct Cost {
   double bytes = 0;    // while it runs
 };
 Cost replicate_cost(const Study& study, const Cell& cell);
+// Its seconds as every release counts them, however much quicker the work has become.
+double dealing_weight(const Study& study, const Cell& cell);
 
 }  // namespace simrun::study
