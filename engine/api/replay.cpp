@@ -66,10 +66,24 @@ double largest_difference(const study::Replicate& stored, const study::Replicate
   return largest;
 }
 
+// What has another definition now cannot be compared.
+void take_revised_results(const study::Study& study, const study::Replicate& fresh,
+                          study::Replicate& stored) {
+  for (std::size_t i = 0; i < stored.indices.size(); ++i) {
+    for (std::size_t k = 0; k < study.answers.size(); ++k) {
+      if (was_revised(study, study.answers[k]))
+        stored.indices[i].estimates[k] = fresh.indices[i].estimates[k];
+    }
+    if (predictions_were_revised(study, i))
+      stored.indices[i].predictions.back() = fresh.indices[i].predictions.back();
+  }
+}
+
 void compare_with_stored(const store::Results& results, output::Replay& replay) {
   using enum output::Replay::Match;
-  const auto stored = results.find(replay.replicate.cell, replay.replicate.number);
+  auto stored = results.find(replay.replicate.cell, replay.replicate.number);
   if (!stored) return;
+  if (is_outdated(results.study())) take_revised_results(results.study(), replay.replicate, *stored);
   for (const store::Build& build : results.builds()) {
     if (build == store::this_build()) continue;
     replay.other_builds.push_back(
@@ -83,14 +97,11 @@ void compare_with_stored(const store::Results& results, output::Replay& replay) 
     replay.largest_difference = kInfinity;
   const bool excused = !replay.other_builds.empty() && replay.largest_difference <= kAgreement;
   replay.match = replay.largest_difference == 0 ? exact : excused ? agrees : differs;
-  if (replay.match == exact) return;
   const study::Study& study = results.study();
-  if (const auto note = store::older_fit_note(study, results.builds())) replay.reasons.push_back(*note);
-  if (study.revision < study::kRevision && study::has_revised_results(study)) {
-    replay.reasons.emplace_back(
-        "the release that stored the study defined the verdict, and predictions from an index fitted in "
-        "sample, otherwise; running its config again recomputes them");
-  }
+  if (const auto note = store::older_fit_note(study, results.builds()); note && replay.match != exact)
+    replay.reasons.push_back(*note);
+  if (is_outdated(study))
+    replay.reasons.push_back(fmt::format("{}; those are not compared", study::kRevisionNote));
 }
 
 }  // namespace

@@ -12,6 +12,7 @@
 #include "store/compatibility.hpp"
 #include "store/output.hpp"
 #include "store/results_file.hpp"
+#include "study/revision.hpp"
 #include "study/simulator.hpp"
 #include "text/units.hpp"
 
@@ -38,6 +39,8 @@ struct RunRequest {
     } catch (const store::OtherStudy& error) {
       throw InputError(fmt::format("--reuse: {}; leave the option out", error.what()));
     }
+    if (is_outdated(reusable->sources().front()->study()))
+      context.warn(fmt::format("--reuse: {}; they are recomputed as they are copied", study::kRevisionNote));
   }
 
   const study::Study& study() const { return header.config->study; }

@@ -11,6 +11,7 @@
 #include "core/error.hpp"
 #include "core/text.hpp"
 #include "store/results_file.hpp"
+#include "study/revision.hpp"
 
 namespace simrun::api {
 namespace {
@@ -53,6 +54,9 @@ output::Summary summarize(const std::filesystem::path& file, const SummaryOption
   const Context::Scope scope(context);
   output::Summary summary(file);
   study::Study& study = summary.study;
+  if (study::is_outdated(study))
+    context.warn(
+        fmt::format("{}; they are shown as stored, and 'simrun run' recomputes them", study::kRevisionNote));
   summary.add_own(read_own_estimates(options.with, *summary.results));
   if (options.comparisons.empty()) compare_own_with_stored(summary);
   for (const double threshold : options.thresholds) config::add_threshold(threshold, study);
@@ -60,12 +64,11 @@ output::Summary summarize(const std::filesystem::path& file, const SummaryOption
   summary.cells = chosen_cells(study, options.cells);
   summary.indices = known_names(options.indices, "index", config::index_names(study));
   std::vector<std::string> methods = study.pipeline.inference.methods,
-                           measures = study::measure_names(study.thresholds);
+                           measures = study::measure_names(study.thresholds, study::rates_trials(study));
   if (study.predicted_trials > 0) {
     methods.insert(methods.end(), analysis::kPredictionForms.begin(), analysis::kPredictionForms.end());
     measures.insert(measures.end(), study::kPredictionMeasures.begin(), study::kPredictionMeasures.end());
   }
-  if (study::rates_trials(study)) measures.emplace_back(study::kStrongMeasure);
   if (std::ranges::any_of(study.pipeline.indices, store::candidate_count))
     measures.emplace_back(output::kWeightMeasure);
   summary.estimands = known_names(options.estimands, "estimand", config::estimand_names(study));

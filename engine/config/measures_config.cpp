@@ -9,7 +9,7 @@
 #include "config/answers_config.hpp"
 #include "config/study_config.hpp"
 #include "core/text.hpp"
-#include "study/measures.hpp"
+#include "study/performance.hpp"
 
 namespace simrun::config {
 namespace {
@@ -70,13 +70,14 @@ study::PrecisionSpec read_precision(const ConfigNode& node, const study::Study& 
   if (const auto cap = node.find("cap")) cap->fail("the cap is the study's 'replicates'; set it there");
   node.allow_keys({"measure", "mcse", "index", "method", "estimand", "block"});
   study::PrecisionSpec precision;
-  const std::vector<std::string> measures = study::measure_names(study.thresholds);
+  const std::vector<std::string> measures = study::measure_names(study.thresholds, true);
   const std::string measure = node.at("measure").text();
   if (study.thresholds.empty() &&
       (measure.starts_with("lower_above") || measure.starts_with("upper_below"))) {
     node.at("measure").fail(R"(needs its threshold, as in "planning": {"thresholds": [0.5]})");
   }
   precision.measure = measures[node.at("measure").choice("measure", measures)];
+  const bool of_verdicts = precision.measure == study::kStrongMeasure;
   precision.mcse = node.at("mcse").positive();
   precision.block = node.integer_or("block", precision.block, 2, kMaxReplicates);
   const std::vector<std::size_t> methods = read_selection(node, "method", study.pipeline.inference.methods);
@@ -84,10 +85,14 @@ study::PrecisionSpec read_precision(const ConfigNode& node, const study::Study& 
   for (const std::size_t index : read_selection(node, "index", index_names(study))) {
     for (const std::size_t method : methods) {
       for (const std::size_t estimand : estimands) {
-        if (is_given({method, estimand}, study)) precision.procedures.push_back({index, {method, estimand}});
+        const study::Answer answer{method, estimand};
+        if (is_given(answer, study) && (!of_verdicts || study::is_verdict(study, answer)))
+          precision.procedures.push_back({index, answer});
       }
     }
   }
+  if (precision.procedures.empty() && of_verdicts)
+    node.at("measure").fail("is a measure of the method verdict for rho; add those, or name another measure");
   if (precision.procedures.empty()) node.fail("none of its methods gives any of its estimands; name others");
   return precision;
 }

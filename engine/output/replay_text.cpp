@@ -74,7 +74,6 @@ std::string match_text(const Replay& replay) {
                                  replay.largest_difference);
   if (!replay.other_builds.empty())
     text += fmt::format("The file has replicates computed by {}.\n", join(replay.other_builds, " and "));
-  for (const std::string& reason : replay.reasons) text += fmt::format("Note: {}.\n", reason);
   return text;
 }
 
@@ -88,7 +87,9 @@ std::string replay_text(const Replay& replay) {
   for (std::size_t i = 0; i < fresh.indices.size(); ++i) {
     text += replayed_index_text(study, i, fresh.indices[i], replay.details.at(i));
   }
-  return text + '\n' + match_text(replay);
+  text += '\n' + match_text(replay);
+  for (const std::string& reason : replay.reasons) text += fmt::format("Note: {}.\n", reason);
+  return text;
 }
 
 }  // namespace simrun::output

@@ -155,7 +155,7 @@ class EstimandTables {
     bool shows_doubt = truths_ && truths_->print(markup, out);
     const auto& precision = summary_.study.precision;
     for (auto& [kind, table] : tables_) {
-      if (kind == Scores::Kind::comparison) table.drop_column(study::kStrongMeasure);
+      if (kind == Scores::Kind::comparison && !compares_verdicts()) table.drop_column(study::kStrongMeasure);
       for (const double threshold : summary_.study.thresholds) {
         const std::string mirrored = study::mirrored_measure(threshold);
         if (!has_negative_truth_ && summary_.measures.empty() &&
@@ -168,6 +168,13 @@ class EstimandTables {
   }
 
  private:
+  bool compares_verdicts() const {
+    const study::Study& study = summary_.study;
+    return std::ranges::any_of(study.comparisons, [&](const study::Comparison& pair) {
+      return is_verdict(study, pair.first.answer) && is_verdict(study, pair.second.answer);
+    });
+  }
+
   // The thresholds are meant for rho, where the study has it.
   Names with_planning(Names columns) const {
     if (estimand_ != "rho" && std::ranges::count(summary_.study.estimands, "rho", &study::Estimand::name) > 0)

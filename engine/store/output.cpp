@@ -8,7 +8,6 @@
 #include "core/context.hpp"
 #include "store/results_file.hpp"
 #include "store/spool.hpp"
-#include "study/revision.hpp"
 
 namespace simrun::store {
 namespace {
@@ -69,20 +68,13 @@ Sources Output::with_all_answers(Sources sources) {
     return !study::lacks_answers(source->study(), header_.config->study);
   };
   if (std::ranges::all_of(sources, has_all)) return sources;
-  const study::Study &stored = sources.front()->study(), &wanted = header_.config->study;
-  const bool revised = stored.revision < wanted.revision && study::has_revised_results(stored);
-  const bool added = stored.answers.size() < wanted.answers.size();
+  const bool added = sources.front()->study().answers.size() < header_.config->study.answers.size();
   Spool spool(companion(file_, ".spool"), file_, header_, Detail::with_trials);
   spool.copy(sources);
   sources.clear();
   replace_results(file_, spool.collect(), lock_);
   if (added)
     Context::current().info("computed the added methods and estimands from the stored trial effects");
-  if (revised) {
-    Context::current().warn(
-        "this release defines the verdict, and predictions from an index fitted in sample, otherwise than "
-        "the one that stored the study; they were recomputed in every replicate");
-  }
   return open_sources(file_);
 }
 

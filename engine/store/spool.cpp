@@ -6,6 +6,7 @@
 #include "core/context.hpp"
 #include "core/parallel.hpp"
 #include "store/journal.hpp"
+#include "study/revision.hpp"
 
 namespace simrun::store {
 
@@ -28,7 +29,13 @@ Collection Spool::collect() {
   flush();
   Sources sources;
   sources.push_back(std::make_unique<Journal>(PosixFile(scratch_.path(), O_RDONLY)));
-  return Collection(header_, std::move(sources));
+  Collection collected(header_, std::move(sources),
+                       may_stop_sooner_ ? Collection::Surplus::ignore : Collection::Surplus::refuse);
+  if (revised_ && detail_ == Detail::with_trials) {
+    Context::current().warn(std::string(study::kRevisionNote) + "; they were recomputed in every replicate" +
+                            (may_stop_sooner_ ? ", and each cell stops where they meet 'precision'" : ""));
+  }
+  return collected;
 }
 
 void Spool::copy(Source& source) {
@@ -39,6 +46,11 @@ void Spool::copy(Source& source) {
   header_.builds.insert(source.header().builds.begin(), source.header().builds.end());
   const bool completes = detail_ && study::lacks_answers(source.study(), study);
   if (completes && !source.jobs().empty()) header_.builds.insert(this_build());
+  if (const study::Study& stored = source.study(); stored.revision < study.revision && is_outdated(stored)) {
+    revised_ = true;
+    may_stop_sooner_ |=
+        stored.precision && study.precision && stored.precision->mcse >= study.precision->mcse;
+  }
   const std::size_t at_once = completes ? 128 : 1, count = source.jobs().size();
   for (std::size_t first = 0; first < count; first += at_once) {
     throw_if_interrupted();

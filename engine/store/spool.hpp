@@ -34,6 +34,8 @@ class Spool {
   std::optional<Detail> detail_;
   std::string pending_;
   std::uint64_t written_ = 0;
+  bool revised_ = false;          // some results were recomputed under a new definition
+  bool may_stop_sooner_ = false;  // for that reason alone, under a precision target
 };
 
 }  // namespace simrun::store

@@ -63,7 +63,12 @@ bool may_pass(const Estimate& estimate, double threshold) {
   return has_interval(estimate) && !(estimate.withheld && threshold >= meta::kStrongCorrelation);
 }
 
-std::vector<MeasureRule> measure_rules(std::span<const double> thresholds) {
+double strong_term(const Estimate& estimate, const TrueValue& /*truth*/) {
+  const meta::Rating rating = meta::rating_of({estimate.value, estimate.se, estimate.lower, estimate.upper});
+  return rating == meta::Rating::strong && !estimate.withheld ? 1 : 0;
+}
+
+std::vector<MeasureRule> measure_rules(std::span<const double> thresholds, bool is_rated) {
   using enum Reduction;
   using E = const Estimate&;
   using T = const TrueValue&;
@@ -93,6 +98,7 @@ std::vector<MeasureRule> measure_rules(std::span<const double> thresholds) {
                        return may_pass(e, threshold) && e.upper < -threshold ? 1.0 : 0.0;
                      }});
   }
+  if (is_rated) rules.push_back({kStrongMeasure, share, strong_term});
   return rules;
 }
 
@@ -186,22 +192,23 @@ bool covers(const Estimate& estimate, const TrueValue& truth) {
          meets_at_a_bound(estimate.lower, truth) || meets_at_a_bound(estimate.upper, truth);
 }
 
-std::vector<std::string> measure_names(std::span<const double> thresholds) {
+std::vector<std::string> measure_names(std::span<const double> thresholds, bool is_rated) {
   std::vector<std::string> names;
-  for (const MeasureRule& rule : measure_rules(thresholds)) names.push_back(rule.name);
+  for (const MeasureRule& rule : measure_rules(thresholds, is_rated)) names.push_back(rule.name);
   return names;
 }
 
 std::vector<Measure> all_measures(const Series& series, std::span<const double> thresholds) {
   std::vector<Measure> measures;
-  for (const MeasureRule& rule : measure_rules(thresholds)) measures.push_back(apply_rule(rule, series));
+  for (const MeasureRule& rule : measure_rules(thresholds, series.is_rated))
+    measures.push_back(apply_rule(rule, series));
   return measures;
 }
 
 std::vector<Measure> paired_differences(const Series& first, const Series& second,
                                         std::span<const double> thresholds) {
   std::vector<Measure> measures;
-  for (const MeasureRule& rule : measure_rules(thresholds)) {
+  for (const MeasureRule& rule : measure_rules(thresholds, first.is_rated && second.is_rated)) {
     if (rule.paired) measures.push_back(apply_paired_rule(rule, first, second));
   }
   return measures;
@@ -209,12 +216,12 @@ std::vector<Measure> paired_differences(const Series& first, const Series& secon
 
 StoppingError::StoppingError(const std::string& measure, std::span<const double> thresholds)
     : thresholds_(thresholds.begin(), thresholds.end()) {
-  const std::vector<std::string> names = measure_names(thresholds);
+  const std::vector<std::string> names = measure_names(thresholds, true);
   position_ = static_cast<std::size_t>(std::find(names.begin(), names.end(), measure) - names.begin());
 }
 
 double StoppingError::update(const Series& series) {
-  const MeasureRule rule = measure_rules(thresholds_).at(position_);
+  const MeasureRule rule = measure_rules(thresholds_, true).at(position_);
   double error = kNaN;
   if (rule.reduction != Reduction::mean && rule.reduction != Reduction::share) {
     const Measure measure = apply_rule(rule, series);

@@ -12,6 +12,8 @@
 namespace simrun::study {
 
 inline constexpr const char* kDifferenceSuffix = "_difference";
+// The share of replicates that the method `verdict` rates strong.
+inline constexpr const char* kStrongMeasure = "strong";
 
 struct Measure : Statistic {
   std::string name;
@@ -31,6 +33,7 @@ struct Series {
   std::span<const TrueValue> truths;
   // A fixed column's truth is computed once, so its error does not average out.
   bool shared_truth = false;
+  bool is_rated = false;  // these are verdicts, which alone have kStrongMeasure
 };
 
 // A limit of 0, -1 or 1 also holds a truth that is there to within its numerical error.
@@ -42,7 +45,7 @@ std::string planning_measure(double threshold);
 std::string mirrored_measure(double threshold);
 
 // "mean_truth", "bias", "coverage", ..., then the planning measure and its mirror image for each threshold.
-std::vector<std::string> measure_names(std::span<const double> thresholds);
+std::vector<std::string> measure_names(std::span<const double> thresholds, bool is_rated);
 std::vector<Measure> all_measures(const Series& series, std::span<const double> thresholds);
 
 // "bias_difference", "coverage_difference", ...: first minus second, paired by replicate.

@@ -4,22 +4,21 @@
 #include <cmath>
 
 #include "analysis/predictions.hpp"
-#include "meta/verdict.hpp"
 #include "study/answers.hpp"
 
 namespace simrun::study {
 namespace {
-
-bool is_verdict(const Study& study, Answer answer) {
-  return underlying_method(study, study.method_of(answer)) == kVerdictMethod &&
-         study.estimand_of(answer).name == "rho";
-}
 
 std::size_t position_of_answer(const Study& study, Answer answer) {
   return std::ranges::find(study.answers, answer) - study.answers.begin();
 }
 
 }  // namespace
+
+bool is_verdict(const Study& study, Answer answer) {
+  return underlying_method(study, study.method_of(answer)) == kVerdictMethod &&
+         study.estimand_of(answer).name == "rho";
+}
 
 bool rates_trials(const Study& study) {
   return std::ranges::any_of(study.answers, [&](Answer answer) { return is_verdict(study, answer); });
@@ -30,7 +29,6 @@ CellPerformance::CellPerformance(const Study& study) : study_(study) {
     IndexSeries& gathered = indices_.emplace_back();
     gathered.truths.resize(study.estimands.size());
     gathered.answers.resize(study.answers.size());
-    gathered.rated_strong.resize(study.answers.size());
     gathered.weights.resize(index.learner() ? index.learner()->library.size() : 0);
     gathered.predictions.resize(study.predicted_trials > 0 ? analysis::kPredictionForms.size() : 0);
     gathered.causes.resize(study.answers.size() + 1);
@@ -54,7 +52,6 @@ void CellPerformance::add(const Replicate& replicate) {
       const meta::Inference& given = record.estimates.at(k);
       gathered.answers[k].push_back(
           {given.estimate, given.se, given.lower, given.upper, given.cause.bars_strong()});
-      if (meta::rating_of(given) == meta::Rating::strong) ++gathered.rated_strong[k];
       if (!given.cause.empty()) ++gathered.causes[k][given.cause];
     }
     for (const Cause cause : record.causes) ++gathered.causes.back()[cause];
@@ -76,17 +73,11 @@ Series CellPerformance::series(Procedure procedure) const {
   const IndexSeries& gathered = indices_[procedure.index];
   return {gathered.answers.at(position_of_answer(study_, procedure.answer)),
           gathered.truths[procedure.answer.estimand],
-          study_.pipeline.indices[procedure.index].column() != nullptr};
+          study_.pipeline.indices[procedure.index].column() != nullptr, is_verdict(study_, procedure.answer)};
 }
 
 std::vector<Measure> CellPerformance::measures(Procedure procedure) const {
-  std::vector<Measure> found = all_measures(series(procedure), study_.thresholds);
-  if (is_verdict(study_, procedure.answer)) {
-    const std::size_t strong =
-        indices_[procedure.index].rated_strong[position_of_answer(study_, procedure.answer)];
-    found.push_back({share_of(strong, replicates_), kStrongMeasure});
-  }
-  return found;
+  return all_measures(series(procedure), study_.thresholds);
 }
 
 std::vector<Measure> CellPerformance::differences(const Comparison& comparison) const {

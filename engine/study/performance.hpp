@@ -14,8 +14,8 @@ namespace simrun::study {
 
 inline constexpr std::array kPredictionMeasures = {"prediction_coverage", "prediction_width"};
 
-// The share of replicates that the method `verdict` rates strong.
-inline constexpr const char* kStrongMeasure = "strong";
+// Whether this answer, or any of the study's, has kStrongMeasure.
+bool is_verdict(const Study& study, Answer answer);
 bool rates_trials(const Study& study);
 
 // How many replicates met a trouble.
@@ -38,7 +38,7 @@ class CellPerformance {
   void add(const Replicate& replicate);
   std::size_t replicates() const { return replicates_; }
 
-  // In the order of measure_names(study.thresholds), and then kStrongMeasure where it applies.
+  // In the order of measure_names.
   std::vector<Measure> measures(Procedure procedure) const;
   // First minus second, on the replicates where both are defined.
   std::vector<Measure> differences(const Comparison& comparison) const;
@@ -56,7 +56,6 @@ class CellPerformance {
   struct IndexSeries {
     std::vector<std::vector<TrueValue>> truths;  // of each estimand
     std::vector<std::vector<Estimate>> answers;
-    std::vector<std::size_t> rated_strong;  // of each answer
     std::vector<RunningMean> weights;
     std::vector<std::array<RunningMean, kPredictionMeasures.size()>> predictions;
     // One for each answer, then one for the index as a whole.

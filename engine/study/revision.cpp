@@ -46,6 +46,8 @@ bool has_revised_results(const Study& study) {
   return std::ranges::any_of(study.answers, [&](Answer answer) { return was_revised(study, answer); });
 }
 
+bool is_outdated(const Study& stored) { return stored.revision < kRevision && has_revised_results(stored); }
+
 std::vector<std::string> indices_fitted_otherwise(const Study& study, std::string_view version) {
   std::vector<std::string> names;
   for (const analysis::IndexSpec& index : study.pipeline.indices) {

@@ -114,6 +114,13 @@ void restore_effects(const IndexRecord& record, analysis::IndexResult& result) {
   add_causes(result.causes, record.causes);
 }
 
+// An added method can bring findings of its own. As in a fresh run, those of the truth come last.
+void add_findings(IndexRecord& record, const analysis::IndexResult& result) {
+  record.causes = result.causes;
+  std::ranges::stable_partition(record.causes,
+                                [](Cause cause) { return !cause.name().starts_with("truth_"); });
+}
+
 // Where the other study's records hold this answer.
 std::optional<std::size_t> position_in(const Study& other, const Study& study, Answer answer) {
   for (std::size_t k = 0; k < other.answers.size(); ++k) {
@@ -252,8 +259,8 @@ void Simulator::complete(const Study& stored, Replicate& replicate) const {
   // The file holds the trials' effects, but not the arms' sizes or the fits.
   const bool predicts_again = revised && study.predicted_trials > 0 && fits_an_index(study.pipeline);
   std::vector<analysis::IndexResult> results(replicate.indices.size());
-  if (predicts_again || need_evidence(study, added))
-    results = effects_in(replicate.cell, replicate.number, true);
+  const bool simulates_again = predicts_again || need_evidence(study, added);
+  if (simulates_again) results = effects_in(replicate.cell, replicate.number, true);
   if (predicts_again) {
     const auto scores = score_predictions(study, cell, results, key.child("prediction"));
     for (std::size_t i = 0; i < scores.size(); ++i) {
@@ -268,6 +275,7 @@ void Simulator::complete(const Study& stored, Replicate& replicate) const {
     set_sizes(result, sizes);
     std::vector<meta::Inference> fresh =
         give_answers(study, added, result, pipeline_key.child(study.pipeline.indices[i].name));
+    if (simulates_again) add_findings(record, result);
     // With too few trials all answers have one cause, and only the stored ones know whether a fit failed.
     if (result.trials.size() < meta::kFewestTrials) std::ranges::fill(fresh, record.estimates.front());
     const std::vector<meta::Inference> kept = std::exchange(record.estimates, {});

@@ -120,7 +120,11 @@ class EstimandsTest(StoredStudyTest):
             out = name.removesuffix(".journal")
             self.assertEqual(computed(self.run_study(out)), 0)
             rows = self.table("export", out)
-            self.assertEqual([row for row in rows if row["estimand"] == "rho"], self.table("export", fixture))
+            # An index has one status, which now speaks for the slope's truth too.
+            for row, stored in zip((row for row in rows if row["estimand"] == "rho"), self.table("export", fixture),
+                                   strict=True):
+                self.assertEqual({**row, "status": ""}, {**stored, "status": ""})
+                self.assertEqual(*(set(one["status"].split(";")) - {"ok", "truth_imprecise"} for one in (row, stored)))
             self.assertEqual([row["truth"] for row in rows if row["estimand"] == "slope"],
                              [row["truth"] for row in fresh])
 

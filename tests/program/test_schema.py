@@ -13,7 +13,7 @@ VALIDATOR = jsonschema.Draft7Validator(SCHEMA)
 
 # Between them these hold every kind of object that the schema describes.
 STUDY = {
-    "$schema": "simrun.schema.json", "name": "all", "seed": 2, "replicates": 3,
+    "$schema": "simrun.schema.json", "name": "all", "seed": 2, "revision": 2, "replicates": 3,
     "scenario": {"type": "custom", "parameters": {"rate": 0.1}, "trial": ["b ~ normal(1, spread)"],
                  "participant": ["S ~ normal(b * Z, 1)", "onset ~ exponential(rate * exp(-S))",
                                  "time = min(onset, 9)", "event = onset <= 9"],
@@ -25,9 +25,9 @@ STUDY = {
                 "stack": {"contrast": "difference",
                           "learner": {"type": "superlearner", "family": "binomial",
                                       "library": {"main": {"type": "glm", "formula": "S"}}}}},
-    "effects": {"estimator": "standardized", "contrast": "log_ratio", "bootstrap": 20},
+    "effects": {"estimator": "standardized", "contrast": "log_ratio", "bootstrap": 20, "smoothed": True},
     "estimands": ["rho", "slope"],
-    "inference": {"methods": ["wald", "reml", {"name": "few", "method": "bca", "bootstrap": 10}],
+    "inference": {"methods": ["wald", "reml", "calibrated", {"name": "few", "method": "bca", "bootstrap": 10}],
                   "level": 0.9, "bootstrap": 50, "prior_sd": {"alpha": 1}},
     "truth": {"method": "monte_carlo", "trials": 10, "trial_size": 10, "fixed_mcse": 0.1},
     "precision": {"measure": "bias", "mcse": 0.1, "block": 2},

@@ -141,6 +141,32 @@ class PlanningTest(StoredStudyTest):
             self.assertIn(f"rho = -0.99: N = {smallest},", text)
         self.assertIn("upper_below_-0.85", short)
 
+    def test_a_spread_that_may_be_0_is_named(self):
+        self.plan(8, -1)
+        self.assertNotIn("anywhere", (self.folder / "planning.json").read_text())
+        for trial, row in enumerate(self.rows):
+            row.update(beta=0.001 * row["alpha"] + 0.04 * (-1) ** trial, var_beta=0.0025, cov=0)
+        self.write("flat.json", self.analyse({"estimates": {"file": "rows.csv"}}, self.rows))
+        done = self.simrun("init", "planning", "--from", "flat.json", "--out", "-")
+        self.assertIn("several values of sd_beta", done.stderr)
+        self.assertRegex(done.stdout, r"sd_beta anywhere from 0 to 0\.\d")
+
+    def test_the_chance_of_strong_can_be_a_target_and_be_compared(self):
+        methods = ["wald", "verdict", {"name": "again", "method": "verdict"}]
+        target = {"measure": "strong", "mcse": 0.08, "block": 10}
+        self.write("study.json", alone(
+            [*STATEMENTS[:2], "se_alpha = 0.1", "se_beta = 0.1"], design={"rho": [0, 0.96], "trials": 10}, replicates=200,
+            inference={"methods": methods}, precision=target, comparisons=[["again", "verdict"], ["wald", "verdict"]]))
+        self.run_study("out.h5")
+        rows = self.table("summary", "out.h5", "--format=csv", "--measure=strong")
+        self.assertEqual([row["method"] for row in rows], ["verdict", "again", "again - verdict"] * 2)
+        lower = [float(row["lower"]) for row in self.table("export", "out.h5")
+                 if (row["rho"], row["method"]) == ("0.96", "verdict")]
+        self.assertAlmostEqual(float(rows[3]["value"]), statistics.mean(limit >= 0.85 for limit in lower))
+        self.assertTrue(int(rows[0]["count"]) == 20 < len(lower) < 200 and float(rows[3]["mcse"]) <= 0.08)
+        self.write("study.json", alone(precision=target))
+        self.assertIn("method verdict", self.run_study("other.h5", status=2).stderr)
+
     def test_other_sources_are_refused(self):
         self.assertIn("config", self.simrun("init", "planning", "--from", "study.json", status=2).stderr)
         self.assertIn("planning", self.simrun("init", "quick", "--from", "study.json", status=2).stderr)
