@@ -30,8 +30,10 @@ class EstimandsTest(StoredStudyTest):
     def test_each_method_gives_its_estimands_and_rho_is_as_without_them(self):
         rows = self.run_all(replicates=3)
         self.assertEqual(list(rows[0])[-1], "estimand")
-        given = {method: [row["estimand"] for row in rows[:14] if row["method"] == method] for method in METHODS}
-        self.assertEqual(given, {"wald": ALL, "bca": ALL[:2], "line": ALL[2:], "weighted_regression": ALL[:4]})
+        given = {method: [row["estimand"] for row in rows[:14] if row["method"] == method]
+                 for method in METHODS}
+        self.assertEqual(given,
+                         {"wald": ALL, "bca": ALL[:2], "line": ALL[2:], "weighted_regression": ALL[:4]})
         self.write("study.json", study(replicates=3))
         self.run_study("plain.h5")
         self.assertEqual([row for row in rows if row["estimand"] == "rho" and row["method"] in METHODS[:2]],
@@ -44,16 +46,20 @@ class EstimandsTest(StoredStudyTest):
         found = {(row["method"], row["estimand"]): [float(row[key].replace("NA", "nan")) for key in NUMBERS]
                  for row in rows}
         expected = self.in_r("""
-            d <- read.csv("trials.csv"); n <- nrow(d); a <- d$alpha - mean(d$alpha); b <- d$beta - mean(d$beta)
-            u <- n / (n - 1) * cbind(a^2, b^2, a * b) - with(d, cbind(var_alpha, var_beta, cov)); D <- colMeans(u)
+            d <- read.csv("trials.csv"); n <- nrow(d)
+            a <- d$alpha - mean(d$alpha); b <- d$beta - mean(d$beta)
+            u <- n / (n - 1) * cbind(a^2, b^2, a * b) - with(d, cbind(var_alpha, var_beta, cov))
+            D <- colMeans(u)
             V <- cov(cbind(a, b, u)) / n; s <- D[3] / D[1]; t <- qt(0.975, n - 1)
-            wald <- function(value, g) { se <- sqrt(drop(g %*% V %*% g)); c(value, se, value + c(-t, t) * se) }
+            wald <- function(value, g) {
+              se <- sqrt(drop(g %*% V %*% g)); c(value, se, value + c(-t, t) * se) }
             gs <- c(0, 0, -s / D[1], 0, 1 / D[1]); v <- wald(D[2] - s * D[3], c(0, 0, s^2, 1, -2 * s))
             fit <- lm(beta ~ alpha, d)
             list(wald(s, gs), wald(mean(d$beta) - s * mean(d$alpha), c(-s, 1, 0, 0, 0) - mean(d$alpha) * gs),
                  sqrt(v[1]), v[2] / 2 / sqrt(v[1]), sqrt(pmax(v[3:4], 0)),
                  t(cbind(coef(summary(fit))[, 1:2], confint(fit))), summary(fit)$r.squared)""")
-        self.assert_close([*found["wald", "slope"], *found["wald", "intercept"], *found["wald", "residual_sd"],
+        self.assert_close([*found["wald", "slope"], *found["wald", "intercept"],
+                           *found["wald", "residual_sd"],
                            *found["weighted_regression", "intercept"], *found["weighted_regression", "slope"],
                            found["weighted_regression", "r_squared"][0]], expected, 1e-8)
         self.assertAlmostEqual(found["bca", "r_squared"][0], found["bca", "rho"][0] ** 2)
@@ -62,7 +68,8 @@ class EstimandsTest(StoredStudyTest):
         rows = self.run_all(replicates=6, comparisons=[["line", "wald"]])
         self.save([{**row, "method": "mine"} for row in rows
                    if row["method"] == "wald" and row["estimand"] in ("rho", "slope")])
-        done = self.simrun("summary", "out.h5", "--format=csv", "--with=mine.csv", "--cell=1", "--index=linear")
+        done = self.simrun("summary", "out.h5", "--format=csv", "--with=mine.csv", "--cell=1",
+                           "--index=linear")
         self.assertEqual(done.stderr, "")
         value = {(row["method"], row["estimand"], row["measure"]): row["value"]
                  for row in csv.DictReader(done.stdout.splitlines())}
@@ -80,9 +87,11 @@ class EstimandsTest(StoredStudyTest):
 
     def test_a_truth_of_the_users_own_draws_a_warning(self):
         self.run_study("out.h5", "--replicates", 2)
-        rows = [{**row, "method": "mine"} for row in self.table("export", "out.h5") if row["method"] == "wald"]
+        rows = [{**row, "method": "mine"}
+                for row in self.table("export", "out.h5") if row["method"] == "wald"]
         self.save([{**row, "truth": "0.123"} for row in rows])
-        self.assertRegex(self.simrun("summary", "out.h5", "--with=mine.csv").stderr, "line 2.*'truth'.*not used")
+        self.assertRegex(self.simrun("summary", "out.h5", "--with=mine.csv").stderr,
+                         "line 2.*'truth'.*not used")
         self.save([{**row, "estimand": "slope"} for row in rows])
         self.assertIn("'estimands'", self.simrun("summary", "out.h5", "--with=mine.csv", status=2).stderr)
 
@@ -95,7 +104,8 @@ class EstimandsTest(StoredStudyTest):
                 design={"trials": 5, "trial_size": 200}, indices={"surrogate": {"column": "S"}},
                 precision={**target, "estimand": estimand}))
             done[estimand] = computed(self.run_study(f"{estimand}.h5"))
-            [row] = self.table("summary", f"{estimand}.h5", "--format=csv", "--measure=bias", "--estimand", estimand)
+            [row] = self.table("summary", f"{estimand}.h5", "--format=csv", "--measure=bias", "--estimand",
+                               estimand)
             self.assertLessEqual(float(row["mcse"]), 0.05)
         self.assertLess(done["intercept"], done["slope"])
 
@@ -121,10 +131,12 @@ class EstimandsTest(StoredStudyTest):
             self.assertEqual(computed(self.run_study(out)), 0)
             rows = self.table("export", out)
             # An index has one status, which now speaks for the slope's truth too.
-            for row, stored in zip((row for row in rows if row["estimand"] == "rho"), self.table("export", fixture),
+            for row, stored in zip((row for row in rows if row["estimand"] == "rho"),
+                                   self.table("export", fixture),
                                    strict=True):
                 self.assertEqual({**row, "status": ""}, {**stored, "status": ""})
-                self.assertEqual(*(set(one["status"].split(";")) - {"ok", "truth_imprecise"} for one in (row, stored)))
+                self.assertEqual(*(set(one["status"].split(";")) - {"ok", "truth_imprecise"}
+                                   for one in (row, stored)))
             self.assertEqual([row["truth"] for row in rows if row["estimand"] == "slope"],
                              [row["truth"] for row in fresh])
 
@@ -138,13 +150,15 @@ class EstimandsTest(StoredStudyTest):
     def test_the_csv_has_the_weights_and_flags_an_error_that_few_replicates_decide(self):
         library = {"a": {"type": "glm", "formula": "S"}, "b": {"type": "glm", "formula": "S * X1"}}
         self.write("study.json", study(design={"trials": 4, "trial_size": 60}, replicates=60,
-                                       indices={"mix": {"learner": {"type": "superlearner", "library": library}}}))
+                                       indices={"mix": {"learner": {"type": "superlearner",
+                                                                    "library": library}}}))
         self.run_study("out.h5")
         rows = self.table("summary", "out.h5", "--format=csv")
         weights = {row["method"]: float(row["value"]) for row in rows if row["measure"] == "mean_weight"}
         self.assertTrue(list(weights) == ["a", "b"] and math.isclose(sum(weights.values()), 1))
         self.assertIn(("wald", "doubtful_mcse_model_se"), {(row["method"], row["measure"]) for row in rows})
-        self.assertRegex(self.simrun("summary", "out.h5", "--measure=model_se").stdout, r"(?s)\?\).*too\s+small")
+        self.assertRegex(self.simrun("summary", "out.h5", "--measure=model_se").stdout,
+                         r"(?s)\?\).*too\s+small")
 
 
 if __name__ == "__main__":

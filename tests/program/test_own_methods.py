@@ -80,8 +80,9 @@ class OwnMethodsTest(ProgramTest):
         second = self.save([{**row, "method": "<i>other"} for row in self.rows], "other.csv")
         self.simrun("report", "s.h5", "--out", "out", "--with", self.save(self.rows), "--with", second)
         page = (self.folder / "out/index.html").read_text(encoding="utf-8")
-        for text in ("<li>mine ", "<li>&lt;i&gt;other ", "raw (mine) minus raw (Wald)"):
-            self.assertIn(text, page)
+        for name in "mine", "&lt;i&gt;other":
+            self.assertRegex(page, f"<li>For rho[^<]* {name}[ ,]")
+        self.assertIn("mine for the index raw minus Wald for the index raw", page)
         self.assertEqual(list(self.folder.glob("out/.*")), [])
 
 

@@ -38,6 +38,8 @@ class FormatTest(StoredStudyTest):
             stored = [{"estimand": "rho", **cells[row["cell"]], **row} for row in rows_of(file, table)]
         exported = list(csv.DictReader(self.export(path, *options).splitlines()))
         self.assertGreater(len(exported), 0)
+        for row in exported:
+            row.pop("size", None)  # drawn again, not stored
         self.assertEqual([{key: comparable(value) for key, value in row.items()} for row in exported],
                          [{key: comparable(row[key]) for key in exported[0]} for row in stored])
 

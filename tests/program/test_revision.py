@@ -9,8 +9,8 @@ import h5py
 from harness import ROOT
 from stored_study import StoredStudyTest, computed
 
-# Shards 0/2 and 1/2 as release 0.1.0 wrote them, never to be written again. Today's costs would deal their cells
-# otherwise, and today's verdicts meet their precision target sooner.
+# Shards 0/2 and 1/2 as release 0.1.0 wrote them, never to be written again. Today's costs would deal
+# their cells otherwise, and today's verdicts meet their precision target sooner.
 SHARDS = [ROOT / "tests" / "fixtures" / f"revision-1-shard-{shard}.h5" for shard in (0, 1)]
 SAYS_SO = "earlier definitions of the verdict.*recomputed"
 
@@ -52,13 +52,16 @@ class RevisionTest(StoredStudyTest):
 
     def test_it_opens_and_merges_as_stored(self):
         self.assertNotIn("recomputed", self.simrun("merge", "--out", "old.h5", *SHARDS).stderr)
-        self.assertEqual(repr(sorted(self.results("old.h5").items())), repr(sorted(self.results(*SHARDS).items())))
+        self.assertEqual(repr(sorted(self.results("old.h5").items())),
+                         repr(sorted(self.results(*SHARDS).items())))
         self.assertIn("shown as stored", self.simrun("summary", "old.h5").stderr)
-        self.assertRegex(self.simrun("replay", "old.h5", "--cell=0").stdout, r"(?s)(agrees with|equals) the stored.*not compared")
+        self.assertRegex(self.simrun("replay", "old.h5", "--cell=0").stdout,
+                         r"(?s)(agrees with|equals) the stored.*not compared")
 
     def test_extending_it_recomputes_those_results_in_every_replicate_and_says_so(self):
         self.simrun("merge", "--out", "old.h5", *SHARDS)
-        self.write("study.json", {**self.config, "design": [*self.config["design"], {"trials": 7, "trial_size": 50}]})
+        self.write("study.json",
+                   {**self.config, "design": [*self.config["design"], {"trials": 7, "trial_size": 50}]})
         done = self.run_study("old.h5")
         self.assertRegex(done.stderr, SAYS_SO)
         self.assertGreater(computed(done), 0)

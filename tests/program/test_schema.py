@@ -27,7 +27,8 @@ STUDY = {
                                       "library": {"main": {"type": "glm", "formula": "S"}}}}},
     "effects": {"estimator": "standardized", "contrast": "log_ratio", "bootstrap": 20, "smoothed": True},
     "estimands": ["rho", "slope"],
-    "inference": {"methods": ["wald", "reml", "calibrated", {"name": "few", "method": "bca", "bootstrap": 10}],
+    "inference": {"methods": ["wald", "reml", "calibrated",
+                              {"name": "few", "method": "bca", "bootstrap": 10}],
                   "level": 0.9, "bootstrap": 50, "prior_sd": {"alpha": 1}},
     "truth": {"method": "monte_carlo", "trials": 10, "trial_size": 10, "fixed_mcse": 0.1},
     "precision": {"measure": "bias", "mcse": 0.1, "block": 2},
@@ -116,7 +117,8 @@ class SchemaTest(ProgramTest):
         for config, path, schema in self.all_places():
             if "enum" in schema:
                 with self.subTest(path):
-                    self.assertEqual(self.offered(changed(config, path, "zzz")) - BESIDE_ENUMS, set(schema["enum"]))
+                    self.assertEqual(self.offered(changed(config, path, "zzz")) - BESIDE_ENUMS,
+                                     set(schema["enum"]))
 
     def test_ranges_are_those_of_the_readers(self):
         for config, path, schema in self.all_places():

@@ -56,7 +56,8 @@ class SummaryTest(ProgramTest):
         for row in read_rows(self.simrun("export", "s.h5").stdout):
             groups[row["setting"], row["index"], row["method"]].append(row)
         text = self.summary("csv")
-        self.assertTrue(text.startswith("setting,trials,trial_size,index,method,measure,value,mcse,count\n"))
+        self.assertTrue(text.startswith(
+            "setting,trials,trial_size,index,method,measure,value,mcse,count,estimand\n"))
         summary = {(row["setting"], row["index"], row["method"], row["measure"]): row
                    for row in read_rows(text)}
 

@@ -22,8 +22,9 @@ def alone(trial=STATEMENTS, **changes):
 
 class TrialsAloneTest(StoredStudyTest):
     def test_the_truths_are_the_closed_forms_and_line_covers_them(self):
-        self.write("study.json", alone(estimands=["r_squared", "slope", "intercept", "residual_sd"], replicates=200,
-                                       design={"rho": -0.7, "trials": 8}, inference={"methods": ["line", "wald"]}))
+        self.write("study.json", alone(estimands=["r_squared", "slope", "intercept", "residual_sd"],
+                                       replicates=200, design={"rho": -0.7, "trials": 8},
+                                       inference={"methods": ["line", "wald"]}))
         self.run_study("out.h5")
         truths = {row["estimand"]: float(row["truth"]) for row in self.table("export", "out.h5")}
         self.assert_close([truths[name] for name in ("r_squared", "slope", "intercept", "residual_sd")],
@@ -37,7 +38,8 @@ class TrialsAloneTest(StoredStudyTest):
         self.write("study.json", alone(["alpha = 1", "beta = -2", "se_alpha = 0.5", "se_beta = 2"],
                                        design={"correlation": -0.6, "trials": 20000}))
         rows = self.table("generate", "study.json")
-        self.assertEqual({(row["var_alpha"], row["var_beta"], row["cov"]) for row in rows}, {("0.25", "4", "-0.6")})
+        self.assertEqual({(row["var_alpha"], row["var_beta"], row["cov"]) for row in rows},
+                         {("0.25", "4", "-0.6")})
         alpha = [(float(row["alpha"]) - 1) / 0.5 for row in rows]
         beta = [(float(row["beta"]) + 2) / 2 for row in rows]
         self.assert_close([statistics.mean(alpha), statistics.mean(beta), statistics.stdev(alpha),
@@ -67,8 +69,9 @@ class TrialsAloneTest(StoredStudyTest):
 
     def test_sizes_weigh_the_regression_and_can_set_the_errors(self):
         trial = [*STATEMENTS[:2], "n ~ uniform(10, trial_size)", "se_alpha = 2 / sqrt(n)", "se_beta = 0.1"]
-        self.write("study.json", alone(trial, design={"rho": 0.7, "trials": 9, "trial_size": 500}, replicates=1,
-                                       estimands="slope", inference={"methods": ["weighted_regression"]}))
+        self.write("study.json",
+                   alone(trial, design={"rho": 0.7, "trials": 9, "trial_size": 500}, replicates=1,
+                         estimands="slope", inference={"methods": ["weighted_regression"]}))
         self.run_study("out.h5")
         self.write("trials.csv", self.simrun("generate", "study.json").stdout)
         expected = self.in_r('d <- read.csv("trials.csv"); '
@@ -76,13 +79,15 @@ class TrialsAloneTest(StoredStudyTest):
         self.assert_close([float(self.table("export", "out.h5")[0]["estimate"]), 4, 4], expected, 1e-9)
 
     def test_an_interval_that_starts_at_0_covers_a_true_0(self):
-        self.write("study.json", alone(design={"rho": 0, "trials": 10}, replicates=300, planning={"thresholds": 0}))
+        self.write("study.json",
+                   alone(design={"rho": 0, "trials": 10}, replicates=300, planning={"thresholds": 0}))
         self.run_study("out.h5")
         rows = [row for row in self.table("export", "out.h5") if row["method"] == "weighted_regression"]
         value = {row["measure"]: float(row["value"].replace("NA", "nan"))
                  for row in self.table("summary", "out.h5", "--format=csv", "--method=weighted_regression")}
         self.assertAlmostEqual(value["coverage"],
-                               statistics.mean(float(row["lower"]) <= 0 <= float(row["upper"]) for row in rows))
+                               statistics.mean(float(row["lower"]) <= 0 <= float(row["upper"])
+                                               for row in rows))
         self.assertAlmostEqual(value["coverage"] + value["lower_above_0"] + value["upper_below_0"], 1)
 
     def test_what_is_missing_or_out_of_place_is_named(self):
@@ -114,7 +119,8 @@ class PlanningTest(StoredStudyTest):
     def test_its_trials_are_like_the_analysiss(self):
         fit, config = self.plan(70, -1)
         self.assert_close(list(config["scenario"]["parameters"].values()),
-                          [fit["mean_alpha"], fit["mean_beta"], fit["var_alpha"] ** 0.5, fit["var_beta"] ** 0.5], 1e-5)
+                          [fit["mean_alpha"], fit["mean_beta"], fit["var_alpha"] ** 0.5,
+                           fit["var_beta"] ** 0.5], 1e-5)
         self.assertTrue(max(config["design"]["rho"]) < -0.85 and 70 in config["design"]["trials"])
         self.simrun("planning.json", "--replicates", 1, "--dry-run")
         config["design"] = {"rho": -0.9, "trials": 2000}
@@ -130,13 +136,15 @@ class PlanningTest(StoredStudyTest):
         self.write("study.json", {**config, "replicates": 30})
         short = self.run_study("out.h5").stdout
         chance = {int(row["trials"]): float(row["value"])
-                  for row in self.table("summary", "out.h5", "--format=csv", "--measure=strong", "--where=rho=-0.99")}
+                  for row in self.table("summary", "out.h5", "--format=csv", "--measure=strong",
+                                        "--where=rho=-0.99")}
         smallest = min(trials for trials, value in chance.items() if value >= 0.8)
         self.assertGreater(smallest, 4)
         needed = json.loads(self.simrun("summary", "out.h5", "--format=json").stdout)["trials_needed"]
         self.assertEqual([row["smallest_trials"] for row in needed["settings"]], [None, smallest])
         self.simrun("report", "out.h5", "--out", "report")
-        for text in short, self.simrun("summary", "out.h5").stdout, (self.folder / "report/index.html").read_text():
+        page = (self.folder / "report/index.html").read_text()
+        for text in short, self.simrun("summary", "out.h5").stdout, page:
             self.assertIn("rho = -0.86: none of those tried", text)
             self.assertIn(f"rho = -0.99: N = {smallest},", text)
         self.assertIn("upper_below_-0.85", short)
@@ -155,8 +163,10 @@ class PlanningTest(StoredStudyTest):
         methods = ["wald", "verdict", {"name": "again", "method": "verdict"}]
         target = {"measure": "strong", "mcse": 0.08, "block": 10}
         self.write("study.json", alone(
-            [*STATEMENTS[:2], "se_alpha = 0.1", "se_beta = 0.1"], design={"rho": [0, 0.96], "trials": 10}, replicates=200,
-            inference={"methods": methods}, precision=target, comparisons=[["again", "verdict"], ["wald", "verdict"]]))
+            [*STATEMENTS[:2], "se_alpha = 0.1", "se_beta = 0.1"], design={"rho": [0, 0.96], "trials": 10},
+            replicates=200,
+            inference={"methods": methods}, precision=target,
+            comparisons=[["again", "verdict"], ["wald", "verdict"]]))
         self.run_study("out.h5")
         rows = self.table("summary", "out.h5", "--format=csv", "--measure=strong")
         self.assertEqual([row["method"] for row in rows], ["verdict", "again", "again - verdict"] * 2)

@@ -17,13 +17,15 @@ class VariantsTest(StoredStudyTest):
         return self.table("export", "out.h5", *options)
 
     def test_a_named_method_equals_a_study_with_its_settings(self):
-        named = [{"name": "tight", "method": "bayes", "prior_sd": 0.1}, {"name": "few", "method": "bca", "bootstrap": 20}]
+        named = [{"name": "tight", "method": "bayes", "prior_sd": 0.1},
+                 {"name": "few", "method": "bca", "bootstrap": 20}]
         together = self.rows(study(inference__methods=["bayes", "bca", *named]))
         plain = self.rows(study(inference__methods=["bayes", "bca"]))
         apart = self.rows(study(inference={"methods": ["bayes", "bca"], "prior_sd": 0.1, "bootstrap": 20}))
         names = {"tight": "bayes", "few": "bca"}
         self.assertEqual([row for row in together if row["method"] not in names], plain)
-        self.assertEqual([{**row, "method": names[row["method"]]} for row in together if row["method"] in names], apart)
+        self.assertEqual([{**row, "method": names[row["method"]]}
+                          for row in together if row["method"] in names], apart)
         self.assertNotEqual(plain, apart)
 
     def test_a_named_method_can_be_added_but_not_changed(self):
@@ -47,7 +49,8 @@ class VariantsTest(StoredStudyTest):
 
     def test_its_own_contrast_has_its_own_truth(self):
         keys = {"scenario": {"type": "vaccine"}, "design": {"trials": 5, "trial_size": 2000}}
-        both = self.rows(study(indices={"a": {"column": "S"}, "b": {"column": "S", "effects": {"contrast": "log_ratio"}}},
+        both = self.rows(study(indices={"a": {"column": "S"},
+                                        "b": {"column": "S", "effects": {"contrast": "log_ratio"}}},
                                **keys))
         apart = self.rows(study(indices={"b": {"column": "S"}}, effects={"contrast": "log_ratio"}, **keys))
         self.assertEqual([row for row in both if row["index"] == "b"], apart)
@@ -59,7 +62,8 @@ class VariantsTest(StoredStudyTest):
                                     "time = min(onset, 9)", "event = onset <= 9"],
                     "outcome": {"time": "time", "event": "event", "horizon": 5, "uncensored_time": "onset"}}
         keys = {"scenario": scenario, "design": {"trials": 5, "trial_size": 200}, "truth": {"mcse": 0.02}}
-        kinds = {"hazard": {"contrast": "log_hazard_ratio"}, "risk": {"contrast": "difference", "bootstrap": 20}}
+        kinds = {"hazard": {"contrast": "log_hazard_ratio"},
+                 "risk": {"contrast": "difference", "bootstrap": 20}}
         apart = [row for name, effects in kinds.items()
                  for row in self.rows(study(indices={name: {"column": "S"}}, effects=effects, **keys))]
         for shared in kinds.values():
@@ -71,7 +75,8 @@ class VariantsTest(StoredStudyTest):
         self.write("rows.csv", self.simrun("generate", "study.json", "--cell=1").stdout)
         data = {"file": "rows.csv", "trial": "trial", "treatment": "Z", "outcome": "Y"}
         plain = {"column": "S", "effects": {"estimator": "means"}}
-        both = self.analyse({"data": data, "effects": ADJUSTED, "indices": {"own": plain, "adjusted": LINEAR}})
+        both = self.analyse({"data": data, "effects": ADJUSTED,
+                             "indices": {"own": plain, "adjusted": LINEAR}})
         swapped = self.analyse({"data": data, "indices": {"own": {"column": "S"},
                                                           "adjusted": {**LINEAR, "effects": ADJUSTED}}})
         self.assertEqual(both["indices"], swapped["indices"])
@@ -99,7 +104,8 @@ class VariantsTest(StoredStudyTest):
 
         self.simrun("replay", "out.h5", "--cell=1", "--write=one")
         again = json.loads(self.simrun("analyze", "one/analysis.json", "--format=json").stdout)
-        self.assert_close([trial["alpha"] for trial in again["indices"]["outside"]["trials"]], alphas["outside"], 1e-9)
+        self.assert_close([trial["alpha"] for trial in again["indices"]["outside"]["trials"]],
+                          alphas["outside"], 1e-9)
 
     def test_useless_markers_look_good_in_sample_only(self):
         config = json.loads(re.sub(r"(?m)^//.*", "", (ROOT / "configs" / "training.json").read_text()))
@@ -108,7 +114,7 @@ class VariantsTest(StoredStudyTest):
         self.run_study("out.h5")
         found = {row["index"]: float(row["value"])
                  for row in self.table("summary", "out.h5", "--format=csv", "--measure=lower_above_0")}
-        # A sound interval errs so 2.5% of the time, and then in over 3 of 25 replicates with a chance of 0.003.
+        # A sound interval errs so 2.5% of the time: in over 3 of 25 replicates with a chance of 0.003.
         self.assertLessEqual(max(found["cross_fitted"], found["outside"]), 3 / 25)
         self.assertGreater(found["in_sample"], 6 / 25)
 
@@ -117,7 +123,8 @@ class VariantsTest(StoredStudyTest):
                 ({"indices": {"g": {"column": "S", "training": {"trials": 3}}}}, "not fitted"),
                 ({"indices": {"g": {**LINEAR, "cross_fit": True, "training": {"trials": 3}}}}, "cross_fit"),
                 ({"indices": {"g": {**LINEAR, "effects": {"adjust": "X1"}}}}, "indices.g.effects.adjust"),
-                ({"indices": {"g": {**LINEAR, "effects": {**ADJUSTED, "adjust": "Z"}}}}, "indices.g.effects.adjust"),
+                ({"indices": {"g": {**LINEAR, "effects": {**ADJUSTED, "adjust": "Z"}}}},
+                 "indices.g.effects.adjust"),
                 ({"inference__methods": [{"name": "wald", "method": "bca"}]}, "another method"),
                 ({"inference__methods": [{"name": "w", "method": "wald", "prior_sd": 1}]}, "does not apply")):
             self.write("study.json", study(**changes))
