@@ -17,25 +17,37 @@ constexpr Index kShortestOrthogonalRun = 64;
 // matrices.
 constexpr Index kPanelWidth = 48;
 
-// out += sign * a * b, by the vector kernels.
-void add_product(const Eigen::Ref<const Eigen::MatrixXd>& a, const Eigen::MatrixXd& b, double sign,
+// out += sign * a * b, by the vector kernels. They read `a` in place, but for the last few rows.
+void add_product(Eigen::Ref<Eigen::MatrixXd> a, const Eigen::MatrixXd& b, double sign,
                  Eigen::Ref<Eigen::MatrixXd> out) {
-  constexpr Index kRows = simd::kRowStep, kDepth = 128;
-  const TileBuffer<double> piece(kDepth, kRows), product(b.cols(), kRows);
+  constexpr Index kStep = simd::kRowStep, kRows = 4 * kStep, kDepth = 64;
+  const TileBuffer<double> padded(kDepth, kStep), product(b.cols(), kRows);
   const auto matrix_in = [](const simd::Tile<double>& tile) {
-    return Eigen::Map<Eigen::MatrixXd, 0, Eigen::OuterStride<>>(
-        tile.data, kRows, static_cast<Index>(tile.columns), {static_cast<Index>(tile.stride)});
+    return Eigen::Map<Eigen::MatrixXd, 0, Eigen::OuterStride<>>(tile.data, static_cast<Index>(tile.rows),
+                                                                static_cast<Index>(tile.columns),
+                                                                {static_cast<Index>(tile.stride)});
   };
-  matrix_in(piece.tile()).setZero();
+  const auto tile_of = [](auto block) {
+    return simd::Tile<double>{block.data(), static_cast<std::size_t>(block.rows()),
+                              static_cast<std::size_t>(block.cols()),
+                              static_cast<std::size_t>(block.outerStride())};
+  };
+  matrix_in(padded.tile()).setZero();
+  const Index rest = a.rows() % kStep, whole = a.rows() - rest;
   for (Index k = 0; k < a.cols(); k += kDepth) {
     const Index depth = std::min(kDepth, a.cols() - k);
     const Eigen::MatrixXd factors = sign * b.middleRows(k, depth);
-    for (Index first = 0; first < a.rows(); first += kRows) {
-      const Index rows = std::min(kRows, a.rows() - first);
-      matrix_in(piece.tile()).topLeftCorner(rows, depth) = a.block(first, k, rows, depth);
-      simd::multiply(piece.tile().slice(0, depth), factors.data(), product.tile());
+    const auto add_rows = [&](Index first, Index rows, simd::Tile<double> piece) {
+      simd::multiply(piece, factors.data(), product.tile());
       out.middleRows(first, rows) += matrix_in(product.tile()).topRows(rows);
+    };
+    for (Index first = 0; first < whole; first += kRows) {
+      const Index rows = std::min(kRows, whole - first);
+      add_rows(first, rows, tile_of(a.block(first, k, rows, depth)));
     }
+    if (rest == 0) continue;
+    matrix_in(padded.tile()).topLeftCorner(rest, depth) = a.block(whole, k, rest, depth);
+    add_rows(whole, rest, padded.tile().slice(0, depth));
   }
 }
 
