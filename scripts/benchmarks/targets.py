@@ -2,6 +2,7 @@
 import argparse
 import csv
 import json
+import math
 import os
 import random
 import re
@@ -46,7 +47,7 @@ def stage_seconds(program: Path, config: Config, replicates: int, stage: str) ->
 
 def one_fit(learner: Config, rows: int, columns: int, outcome: str) -> Config:
     """A study that fits the learner once in each replicate, and does little else."""
-    return {"seed": 1, "design": {"trials": 12, "trial_size": rows // 12}, "scenario": {
+    return {"seed": 1, "replicates": 1, "design": {"trials": 12, "trial_size": rows // 12}, "scenario": {
         "type": "custom", "trial": ["boost ~ normal(0, 0.3)"],
         "participant": ["X1 ~ normal(boost * Z, 1)", f"columns(X2, X{columns}) ~ normal(0, 1)",
                         "eta = X1 + max(X2, 0) * (X3 > 0) - X4 / 2", f"Y ~ {outcome}"]},
@@ -102,10 +103,24 @@ def reml(earlier: Path) -> None:
         config["design"] = {"sd_direct": [0.08, 0.18], "trials": 24, "trial_size": 200}
         del config["planning"]
         return lambda: stage_seconds(program, config, 200, "intervals") / 2
-    before, alone, both = in_turns(seconds(earlier, "reml"), seconds(SIMRUN, "reml"),
-                                   seconds(SIMRUN, "reml", "calibrated"))
-    speed_up("`reml` with its interval, N = 24", 8, before, alone)
-    speed_up("The same with `calibrated`, against `reml` alone", 8, before, both)
+    before, now, calibrated = in_turns(seconds(earlier, "reml"), seconds(SIMRUN, "reml"),
+                                       seconds(SIMRUN, "calibrated"))
+    speed_up("`reml` with its interval, N = 24", 8, before, now)
+    speed_up("`calibrated`, against the release's `reml`", 8, before, calibrated)
+
+
+def reml_values(earlier: Path) -> None:
+    """One seed gives both programs the same 10,000 data sets."""
+    config = example("planning") | {"inference": {"methods": ["reml"]}}
+    config["design"] = {"sd_direct": [0, 0.05, 0.15, 0.4, 1.5], "trials": [4, 6, 12, 24], "trial_size": [70, 500]}
+    del config["planning"]
+
+    def difference(before: dict[str, str], now: dict[str, str]) -> float:
+        pairs = [(before[key], now[key]) for key in ("estimate", "lower", "upper") if before[key] != now[key]]
+        return max((math.inf if {"", "NA"} & {a, b} else abs(float(a) - float(b)) for a, b in pairs), default=0)
+    gaps = list(map(difference, *(run_study(config, 250, program=program)[1] for program in (earlier, SIMRUN))))
+    row(f"`reml`'s estimate and limits in {len(gaps):,} data sets", "", f"Differ by at most {max(gaps):.2g}",
+        f"{sum(gap > 1e-4 for gap in gaps)} beyond 1e-4", "None")
 
 
 def vaccine(earlier: Path) -> None:
@@ -157,6 +172,7 @@ def main() -> None:
             "interaction": lambda: interaction(asked.earlier, asked.replicates),
             "boosted_tree": lambda: boosted_tree(asked.earlier, Path(folder)),
             "reml": lambda: reml(asked.earlier),
+            "reml_values": lambda: reml_values(asked.earlier),
             "vaccine": lambda: vaccine(asked.earlier),
             "columns": lambda: columns(asked.earlier, Path(folder)),
             "rows": lambda: rows(asked.earlier),
