@@ -133,10 +133,13 @@ CrossFit cross_fit(const Trials& cohort, const IndexSpec& index, random::Key key
   result.values.resize(cohort.labels.size());
   std::vector<HeldOutTrial> trials(cohort.labels.size());
   Steps steps("cross-fits", fitted.size());
+  const std::map<std::size_t, Json> tuned = tuned_without_each(cohort, index, key);
   parallel_for(fitted.size(), [&](std::size_t k) {
     const std::size_t trial = fitted[k];
     try {
-      learners::FittedIndex fit = fit_index(cohort, index, key, {trial});
+      IndexSpec own = index;
+      if (tuned.contains(trial)) std::get<LearnedIndex>(own.kind).learner.options = tuned.at(trial);
+      learners::FittedIndex fit = fit_index(cohort, own, key, {trial});
       const Table inputs = inputs_in(cohort, trial, index);
       learners::average_for_new_levels(fit, inputs);
       const IndexValues g(cohort, trial, {&index, &fit});

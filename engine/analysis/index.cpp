@@ -87,9 +87,11 @@ std::size_t baseline_trial(const Trials& cohort, std::span<const std::size_t> fi
                                    quote(*named)));
 }
 
-learners::FittedIndex fit_on_copy(const Trials& cohort, const IndexSpec& index,
-                                  const learners::LearnerSpec& learner, random::Key key,
-                                  const std::vector<std::size_t>& without) {
+// Returns work(training data, the cohort's trials that have rows in them).
+template <class Work>
+auto on_copy(const Trials& cohort, const IndexSpec& index, random::Key key,
+             const std::vector<std::size_t>& without, const Work& work) {
+  const learners::LearnerSpec& learner = *index.learner();
   const bool cox = learner.type->kind == learners::Learner::Kind::survival;
   std::vector<TrainingRows> parts(cohort.labels.size());
   parallel_for(parts.size(), [&](std::size_t trial) {
@@ -121,9 +123,10 @@ learners::FittedIndex fit_on_copy(const Trials& cohort, const IndexSpec& index,
   if (table.columns().empty()) table.set({cohort.outcome.value, training.outcome});
   if (std::ranges::all_of(training.weights, [](double weight) { return weight == 1; }))
     training.weights.clear();
-  return learners::fit(learner, {table, starts, training.outcome, training.weights, key,
-                                 baseline_trial(cohort, fitted, learner.baseline, without), training.time,
-                                 cohort.outcome.horizon});
+  return work(learners::TrainingData{table, starts, training.outcome, training.weights, key,
+                                     baseline_trial(cohort, fitted, learner.baseline, without), training.time,
+                                     cohort.outcome.horizon},
+              fitted);
 }
 
 }  // namespace
@@ -171,11 +174,26 @@ learners::FittedIndex fit_index(const Trials& cohort, const IndexSpec& index, ra
   if (!index.learner()) throw std::logic_error("index " + index.name + " has no learner to fit");
   if (!without.empty() || index.weights || cohort.outcome.time || !cohort.holdout.empty() ||
       cohort.labels.empty() || reads_control_risk(index)) {
-    return fit_on_copy(cohort, index, *index.learner(), key.child("fit"), without);
+    return on_copy(cohort, index, key.child("fit"), without,
+                   [&](const learners::TrainingData& data, const auto& /*trials*/) {
+                     return learners::fit(*index.learner(), data);
+                   });
   }
   return learners::fit(
       *index.learner(),
       {cohort.table, cohort.starts, cohort.table.at(cohort.outcome.value).values, {}, key.child("fit")});
+}
+
+std::map<std::size_t, Json> tuned_without_each(const Trials& cohort, const IndexSpec& index,
+                                               random::Key key) {
+  if (index.learner()->type->tune_without_each == nullptr) return {};
+  return on_copy(cohort, index, key.child("tuning"), {},
+                 [&](const learners::TrainingData& data, const auto& trials) {
+                   const std::vector<Json> options = learners::tune_without_each(*index.learner(), data);
+                   std::map<std::size_t, Json> by_trial;
+                   for (std::size_t k = 0; k < options.size(); ++k) by_trial.emplace(trials[k], options[k]);
+                   return by_trial;
+                 });
 }
 
 Table inputs_in(const Trials& cohort, std::size_t trial, const IndexSpec& index) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <map>
 #include <span>
 #include <vector>
 
@@ -27,6 +28,9 @@ Response response(const Trials& cohort, std::size_t trial);
 // when they allow no fit.
 learners::FittedIndex fit_index(const Trials& cohort, const IndexSpec& index, random::Key key,
                                 const std::vector<std::size_t>& without = {});
+
+// The learner's options for the fits without single trials, where it can tune them together.
+std::map<std::size_t, Json> tuned_without_each(const Trials& cohort, const IndexSpec& index, random::Key key);
 
 // One trial's columns that the index reads, control_risk_logit among them.
 Table inputs_in(const Trials& cohort, std::size_t trial, const IndexSpec& index);

@@ -46,14 +46,29 @@ std::vector<double> training_weights(const LearnerSpec& spec, const TrainingData
   return as_given ? weights : with_mean_one(weights);
 }
 
-FittedIndex fit(const LearnerSpec& spec, const TrainingData& data) {
+namespace {
+
+// Checks the data, and hands them over with the weights that a Learner expects.
+template <class Result>
+Result with_weights(Result (*work)(const LearnerSpec&, const TrainingData&), const LearnerSpec& spec,
+                    const TrainingData& data) {
   if (data.outcome.empty()) throw NumericalError("no_rows", "no rows are left to fit the index on");
   if (spec.type->kind != Learner::Kind::survival && spec.family == Family::binomial)
     check_binary(data.outcome);
   const std::vector<double> weights = training_weights(spec, data);
   TrainingData weighted = data;
   weighted.weights = weights;
-  return spec.type->fit(spec, weighted);
+  return work(spec, weighted);
+}
+
+}  // namespace
+
+FittedIndex fit(const LearnerSpec& spec, const TrainingData& data) {
+  return with_weights(spec.type->fit, spec, data);
+}
+
+std::vector<Json> tune_without_each(const LearnerSpec& spec, const TrainingData& data) {
+  return with_weights(spec.type->tune_without_each, spec, data);
 }
 
 }  // namespace simrun::learners

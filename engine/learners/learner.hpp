@@ -57,12 +57,18 @@ struct Learner {
   FittedIndex (*fit)(const LearnerSpec& spec, const TrainingData& data);
   // For a regression, with data.trial_starts as the groups to leave out.
   Candidate (*cross_validate)(const LearnerSpec& spec, const TrainingData& data) = nullptr;
+  // For each trial, options that settle the tuning of the fit without it, and owe nothing to its outcomes.
+  // None if those fits had better tune themselves.
+  std::vector<Json> (*tune_without_each)(const LearnerSpec& spec, const TrainingData& data) = nullptr;
   // Reads what Predictor::save wrote, if its models have a Predictor of their own.
   std::shared_ptr<const Predictor> (*load)(const ConfigNode& node, std::size_t inputs) = nullptr;
 
   // Adds the cost of one fit.
   void (*add_cost)(const LearnerSpec& spec, FitSize size, LearnerCost& cost);
 };
+
+// As `fit` does for the Learner's own function, which must exist. Every trial has rows.
+std::vector<Json> tune_without_each(const LearnerSpec& spec, const TrainingData& data);
 
 std::span<const Learner* const> all_learners();
 

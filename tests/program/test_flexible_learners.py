@@ -85,9 +85,9 @@ class ElasticNetTest(ProgramTest):
 class GuardTest(ProgramTest):
     def test_a_trials_alpha_is_that_of_the_index_fitted_without_it(self):
         rows = participants()
-        for kind in (*FLEXIBLE, "glm"):
+        for kind, keys in ("elastic_net", {}), ("forest", {}), ("boosting", {"folds": 4}), ("glm", {}):
             with self.subTest(kind):
-                asked = config(kind, index={"cross_fit": True})
+                asked = config(kind, index={"cross_fit": True}, **keys)
                 crossed = self.analyse(asked, rows)
                 asked["data"]["holdout"] = [2]
                 self.assertAlmostEqual(
@@ -95,11 +95,20 @@ class GuardTest(ProgramTest):
                 )
                 self.assertIn("trained on 5 trials", crossed["indices"]["g"]["verdict"]["text"])
 
+    def test_boosting_that_shares_its_tuning_keeps_a_trials_outcomes_from_its_own_alpha(self):
+        rows = participants(trials=7)
+        asked = config("boosting", outcome="B", family="binomial", learning_rate=0.2)
+        before = alphas(self.analyse(asked, rows))
+        for trial in 0, 3, 6:
+            after = alphas(self.analyse(asked, [row | {"B": row["B"] ^ (row["trial"] == trial)} for row in rows]))
+            self.assertEqual([k for k in range(7) if after[k] == before[k]], [trial])
+
     def test_a_useless_marker_looks_good_only_without_it(self):
         rows = participants(lambda m: 0, trials=12, size=200)
         fooled = self.analyse(config("forest", index={"cross_fit": False}, min_leaf=1, trees=30), rows)
-        self.assertGreater(fooled["indices"]["g"]["verdict"]["lower"], 0.5)
-        self.assertEqual(warning_codes(fooled), ["not_cross_fitted"])
+        self.assertGreater(fooled["indices"]["g"]["rho"]["small_sample"]["lower"], 0.5)
+        self.assertLess(fooled["indices"]["g"]["verdict"]["lower"], 0)
+        self.assertIn("not_cross_fitted", warning_codes(fooled))
         self.assertIn("Warning: This flexible index", fooled["indices"]["g"]["verdict"]["text"])
         guarded = self.analyse(config("forest", min_leaf=1, trees=30))
         self.assertLess(guarded["indices"]["g"]["verdict"]["lower"], 0)

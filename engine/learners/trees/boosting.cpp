@@ -1,5 +1,7 @@
 #include "learners/trees/boosting.hpp"
 
+#include <utility>
+
 #include "core/context.hpp"
 #include "core/parallel.hpp"
 #include "learners/held_out.hpp"
@@ -13,8 +15,10 @@ namespace {
 
 constexpr std::size_t kBoostingFolds = 5;
 // In units of 1 / learning_rate trees: the most that are tried, and how long it goes on without a gain.
-constexpr double kLongestBoost = 100;
-constexpr double kPatience = 3;
+constexpr std::size_t kLongestBoost = 100;
+constexpr std::size_t kPatience = 3;
+// Fewer folds leave a pair too few rows, and more have too many pairs to hold.
+constexpr std::size_t kFewestSharedFolds = 5, kMostSharedFolds = 10;
 
 Json read_boosting_options(const ConfigNode& node, Family /*family*/) {
   Json options =
@@ -60,15 +64,16 @@ struct BoostingProblem {
 
 class Booster {
  public:
-  Booster(const BoostingProblem& problem, RowRange held_out, random::Key key)
-      : problem_(problem),
-        held_out_(held_out),
-        key_(key),
-        pull_(problem.binned.rows),
-        curvature_(pull_.size()) {
-    for (std::size_t i = 0; i < pull_.size(); ++i)
-      weights_.push_back(held_out.contains(i) ? 0 : static_cast<float>(problem.data.weight(i)));
-    start_ = constant_fit(problem.family, problem.data, held_out);
+  Booster(const BoostingProblem& problem, std::initializer_list<RowRange> held_out, random::Key key)
+      : problem_(&problem), key_(key), pull_(problem.binned.rows), curvature_(pull_.size()) {
+    std::vector<double> weights(pull_.size());
+    for (std::size_t i = 0; i < weights.size(); ++i) weights[i] = problem.data.weight(i);
+    for (const RowRange& rows : held_out)
+      std::ranges::fill(std::span(weights).subspan(rows.first, rows.size()), 0);
+    weights_.assign(weights.begin(), weights.end());
+    TrainingData own = problem.data;
+    own.weights = weights;
+    start_ = constant_fit(problem.family, own, {});
     if (problem.family == Family::gaussian) start_ = problem.scale.standard(start_);
     eta_.assign(round_up(pull_.size(), simd::kBlock), static_cast<float>(start_));
   }
@@ -77,62 +82,115 @@ class Booster {
 
   Tree add_tree() {
     throw_if_interrupted();
-    const bool logistic = problem_.family == Family::binomial;
+    const bool logistic = problem_->family == Family::binomial;
     if (logistic) {
       simd::logistic_terms(std::span(eta_).first(pull_.size()),
-                           {problem_.outcome.data(), weights_.data(), pull_.data(), curvature_.data()});
+                           {problem_->outcome.data(), weights_.data(), pull_.data(), curvature_.data()});
     } else {
-      simd::apply(simd::Binary::subtract, problem_.outcome.data(), eta_.data(), pull_);
+      simd::apply(simd::Binary::subtract, problem_->outcome.data(), eta_.data(), pull_);
       simd::apply(simd::Binary::multiply, pull_.data(), weights_.data(), pull_);
     }
-    Tree tree = grow_tree(problem_.binned, pull_, logistic ? curvature_ : weights_, problem_.shape,
+    Tree tree = grow_tree(problem_->binned, pull_, logistic ? curvature_ : weights_, problem_->shape,
                           key_.child(trees_++));
-    for (std::size_t block = 0; block < problem_.passing.size(); ++block)
-      tree.add_values(problem_.passing[block].data(), &eta_[block * simd::kBlock]);
+    for (std::size_t block = 0; block < problem_->passing.size(); ++block)
+      tree.add_values(problem_->passing[block].data(), &eta_[block * simd::kBlock]);
     return tree;
   }
 
-  double held_out_loss() const {
-    std::vector<double> eta(held_out_.size());
-    simd::convert(&eta_[held_out_.first], eta);
-    simd::multiply_add(eta.data(), problem_.scale.sd, problem_.scale.mean, eta);
-    return deviance(problem_.family, eta, problem_.data, held_out_);
+  double loss_in(RowRange rows) const {
+    std::vector<double> eta(rows.size());
+    simd::convert(&eta_[rows.first], eta);
+    simd::multiply_add(eta.data(), problem_->scale.sd, problem_->scale.mean, eta);
+    return deviance(problem_->family, eta, problem_->data, rows);
   }
 
  private:
-  const BoostingProblem& problem_;
-  RowRange held_out_;
+  const BoostingProblem* problem_;
   random::Key key_;
   double start_ = 0;
   std::size_t trees_ = 0;
   std::vector<float> pull_, curvature_, weights_, eta_;
 };
 
-// All folds advance together, so that the search can end soon after their summed loss stops falling.
-std::size_t best_tree_count(const BoostingProblem& problem, std::span<const RowRange> folds) {
-  std::vector<Booster> boosters;
-  std::vector<double> losses = {0};  // by the count of trees
-  for (const RowRange& fold : folds)
-    losses[0] += boosters.emplace_back(problem, fold, problem.data.key.child("fold").child(fold.first))
-                     .held_out_loss();
-
-  const auto round = static_cast<std::size_t>(std::ceil(1 / problem.shape.scale));
-  const auto rounds = [&](std::size_t trees) {
-    return static_cast<double>(trees) / static_cast<double>(round);
+// A fit whose loss in some held-out rows counts towards each of some searches.
+struct TuningFit {
+  struct Score {
+    std::size_t search;
+    RowRange rows;
+    std::vector<double> new_losses = {};
   };
-  std::size_t best = 0;
-  while (rounds(losses.size() - 1 - best) < kPatience && rounds(losses.size() - 1) < kLongestBoost) {
-    std::vector<std::vector<double>> by_fold(boosters.size());
-    parallel_for(boosters.size(), [&](std::size_t fold) {
-      for (std::size_t k = 0; k < round; ++k) {
-        boosters[fold].add_tree();
-        by_fold[fold].push_back(boosters[fold].held_out_loss());
+
+  Booster booster;
+  std::vector<Score> scores;
+};
+
+// For each search, the count of trees with the least summed loss. All fits advance together, so that a search
+// can end soon after that stops falling.
+std::vector<std::size_t> best_tree_counts(std::vector<TuningFit> fits, std::size_t searches,
+                                          double learning_rate) {
+  const auto round = static_cast<std::size_t>(std::ceil(1 / learning_rate));
+  std::vector<std::vector<double>> losses(searches, {0.0});  // by the count of trees
+  for (const TuningFit& fit : fits) {
+    for (const TuningFit::Score& score : fit.scores)
+      losses[score.search][0] += fit.booster.loss_in(score.rows);
+  }
+  std::vector<std::size_t> best(searches);
+  for (std::size_t trees = round; !fits.empty(); trees += round) {
+    parallel_for(fits.size(), [&](std::size_t k) {
+      for (std::size_t tree = 0; tree < round; ++tree) {
+        fits[k].booster.add_tree();
+        for (TuningFit::Score& score : fits[k].scores)
+          score.new_losses.push_back(fits[k].booster.loss_in(score.rows));
       }
     });
-    append_sums(by_fold, losses);
-    best = std::ranges::min_element(losses) - losses.begin();
+    std::vector<std::vector<std::vector<double>>> by_search(searches);
+    for (TuningFit& fit : fits) {
+      for (TuningFit::Score& score : fit.scores)
+        by_search[score.search].push_back(std::exchange(score.new_losses, {}));
+    }
+    for (std::size_t search = 0; search < searches; ++search) {
+      if (by_search[search].empty()) continue;
+      append_sums(by_search[search], losses[search]);
+      best[search] = std::ranges::min_element(losses[search]) - losses[search].begin();
+    }
+    const auto has_ended = [&](const TuningFit::Score& score) {
+      return trees - best[score.search] >= kPatience * round || trees >= kLongestBoost * round;
+    };
+    for (TuningFit& fit : fits) std::erase_if(fit.scores, has_ended);
+    std::erase_if(fits, [](const TuningFit& fit) { return fit.scores.empty(); });
   }
   return best;
+}
+
+std::size_t best_tree_count(const BoostingProblem& problem, std::span<const RowRange> folds) {
+  std::vector<TuningFit> fits;
+  for (const RowRange& fold : folds)
+    fits.push_back({Booster(problem, {fold}, problem.data.key.child("fold").child(fold.first)), {{0, fold}}});
+  return best_tree_counts(std::move(fits), 1, problem.shape.scale).front();
+}
+
+// The fit without folds a and b is scored in b for the trials of a, and in a for those of b. So ten such fits
+// tune all the cross-fits, each of which would otherwise need five.
+std::vector<Json> tune_boosting_without_each(const LearnerSpec& spec, const TrainingData& data) {
+  if (spec.option("trees") || data.trial_starts.size() <= kFewestSharedFolds) return {};
+  const std::vector<RowRange> folds = folds_of(spec, data);
+  if (folds.size() < kFewestSharedFolds || folds.size() > kMostSharedFolds) return {};
+  const BoostingProblem problem(spec, data);
+  std::vector<TuningFit> fits;
+  for (std::size_t a = 0; a < folds.size(); ++a) {
+    for (std::size_t b = 0; b < a; ++b) {
+      fits.push_back({Booster(problem, {folds[a], folds[b]}, data.key.child("pair").child(a).child(b)),
+                      {{a, folds[b]}, {b, folds[a]}}});
+    }
+  }
+  const std::vector<std::size_t> counts =
+      best_tree_counts(std::move(fits), folds.size(), problem.shape.scale);
+  std::vector<Json> options;
+  for (std::size_t trial = 0, fold = 0; trial + 1 < data.trial_starts.size(); ++trial) {
+    if (!folds[fold].contains(data.trial_starts[trial])) ++fold;
+    options.push_back(Json(spec.options).set("trees", counts[fold]));
+  }
+  return options;
 }
 
 FittedIndex fit_boosting(const LearnerSpec& spec, const TrainingData& data) {
@@ -177,6 +235,7 @@ const Learner kBoosting = {
     .read_options = read_boosting_options,
     .fit = fit_boosting,
     .cross_validate = cross_validate_by_refitting,
+    .tune_without_each = tune_boosting_without_each,
     .load = load_boosting,
     .add_cost = add_boosting_cost};
 
