@@ -117,7 +117,7 @@ class StudyTest(StoredStudyTest):
             found = means.xs(1, axis=1, level="Z") - means.xs(0, axis=1, level="Z")
             np.testing.assert_allclose(found.loc[trials.trial], trials[["alpha", "beta"]], atol=1e-5)
             self.assertEqual(list(rows.groupby("trial").size()), list(trials["size"]))
-            return {"estimate": np.polyfit(trials.alpha, trials.beta, 1)[0], "lower": -9, "upper": 9}
+            return {"estimate": np.polyfit(trials.alpha, trials.beta, 1)[0], "lower": -9, "upper": np.inf}
 
         config = STUDY | {"effects": {"estimator": "means"}, "estimands": ["rho", "slope"],
                           "design": {"trials": [5, 6], "trial_size": 100}}

@@ -95,6 +95,7 @@ std::optional<double> ColumnBuilder::meaning_of(const std::string& text) {
 }
 
 std::optional<double> ColumnBuilder::meaning_of(double value) {
+  if (std::isinf(value)) return meaning_of(exact_text(value));
   for (const auto& [number, text] : number_codes_) {
     if (number == value) return meaning_of(text);
   }

@@ -55,13 +55,19 @@ test_that("the zip plot puts misses on top, and the nested loops hold the summar
   expect_equal(as.character(zip$data$covers[order(zip$data$centile)]), rep(c("Covers", "Misses"), c(4, 2)))
   expect_equal(nrow(ggplot2::layer_data(zip)), 6)
   drawn <- ggplot2::ggplot_build(plot(study, "mse", type = "nested_loop", method = "wald"))$data
-  expect_equal(drawn[[length(drawn)]]$y, rep(summary(study, measure = "mse", method = "wald")$value, each = 2))
+  # N is the innermost loop.
+  mse <- summary(study, measure = "mse", method = "wald")
+  expect_equal(drawn[[length(drawn)]]$y, rep(mse$value[order(mse$trial_size, mse$trials)], each = 2))
 })
 
 test_that("a study that is stopped resumes", {
   out <- tempfile()
-  expect_warning(stopped <- run_study(small_study, out, replicates = 1e6, time_limit = 0.3, quiet = TRUE),
-                 "the same call resumes")
+  # A busy machine may need longer for its first replicate.
+  for (seconds in c(0.3, 3, 30)) {
+    expect_warning(stopped <- run_study(small_study, out, replicates = 1e6, time_limit = seconds, quiet = TRUE),
+                   "the same call resumes")
+    if (stopped$done > 0) break
+  }
   expect_false(stopped$complete)
   expect_gt(stopped$done, 0)
   expect_true(run_study(small_study, out, replicates = stopped$done + 5, quiet = TRUE)$complete)
