@@ -56,7 +56,7 @@ test_that("the zip plot puts misses on top, and the nested loops hold the summar
   expect_equal(nrow(ggplot2::layer_data(zip)), 6)
   drawn <- ggplot2::ggplot_build(plot(study, "mse", type = "nested_loop", method = "wald"))$data
   # N is the innermost loop.
-  mse <- summary(study, measure = "mse", method = "wald")
+  mse <- subset(summary(study, measure = "mse"), method == "wald")
   expect_equal(drawn[[length(drawn)]]$y, rep(mse$value[order(mse$trial_size, mse$trials)], each = 2))
 })
 
