@@ -96,6 +96,21 @@ struct BlockRunner {
   }
 };
 
+// Before the step is run.
+void mark_doubts(const Code& code, const Step& step, const BlockRunner<float>& block, std::size_t count,
+                 RowMarks& marks) {
+  if (is_comparison(step)) {
+    const std::size_t varying = step.operands[0].varies() ? 0 : 1;
+    mark_ties_beyond_range({block.array(step.operands[varying]), count},
+                           block.operand(step.operands[1 - varying]), marks);
+  }
+  const Value* magnified = magnified_operand(step);
+  if (magnified == nullptr || !magnified->varies()) return;
+  const std::span values(block.array(*magnified), count);
+  mark_beyond_range(values, block.scalars.at(constant_term_of(code, step, *magnified)), marks);
+  if (const std::optional<float> end = steep_end(step)) mark_near(values, *end, marks);
+}
+
 template <class Real>
 simd::Operand<Real> run_code(const Code& code, std::span<const Real* const> columns, std::span<Real> out,
                              std::span<const double> given, RowMarks* in_doubt = nullptr) {
@@ -111,9 +126,7 @@ simd::Operand<Real> run_code(const Code& code, std::span<const Real* const> colu
     const BlockRunner<Real> block{scalars, columns, workspace, first};
     for (const Step& step : code.block_steps) {
       if constexpr (std::is_same_v<Real, float>) {
-        const Value* magnified = in_doubt != nullptr ? magnified_operand(step) : nullptr;
-        if (magnified != nullptr && magnified->varies())
-          mark_beyond_range({block.array(*magnified), count}, *in_doubt);
+        if (in_doubt != nullptr) mark_doubts(code, step, block, count, *in_doubt);
       }
       const bool last = &step == &code.block_steps.back();
       block.run(step, {last ? out.data() + first : block.temporary(step.temporary), count});

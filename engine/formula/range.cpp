@@ -2,12 +2,18 @@
 
 #include <algorithm>
 #include <array>
+#include <ranges>
 #include <vector>
 
 #include "simd/bounds.hpp"
 
 namespace simrun::formula {
 namespace {
+
+constexpr float kLeastFloat = std::numeric_limits<float>::min();
+constexpr float kMostFloat = std::numeric_limits<float>::max();
+// A difference that is less than this share of its terms keeps under four digits in single precision.
+constexpr float kCancelledShare = 1e-3F;
 
 template <class... Operations>
 bool is_one_of(const Operation& operation, Operations... candidates) {
@@ -86,15 +92,48 @@ const Value* magnified_operand(const Step& step) {
   return magnifies ? step.operands.data() : nullptr;
 }
 
-bool is_in_float_range(double x) {
-  return std::abs(x) >= std::numeric_limits<float>::min() && std::abs(x) <= std::numeric_limits<float>::max();
+Value constant_term_of(const Code& code, const Step& step, const Value& operand) {
+  if (operand.source != Value::Source::temporary) return {};
+  const auto earlier = std::span(code.block_steps.data(), &step) | std::views::reverse;
+  const auto source = std::ranges::find(earlier, operand.index, &Step::temporary);
+  if (!std::holds_alternative<ScaledSum>(source->operation) &&
+      !is_one_of(source->operation, simd::Binary::add, simd::Binary::subtract))
+    return {};
+  const auto constant = std::ranges::find(source->operands, false, &Value::varies);
+  return constant != source->operands.end() ? *constant : Value();
 }
 
-void mark_beyond_range(std::span<const float> values, RowMarks& marks) {
-  const std::size_t first =
-      simd::first_outside(values, std::numeric_limits<float>::min(), std::numeric_limits<float>::max());
-  for (std::size_t i = first; i < values.size(); ++i) {
-    if (!is_in_float_range(values[i])) marks.set(i);
+std::optional<float> steep_end(const Step& step) {
+  if (is_one_of(step.operation, Looped::qnorm)) return 1;
+  if (is_one_of(step.operation, Looped::log1p)) return -1;
+  return std::nullopt;
+}
+
+bool is_comparison(const Step& step) {
+  using enum simd::Binary;
+  return is_one_of(step.operation, less, less_equal, equal, not_equal);
+}
+
+bool is_in_float_range(double x) { return std::abs(x) >= kLeastFloat && std::abs(x) <= kMostFloat; }
+
+void mark_beyond_range(std::span<const float> values, double constant, RowMarks& marks) {
+  const float least = std::max(kLeastFloat, static_cast<float>(kCancelledShare * std::abs(constant)));
+  for (std::size_t i = simd::first_outside(values, least, kMostFloat); i < values.size(); ++i) {
+    if (!(std::abs(values[i]) >= least && std::abs(values[i]) <= kMostFloat)) marks.set(i);
+  }
+}
+
+void mark_near(std::span<const float> values, float end, RowMarks& marks) {
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    if (std::abs(values[i] - end) < kCancelledShare) marks.set(i);
+  }
+}
+
+void mark_ties_beyond_range(std::span<const float> values, simd::Operand<float> others, RowMarks& marks) {
+  if (others.values == nullptr && is_in_float_range(others.value)) return;
+  for (std::size_t i = simd::first_outside(values, kLeastFloat, kMostFloat); i < values.size(); ++i) {
+    if (values[i] == (others.values ? others.values[i] : others.value) && !is_in_float_range(values[i]))
+      marks.set(i);
   }
 }
 

@@ -198,6 +198,18 @@ TEST(CustomScenario, ComputesAClaytonCopulaThatOverflows) {
   }
 }
 
+TEST(CustomScenario, ComputesAFrankCopulaThatCancels) {
+  const Names statements = {"u ~ uniform()", "w ~ uniform()",
+                            "Y = -log(1 + w * (exp(-theta) - 1) / (w + (1 - w) * exp(-theta * u))) / theta"};
+  constexpr double kTheta = 25;
+  Drawn drawn = draw_arms(*make_scenario({{}, statements}, {{"theta", kTheta}}), false, true, 10);
+  for (std::size_t i = 0; i < drawn["Y"].size(); ++i) {
+    const double w = drawn["w"][i], rest = (1 - w) * std::exp(-kTheta * drawn["u"][i]);
+    const double exact = std::log((w + rest) / (w * std::exp(-kTheta) + rest)) / kTheta;
+    ASSERT_NEAR(drawn["Y"][i], exact, 1e-3 * exact + 1e-7);
+  }
+}
+
 TEST(CustomScenario, BringsBackWhatLeftTheRange) {
   const auto first = [](const Names& trial, Names participant) {
     participant.insert(participant.begin(), "x ~ uniform(120, 120)");
@@ -209,6 +221,13 @@ TEST(CustomScenario, BringsBackWhatLeftTheRange) {
   EXPECT_NEAR(first({"b ~ uniform(120, 120)"}, {"Y = (exp(-b) * x)^(1 / b)"}),
               std::exp(std::log(120) / 120 - 1), 1e-6);
   EXPECT_NEAR(first({"b ~ uniform(900, 900)", "c = (1 + exp(b))^(1 / b)"}, {"Y = c"}), std::exp(1), 1e-6);
+  EXPECT_EQ(first({}, {"Y = exp(x) < exp(x + 1)"}), 1);
+  EXPECT_EQ(first({}, {"Y = exp(-x) > 0"}), 1);
+  // R gives 20.73677 for -pnorm(6, lower.tail = FALSE, log.p = TRUE).
+  EXPECT_NEAR(first({}, {"p = pnorm(x / 20)", "Y = -log(1 - p)"}), 20.73677, 1e-4);
+  EXPECT_NEAR(first({}, {"Y = -log1p(-pnorm(x / 20))"}), 20.73677, 1e-4);
+  EXPECT_NEAR(first({}, {"Y = qnorm(pnorm(x / 20))"}), 6, 1e-4);
+  EXPECT_NEAR(first({}, {"Y = logit(expit(x / 8))"}), 15, 1e-4);
   // These lose nothing that matters.
   EXPECT_EQ(first({}, {"Y = 1 / (1 + exp(1000 * x))"}), 0);
   EXPECT_EQ(first({}, {"T ~ exponential(0 * exp(x / 100))", "Y = T == Inf"}), 1);
