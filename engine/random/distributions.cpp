@@ -6,6 +6,7 @@
 #include "random/counts.hpp"
 #include "random/expectations.hpp"
 #include "random/gamma_blocks.hpp"
+#include "random/points.hpp"
 #include "random/quantiles.hpp"
 #include "random/rejection.hpp"
 
@@ -78,7 +79,7 @@ double draw_gamma(Stream& stream, double shape, double rate) {
 }
 
 double draw_student_t(Stream& stream, double df, double /*unused*/) {
-  return stream.follows_points() ? student_t_quantile(stream.level(), df) : student_t(stream, df);
+  return stream.follows_points() ? stream.point().student_t(df) : student_t(stream, df);
 }
 
 double draw_beta(Stream& stream, double shape1, double shape2) {

@@ -9,6 +9,11 @@
 #include "random/sobol.hpp"
 
 namespace simrun::random {
+namespace {
+
+constexpr double kSmallestTail = 1e-15;  // that a level near 1 can have
+
+}  // namespace
 
 void TrialPoint::start(std::uint32_t number) {
   number_ = number;
@@ -30,23 +35,36 @@ double TrialPoint::uniform() {
   return u;
 }
 
-// Within `margin` of either end the map from coordinate to level is quadratic, so the weight falls linearly
-// to zero. The weights' variance grows with each coordinate, so later ones have a narrower margin.
-TrialPoint::Stretched TrialPoint::next_stretched() {
+// Within `margin` of either end the map from coordinate to level is a power, so the weight falls to zero. The
+// weights' variance grows with each coordinate, so later ones have a narrower margin.
+TrialPoint::Stretched TrialPoint::next_stretched(double power) {
   constexpr std::size_t kWidelyStretched = 6;
   const double margin = stretched_++ < kWidelyStretched ? 1.0 / 8 : 1.0 / 64;
+  const double lost = margin * (1 - 1 / power);  // at each end, of the integral of an even weight
   const double u = next_coordinate(), from_end = std::min(u, 1 - u);
-  const double slope = std::min(from_end / margin, 1.0) / (1 - margin);
-  const double tail = std::max(slope * std::max(from_end / 2, from_end - margin / 2), 1e-15);
+  const double slope = (from_end < margin ? std::pow(from_end / margin, power - 1) : 1) / (1 - 2 * lost);
+  const double tail = slope * std::max(from_end / power, from_end - lost);
   weight_ *= slope;
   is_far_out_ = is_far_out_ || tail < 1e-4;
-  const double z = std::copysign(normal_quantile(tail), u - 0.5);
+  const double z = std::copysign(normal_quantile(std::max(tail, kSmallestTail)), u - 0.5);
   scores_.push_back({z, (z * z - 1) / std::numbers::sqrt2});
-  return {u < 0.5 ? tail : 1 - tail, z};
+  return {tail, z};
 }
 
-double TrialPoint::level() { return next_stretched().level; }
+double TrialPoint::level() {
+  const Stretched point = next_stretched();
+  const double tail = std::max(point.tail, kSmallestTail);
+  return std::signbit(point.normal) ? tail : 1 - tail;
+}
+
 double TrialPoint::normal() { return next_stretched().normal; }
+
+// The square goes as tail^(-2 / df), and so with the weight as coordinate^(power - 1 - 2 power / df).
+double TrialPoint::student_t(double df) {
+  constexpr double kSteepest = 11;
+  const Stretched point = next_stretched(df > 2 && df < 4 ? std::min(df / (df - 2), kSteepest) : 2);
+  return std::copysign(student_t_quantile(point.tail, df), point.normal);
+}
 
 ParticipantPoints::ParticipantPoints(Key scramble, std::size_t half)
     : scramble_(scramble), half_(half), run_(std::min(half, simd::kBlock / 2)) {}
@@ -54,6 +72,7 @@ ParticipantPoints::ParticipantPoints(Key scramble, std::size_t half)
 void ParticipantPoints::start_block(Key trial, std::size_t block) {
   trial_ = trial;
   block_ = block;
+  ++blocks_started_;
   for (Coordinate& coordinate : coordinates_) coordinate.held.reset();
   rewind();
 }

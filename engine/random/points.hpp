@@ -32,6 +32,8 @@ class TrialPoint {
   double uniform();
   double level();
   double normal();
+  // Student's t. Its tails are visited so often that its square, times the weight, stays bounded.
+  double student_t(double df);
 
   // Of the coordinates taken so far.
   double weight() const { return weight_; }
@@ -41,12 +43,12 @@ class TrialPoint {
 
  private:
   struct Stretched {
-    double level;
-    double normal;
+    double tail;    // the level's distance from the nearer of 0 and 1
+    double normal;  // whose sign tells which that is
   };
 
   double next_coordinate();
-  Stretched next_stretched();
+  Stretched next_stretched(double power = 2);
 
   Key scramble_;
   std::vector<std::uint64_t> seeds_;
@@ -72,6 +74,17 @@ class ParticipantPoints {
   // Goes back to the block's first coordinate, for the other arm.
   void rewind() { next_ = 0; }
 
+  // Draws that start from equal places get the same numbers.
+  struct Place {
+    std::size_t blocks_started = 0;
+    std::size_t coordinate = 0;
+
+    bool operator==(const Place&) const = default;
+  };
+  Place place() const { return {blocks_started_, next_}; }
+  // To a later place in this block, at which the other arm has been.
+  void skip_to(Place place) { next_ = place.coordinate; }
+
   // The next coordinate of all the block's rows.
   const float* next(simd::Variate variate);
   // For the further tries of rejection sampling. It starts alike in both arms.
@@ -89,6 +102,7 @@ class ParticipantPoints {
   std::size_t half_;
   std::size_t run_;
   std::size_t block_ = 0;
+  std::size_t blocks_started_ = 0;
   std::size_t next_ = 0;
   std::deque<Coordinate> coordinates_;
   BlockStream pseudo_random_;

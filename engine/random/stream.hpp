@@ -34,6 +34,7 @@ class Stream {
   explicit Stream(Source source);
 
   bool follows_points() const { return points_ != nullptr; }
+  TrialPoint& point() const { return *points_; }
 
   // Pseudo-random, whatever the source.
   std::uint64_t bits() { return engine_(); }

@@ -41,6 +41,7 @@ struct Variable {
   random::Domain domain = kAnyNumber;
   bool may_leave_range = false;  // in its values, or on the way to them
   bool may_be_missing = false;
+  bool depends_on_arm = false;
   // Whether it differs within an arm. `slot` is then its place among the arrays, else among the scalars.
   bool varies = false;
   std::size_t slot = 0;

@@ -11,6 +11,7 @@
 
 #include "core/error.hpp"
 #include "core/text.hpp"
+#include "random/points.hpp"
 #include "scenarios/built_in.hpp"
 #include "scenarios/custom/overflow.hpp"
 #include "simd/bounds.hpp"
@@ -99,7 +100,8 @@ class StatementSampler final : public ModelSampler {
   }
 
   void seed(random::Source source) override {
-    averages_ = source.participants != nullptr && averaged_draw_ != nullptr;
+    points_ = source.participants;
+    averages_ = points_ != nullptr && averaged_draw_ != nullptr;
     for (TrialStep& step : trial_steps_) {
       if (step.variable->distribution != nullptr)
         step.stream = random::Stream(source.child(step.variable->stream));
@@ -132,21 +134,17 @@ class StatementSampler final : public ModelSampler {
 
   std::span<const float* const> next_block(bool treated, std::size_t count) override {
     if (arm_ != treated) start_arm(treated);
+    // Both arms get the same points, so what does not depend on the arm is drawn for only the first.
+    bool is_in_step = points_ != nullptr;
     for (BlockStep& step : block_steps_) {
-      const Variable& variable = *step.variable;
-      const std::span<float> out = step.block.first(count);
-      if (averages_ && (&step == averaged_draw_ || &step == averaged_column_)) {
-        if (&step == averaged_draw_) average_block(count);
+      is_in_step = is_in_step && step.start == points_->place();
+      if (is_in_step && !step.variable->depends_on_arm) {
+        points_->skip_to(step.end);
         continue;
       }
-      bool is_checked = variable.domain.min != kAnyNumber.min;
-      if (variable.distribution != nullptr) {
-        const auto [a, b] = block_parameters(variable, out);
-        variable.distribution->fill(step.stream, a, b, out);
-      } else if (!compute_values(known(), variable, out)) {
-        is_checked = !variable.may_be_missing;
-      }
-      if (is_checked) check_result(variable, worst_value(out.data(), count, variable.domain));
+      if (points_ != nullptr) step.start = points_->place();
+      fill_block(step, count);
+      if (points_ != nullptr) step.end = points_->place();
     }
     return columns_;
   }
@@ -166,6 +164,7 @@ class StatementSampler final : public ModelSampler {
     ValueBlock block;
     random::BlockStream stream;
     const Variable* variable;
+    random::ParticipantPoints::Place start = {}, end = {};  // of the points that gave the block
   };
 
   // A column with one value throughout an arm, such as Z.
@@ -209,6 +208,23 @@ class StatementSampler final : public ModelSampler {
       if (step.variable == &model_->variables[draw]) averaged_draw_ = &step;
       if (step.variable == &model_->variables[column]) averaged_column_ = &step;
     }
+  }
+
+  void fill_block(BlockStep& step, std::size_t count) {
+    if (averages_ && (&step == averaged_draw_ || &step == averaged_column_)) {
+      if (&step == averaged_draw_) average_block(count);
+      return;
+    }
+    const Variable& variable = *step.variable;
+    const std::span<float> out = step.block.first(count);
+    bool is_checked = variable.domain.min != kAnyNumber.min;
+    if (variable.distribution != nullptr) {
+      const auto [a, b] = block_parameters(variable, out);
+      variable.distribution->fill(step.stream, a, b, out);
+    } else if (!compute_values(known(), variable, out)) {
+      is_checked = !variable.may_be_missing;
+    }
+    if (is_checked) check_result(variable, worst_value(out.data(), count, variable.domain));
   }
 
   double compute_scalar(const Variable& variable) const {
@@ -298,6 +314,7 @@ class StatementSampler final : public ModelSampler {
   std::vector<UniformColumn> uniform_columns_;
   BlockStep* averaged_draw_ = nullptr;
   BlockStep* averaged_column_ = nullptr;
+  random::ParticipantPoints* points_ = nullptr;
   bool averages_ = false;
   std::optional<bool> arm_;  // whether the scalars are now those of the treated
 };

@@ -126,6 +126,10 @@ void Scope::compile_draw(const Expression& call, Variable& variable) const {
 }
 
 std::size_t Scope::add(Variable variable, double value) {
+  variable.depends_on_arm =
+      variable.name == study::kTreatment || std::ranges::any_of(variable.reads, [&](std::size_t read) {
+        return model_.variables[read].depends_on_arm;
+      });
   if (variable.varies) {
     variable.slot = model_.arrays++;
     arrays_.push_back({variable.name});

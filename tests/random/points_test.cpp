@@ -51,6 +51,22 @@ TEST(TrialPoint, WeightsUndoTheStretchedTails) {
   EXPECT_NEAR(rare / kPoints, 1e-4, 1e-5);
 }
 
+TEST(TrialPoint, ReachesTheVarianceOfAHeavyTail) {
+  constexpr int kPoints = 4096;
+  TrialPoint point(Key(3));
+  for (const double df : {2.3, 2.5, 3.5, 6.0}) {
+    double total = 0, squares = 0;
+    for (int i = 0; i < kPoints; ++i) {
+      point.start(i);
+      const double t = point.student_t(df);
+      total += point.weight();
+      squares += point.weight() * t * t;
+    }
+    EXPECT_NEAR(total / kPoints, 1, 2e-4) << df;
+    EXPECT_NEAR(squares / kPoints, df / (df - 2), 2e-3) << df;
+  }
+}
+
 TEST(PointKernels, AgreeWithTheStandardLibrary) {
   std::vector<std::uint32_t> words = {0, 0x7FFFFFFF, 0x80000000, 0xFFFFFFFF};
   for (std::uint32_t i = 0; i < 999; ++i) words.push_back(static_cast<std::uint32_t>(mix(i)) >> i % 32);

@@ -47,6 +47,7 @@ TEST(QuasiTruth, KnowsEveryDistributionOfATrialsEffect) {
       {"weibull(2, 3)", 9 * (1 - std::numbers::pi / 4)},
       {"gamma(0.5, 2)", 0.125},
       {"student_t(5)", 5.0 / 3},
+      {"student_t(2.5)", 5},
       {"beta(2, 0.5)", 8.0 / 175},
       {"poisson(1.5)", 1.5},
       {"poisson(300)", 300},
@@ -112,16 +113,30 @@ TEST(QuasiTruth, FindsANarrowClassOfTrials) {
   EXPECT_EQ(truth_of(beyond_the_cap).error, kInfinity);
 }
 
+TEST(QuasiTruth, ReachesAHeavyTailThatALightOneHides) {
+  for (int seed = 0; seed < 6; ++seed) {
+    const Truth truth = truth_of(
+        {{{"a ~ normal()", "d ~ student_t(2.5)"}, {"S ~ normal(a * Z, 1)", "Y ~ normal(S + 0.1 * d * Z, 1)"}},
+         {},
+         1e-4},
+        seed);
+    EXPECT_LE(truth.error, 1e-4);
+    EXPECT_NEAR(truth.rho, rho_given_variance(20), 4 * truth.error);
+  }
+}
+
+// Pareto's law with the index 2.5, whose variance is 20 / 9.
 TEST(QuasiTruth, AllowsForATailThatNoPointReaches) {
   for (int seed = 0; seed < 8; ++seed) {
-    const Truth truth = truth_of(
-        {{{"a ~ student_t(2.5)", "d ~ normal()"}, {"S ~ normal(a * Z, 1)", "Y ~ normal(S + d * Z, 1)"}},
-         {},
-         0.002,
-         5e6},
-        seed);
-    EXPECT_NEAR(truth.rho, rho_given_variance(5), 3 * truth.error);
-    EXPECT_LT(truth.error, 0.05);
+    const Truth truth = truth_of({{{"u ~ uniform()", "a = u^-0.4", "d ~ normal()"},
+                                   {"S ~ normal(a * Z, 1)", "Y ~ normal(S + d * Z, 1)"}},
+                                  {},
+                                  0.002,
+                                  5e6},
+                                 seed);
+    EXPECT_GT(truth.error, 0.002);
+    EXPECT_TRUE(std::isinf(truth.error) ||
+                std::abs(truth.rho - rho_given_variance(20.0 / 9)) < 3 * truth.error);
   }
 }
 

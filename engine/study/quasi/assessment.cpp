@@ -125,7 +125,10 @@ void add_unseen_tail(Effect effect, const ScrambleSums& all, const FiveMoments& 
   index = std::min(index, kHeaviestTail);
   const auto& [weight, effects] = most;
   const double a = effects.alpha.value - moments.mean_alpha, b = effects.beta.value - moments.mean_beta;
-  errors.add({a, b, a * a, b * b, a * b}, index / (1 - index) * weight / all.count);
+  // When the largest falls short of what the others foretell, more is missing, not less.
+  const double foretold = spread(least) * std::pow(static_cast<double>(extremes.size()), index);
+  const double multiple = index / (1 - index) * std::max(1.0, foretold / spread(most));
+  errors.add({a, b, a * a, b * b, a * b}, multiple * weight / all.count);
 }
 
 // The delta method. A move too large for it to hold makes the error far too large for any target.
