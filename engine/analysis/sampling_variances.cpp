@@ -22,9 +22,8 @@ std::optional<double> too_small_arm_size(std::span<const LabelledEffect> trials)
   return size < std::max(10.0, 3 * std::sqrt(count)) ? std::optional(size) : std::nullopt;
 }
 
-// docs/methods/verdict.md has the simulation behind the limit.
+// Likewise, with the events in place of n.
 std::optional<double> too_few_events(const IndexResult& result) {
-  constexpr double kEnoughEvents = 15;
   std::vector<double> fewest(trials_with_an_empty_arm(result));
   for (const LabelledEffect& trial : result.trials) {
     if (!trial.events) return std::nullopt;
@@ -32,7 +31,7 @@ std::optional<double> too_few_events(const IndexResult& result) {
   }
   if (result.trials.empty()) return std::nullopt;
   const double typical = meta::median_of(fewest, std::identity());
-  return typical < kEnoughEvents ? std::optional(typical) : std::nullopt;
+  return typical < 1.5 * std::sqrt(fewest.size()) ? std::optional(typical) : std::nullopt;
 }
 
 std::size_t trials_with_an_empty_arm(const IndexResult& result) {

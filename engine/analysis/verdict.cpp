@@ -73,10 +73,12 @@ std::vector<Cause> vetoes_on(const IndexResult& result, const meta::Inference& r
 }  // namespace
 
 bool Verdict::fitted_to_these_trials() const {
-  constexpr double kNotableFall = 0.3;
-  if (!in_sample || !cross_fitted) return false;
+  constexpr double kNotableFall = 0.15;
+  if (!in_sample || !cross_fitted || !(in_sample->lower > 0)) return false;
   const double cross = std::isnan(cross_fitted->estimate) ? 0 : cross_fitted->estimate;
-  return in_sample->lower > 0 && cross < std::min(in_sample->lower, in_sample->estimate - kNotableFall);
+  const double fall = in_sample->estimate - cross;
+  if (cross_fitted->lower <= 0) return fall > kNotableFall;
+  return fall > 2 * kNotableFall && cross < in_sample->lower;
 }
 
 std::string Verdict::method() const {

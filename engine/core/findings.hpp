@@ -113,7 +113,8 @@ inline constexpr auto kFindings = std::to_array<FindingRow>({
     // The trials' effects
     {"draws_left_out", "many bootstrap draws within a trial had no finite effect"},
     {"small_arms", "the arms are too small for their sampling variances to be taken as known"},
-    {"few_events", "the log ratios rest on too few events"},
+    {"few_events", "the log ratios rest on too few events", Strong::allowed,
+     "Some replicates have so few events that predictions cover too little. Set effects.smoothed to true."},
     {"exact_trials", "a sampling variance is zero or nearly so"},
     {"extrapolation", "a predicted trial's alpha lies far outside those of the trials that predict it"},
     {"prior_scale", "the prior's scale does not suit the estimates"},

@@ -82,7 +82,7 @@ std::string verdict_table(const analysis::Analysis& analysis, double level) {
     if (!verdict.withheld_by.empty() || !index.trial_level) notes.add(index.name, rating_sentences(index));
     if (index.trial_level && !typical.with_index.cause.empty())
       notes.add(index.name, typical_trial_sentence(index, level));
-    if (index.predicted.holdout.size() > kMostNewTrials) continue;
+    if (index.predicted.holdout.size() * analysis.indices.size() > kMostNewTrials) continue;
     for (const std::string& sentence : new_trial_sentences(index, level)) notes.add(index.name, sentence);
   }
   return '\n' + render(table) + '\n' +

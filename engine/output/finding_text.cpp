@@ -192,7 +192,7 @@ constexpr auto kFindingMessages = std::to_array<FindingMessage>({
      "early"},
     {"fitted_to_these_trials",
      "The index has learned these trials' own effects: rho is {in_sample:.2f} in the trials that it was "
-     "fitted on, and much lower when each is left out of the fit. The verdict and the predictions allow for "
+     "fitted on, and lower when each is left out of the fit. The verdict and the predictions allow for "
      "that, but the paper's methods do not. Set \"cross_fit\": true, or fit fewer markers."},
     {"negative_by_cross_fitting",
      "The cross-fitted rho is strongly negative, which cross-fitting itself brings about when the markers do "

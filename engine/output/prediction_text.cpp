@@ -103,8 +103,7 @@ std::vector<std::string> new_trial_sentences(const IndexAnalysis& index, double 
     }
     sentences.push_back(
         fmt::format("For trial {}, the true {} on the outcome is predicted to be {}, with a {:g}% interval "
-                    "of {}. The chance "
-                    "that it is {} is {}.{}",
+                    "of {}. The chance that it is {} is {}.{}",
                     name, beta.noun(), beta.text(predicted.estimate), 100 * level, beta.range(predicted),
                     beta.beyond_no_effect(true), chance_text(trial.chance_below_zero),
                     threshold_passed(index, trial.observed.effect, level)));

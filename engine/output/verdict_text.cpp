@@ -53,8 +53,7 @@ std::string deciding_note(const Verdict& verdict) {
   if (const auto& before = deciding.before_widening) {
     return fmt::format(
         "One trial decides the rating. All trials together give {:.2f} to {:.2f}, which would be {}, but "
-        "that "
-        "does not hold without {}, so the interval is widened to allow for it.",
+        "that does not hold without {}, so the interval is widened to allow for it.",
         before->lower, before->upper, meta::name_of(meta::rating_of(*before)), trials);
   }
   if (const auto& without = deciding.without) {
@@ -79,6 +78,9 @@ std::string correlation_note(const Verdict& verdict) {
 
 std::string method_note(const Verdict& verdict) {
   if (verdict.in_sample && verdict.cross_fitted && !says_nothing(*verdict.in_sample)) {
+    if (!verdict.fitted_to_these_trials() &&
+        meta::rating_of(*verdict.in_sample) == meta::rating_of(verdict.rho))
+      return "The interval also holds rho with each trial left out of the index's fit.";
     return fmt::format(
         "The interval holds both rho in the trials that the index was fitted on, {}, and rho with "
         "each trial left out of the fit, {}.",
@@ -98,8 +100,7 @@ std::string reach_note(const IndexAnalysis& index) {
   const EffectScale alpha = EffectFormat(index).in_prose().alpha;
   return fmt::format(
       "This rests on trials with {0} from {1} on the {2}, and {3} trials cannot rule out a kind of trial "
-      "that is "
-      "rarer than about 3 in {3}.",
+      "that is rarer than about 3 in {3}.",
       alpha.noun_with_article(), alpha.range({.lower = least.effect.alpha, .upper = most.effect.alpha}),
       predictor_name(index), trials.size());
 }

@@ -9,6 +9,7 @@
 #include "examples.hpp"
 #include "meta/bootstrap.hpp"
 #include "meta/inference.hpp"
+#include "meta/verdict.hpp"
 #include "simd/bootstrap.hpp"
 #include "simd/targets.hpp"
 
@@ -108,14 +109,18 @@ TEST(Inference, NamesTheCauseOfAnUndefinedEstimate) {
   EXPECT_EQ(causes({eight_trials()[0], eight_trials()[1]}), "too_few_trials;too_few_trials;too_few_trials;");
 }
 
+std::vector<Inference> infer_with_verdict(const Effects& trials, const InferenceSpec& spec, random::Key key) {
+  return infer(trials, spec, key, {}, judge(trials, Variances::known).rho);
+}
+
 TEST(Inference, AnAnswerDependsOnNeitherTheOtherMethodsNorTheCpu) {
   const std::vector<Inference> all =
-      infer(eight_trials(), {.methods = names_of(kMethods), .bootstrap = 999}, random::Key(2));
+      infer_with_verdict(eight_trials(), {.methods = names_of(kMethods), .bootstrap = 999}, random::Key(2));
   for (const std::string& target : simd::available_targets()) {
     simd::use_target(target);
     for (std::size_t k = 0; k < all.size(); ++k) {
-      const Inference alone =
-          infer(eight_trials(), {.methods = {names_of(kMethods)[k]}, .bootstrap = 999}, random::Key(2))[0];
+      const Inference alone = infer_with_verdict(
+          eight_trials(), {.methods = {names_of(kMethods)[k]}, .bootstrap = 999}, random::Key(2))[0];
       EXPECT_EQ(alone.lower, all[k].lower) << names_of(kMethods)[k] << " on " << target;
       EXPECT_EQ(alone.upper, all[k].upper) << names_of(kMethods)[k] << " on " << target;
     }
@@ -132,7 +137,7 @@ TEST(Inference, EveryMethodAnswersOrGivesACauseOnDegenerateEffects) {
     if (round / 8 % 3 == 2) trials[1] = trials[2] = trials[0];
     trials = in_units(trials, std::pow(10, stream.uniform(-8, 8)), std::pow(10, stream.uniform(-8, 8)));
     const std::vector<Inference> answers =
-        infer(trials, {.methods = names_of(kMethods), .bootstrap = 200}, random::Key(4));
+        infer_with_verdict(trials, {.methods = names_of(kMethods), .bootstrap = 200}, random::Key(4));
     for (std::size_t k = 0; k < answers.size(); ++k) {
       EXPECT_TRUE(!answers[k].cause.empty() ||
                   (answers[k].lower <= answers[k].upper && std::isfinite(answers[k].estimate)))

@@ -85,6 +85,46 @@ TEST(Predictive, MatchesTheDefinitionIntegratedOverAMillionSobolPoints) {
   }
 }
 
+// In R: f <- lm(b ~ a); confint(f); sqrt(deviance(f) / qchisq(c(0.975, 0.5, 0.025), 6))
+TEST(Predictive, HasTheLeastSquaresLineWithoutSamplingError) {
+  const Line line = Predictive(with_sampling(eight_trials(), {0, 0, 0})).line(0.95);
+  const auto expect = [](const Inference& found, double lower, double median, double upper) {
+    const double tolerance = 0.005 * (upper - lower);
+    EXPECT_NEAR(found.lower, lower, tolerance);
+    EXPECT_NEAR(found.estimate, median, tolerance);
+    EXPECT_NEAR(found.upper, upper, tolerance);
+  };
+  expect(line.intercept, -0.32534, 0.00367, 0.33268);
+  expect(line.slope, 0.12603, 0.55758, 0.98912);
+  expect(line.residual_sd, 0.15619, 0.25673, 0.53374);
+}
+
+// In R: p <- predict(lm(b ~ a), data.frame(a = 0.4), se.fit = TRUE)
+//       pt(-p$fit / sqrt(p$se.fit^2 + p$residual.scale^2), 6)
+TEST(Predictive, GivesStudentsChanceOfANegativeEffectWithoutSamplingError) {
+  const Predictive predictive(with_sampling(eight_trials(), {0, 0, 0}));
+  EXPECT_NEAR(predictive.predict(0.4, 0, 0.95).chance_below, 0.2077, 0.002);
+}
+
+TEST(Predictive, CoversANewTrialsEstimate) {
+  constexpr int kSets = 300;
+  random::Stream stream(random::Key(5));
+  int covered = 0, by_true_beta = 0;
+  for (int set = 0; set < kSets; ++set) {
+    Effects trials = simulated_trials(stream, 31, 0.9, 0.01);
+    effects::TrialEffect last = trials.back();
+    trials.pop_back();
+    last.beta += stream.normal();
+    last.var_beta += 1;
+    const auto holds = [&](const Inference& one) { return one.lower <= last.beta && last.beta <= one.upper; };
+    const Predictive predictive(trials);
+    covered += holds(predictive.predict_observed(last, 0.95)) ? 1 : 0;
+    by_true_beta += holds(predictive.predict(last.alpha, last.var_alpha, 0.95)) ? 1 : 0;
+  }
+  EXPECT_NEAR(covered, 0.95 * kSets, 3 * std::sqrt(0.95 * 0.05 * kSets));
+  EXPECT_LT(by_true_beta, 0.75 * kSets);
+}
+
 TEST(Predictive, NeedsFourTrials) {
   Effects trials = eight_trials();
   trials.resize(3);

@@ -11,6 +11,7 @@
 #include "meta/inference.hpp"
 #include "meta/predictive.hpp"
 #include "meta/singularity.hpp"
+#include "meta/verdict.hpp"
 
 namespace simrun::meta {
 namespace {
@@ -37,7 +38,8 @@ Answers answers_for(const Effects& trials, double unit_alpha = 1, double unit_be
   InferenceSpec spec{
       .methods = {}, .bootstrap = 500, .prior_sd_alpha = 2 * unit_alpha, .prior_sd_beta = 2 * unit_beta};
   for (const Method& method : kMethods) spec.methods.emplace_back(method.name);
-  const std::vector<Inference> found = infer(trials, spec, random::Key(1));
+  const std::vector<Inference> found =
+      infer(trials, spec, random::Key(1), {}, judge(trials, Variances::known).rho);
   Answers answers;
   for (std::size_t i = 0; i < found.size(); ++i) answers[spec.methods[i]] = found[i];
   return answers;

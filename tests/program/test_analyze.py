@@ -73,9 +73,9 @@ class EstimatesTest(ProgramTest):
         index = self.run_on(estimates(var_beta=[0.01] * 5 + [0.9]))
         self.assertEqual(index["rho"]["wald"]["cause"], "variance_beta_not_positive")
         share = 100 * (0.95 / 6) / statistics.variance(BETA)
-        for words in ("variance of beta", f"({share:.0f}% of it)", "least precise, trial 'T5'",
-                      "could be anything from -1 to 1"):
+        for words in ("variance of beta", f"({share:.0f}% of it)", "least precise, trial 'T5'"):
             self.assertIn(words, self.printed)
+        self.assertGreater(index["verdict"]["lower"], -0.5)
 
     def test_warns_of_a_prior_on_another_scale(self):
         rows = [[t, a, 100 * b, va, 1e4 * vb, 100 * c] for t, a, b, va, vb, c in estimates()]

@@ -98,7 +98,13 @@ class SurvivalTest(ProgramTest):
         left = self.analyze()["indices"]
         self.config["data"]["holdout"] = ["B", "E"]
         for name, index in self.analyze()["indices"].items():
-            self.assertEqual(by_trial(left[name]["leave_one_out"])["B"], by_trial(index["holdout"])["B"])
+            one, other = by_trial(left[name]["leave_one_out"])["B"], by_trial(index["holdout"])["B"]
+            # The other trials' cross-fitted effects come from fits with trial B in one, and without in the other.
+            for form in ("predictive", "observed") if index["kind"] != "column" else ():
+                found, expected = (trial["predictions"].pop(form) for trial in (one, other))
+                self.assertAlmostEqual(found["estimate"], expected["estimate"],
+                                       delta=(expected["upper"] - expected["lower"]) / 20)
+            self.assertEqual(one, other)
 
     def test_a_saved_index_predicts_a_new_trial_alone(self):
         whole = self.analyze("--save-index", "index.json")["indices"]

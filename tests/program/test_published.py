@@ -111,7 +111,7 @@ class LiteratureTest(ProgramTest):
         each = [limits(self.index(correlation=value, holdout="T6")) for value in tried]
         self.assert_close(limits(union), [min(values) for values in zip(*each)], 1e-12)
         self.assertIn(
-            f"a hazard ratio below {math.exp(limits(union)[-1]):.2f}", union["threshold_effect"]["text"]
+            f"a true hazard ratio below {math.exp(limits(union)[-1]):.2f}", union["threshold_effect"]["text"]
         )
 
     def test_the_guide_goes_from_a_table_to_a_report(self):
