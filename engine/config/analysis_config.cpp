@@ -186,7 +186,7 @@ data::DataSpec read_participants(const ConfigNode& root, const AnalysisOverrides
 
 data::EstimatesSpec read_trial_estimates(const ConfigNode& root, const AnalysisOverrides& overrides,
                                          Plan& plan) {
-  for (const char* key : {"indices", "effects", "markers", "describe"}) {
+  for (const char* key : {"indices", "markers", "describe"}) {
     if (const auto node = root.find(key)) node->fail("needs participants' data, not estimates; remove it");
   }
   const ConfigNode node = root.at("estimates");
@@ -194,6 +194,14 @@ data::EstimatesSpec read_trial_estimates(const ConfigNode& root, const AnalysisO
     node.fail("--apply-index needs participants' data; list new trials in holdout instead");
   plan.pipeline.inference = read_inference(root);
   data::EstimatesSpec estimates = read_estimates_spec(node);
+  if (const auto effects = root.find("effects")) {
+    const auto smoothed = effects->find("smoothed");
+    if (!smoothed) effects->fail("needs participants' data, not estimates; remove it");
+    effects->allow_keys({"smoothed"});
+    estimates.beta.smoothed = smoothed->boolean();
+    if (estimates.beta.smoothed && estimates.beta.form != data::EffectForm::counts)
+      smoothed->fail("needs counts by arm; give events and totals under estimates.beta, or remove it");
+  }
   if (overrides.data) estimates.table.file = *overrides.data;
   plan.pipeline.indices.emplace_back().name = "estimates";
   plan.options.push_back({estimates.same_scale});

@@ -75,6 +75,21 @@ ArmCounts counts_in_row(const std::string& events, const std::string& totals,
   return arm;
 }
 
+void smooth(EffectColumn& effect) {
+  std::vector<effects::TrialEvents> known;
+  for (std::size_t row = 0; row < effect.counts.size(); ++row) {
+    if (effect.lacks[row].empty()) known.push_back(effect.counts[row]);
+  }
+  const double pooled = effects::pooled_ratio(known, effect.contrast);
+  for (std::size_t row = 0; row < effect.counts.size(); ++row) {
+    if (!effect.lacks[row].empty()) continue;
+    const effects::TrialEffect one = effects::smoothed({}, effect.counts[row], pooled, effect.contrast);
+    effect.values[row] = one.beta;
+    effect.variances[row] = one.var_beta;
+    if (std::isnan(one.beta)) effect.lacks[row] = "zero_event_arm";
+  }
+}
+
 }  // namespace
 
 std::optional<EffectEstimate> read_printed_counts(std::string_view text, Contrast contrast) {
@@ -109,8 +124,7 @@ void read_counted_effect(const EffectSpec& spec, std::span<const std::string> la
     const EffectEstimate one = effect_of(treated, control, effect.contrast);
     effect.values.push_back(one.value);
     effect.variances.push_back(one.variance);
-    effect.sizes.push_back(treated.total + control.total);
-    effect.controls.emplace_back(control.events, control.total);
+    effect.counts.push_back({{control.events, control.total}, {treated.events, treated.total}});
     if (std::isnan(one.value)) {
       effect.lacks[row] = "missing_count";
     } else if (treated.has_empty_cell() || control.has_empty_cell()) {
@@ -120,7 +134,11 @@ void read_counted_effect(const EffectSpec& spec, std::span<const std::string> la
   data.note_once(fmt::format("The counts in {} and {} give {}.", quote(spec.events.treated),
                              quote(spec.events.control),
                              row_of(effects::kContrasts, effect.contrast).in_words));
-  if (corrected.empty()) return;
+  if (spec.smoothed) {
+    smooth(effect);
+    data.notes.emplace_back("The effects on the outcome are smoothed, for few events.");
+  }
+  if (spec.smoothed || corrected.empty()) return;
   data.note_once(fmt::format("In {}, one of those four counts by arm and outcome is 0, so each gains 0.5.",
                              name_trials(corrected)));
 }

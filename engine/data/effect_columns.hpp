@@ -6,13 +6,13 @@
 #include <optional>
 #include <span>
 #include <string>
-#include <utility>
 #include <vector>
 
 #include "core/text.hpp"
 #include "data/printed_effect.hpp"
 #include "data/tables/table_file.hpp"
 #include "effects/contrast.hpp"
+#include "effects/smoothed.hpp"
 
 namespace simrun::data {
 
@@ -47,6 +47,7 @@ struct EffectSpec {
   std::string p = {};
   ArmColumns events = {};  // of the form `counts`
   ArmColumns totals = {};
+  bool smoothed = false;
 
   void request(std::vector<ColumnRequest>& requests) const;
 };
@@ -58,11 +59,9 @@ struct EffectColumn {
   effects::Contrast contrast = effects::Contrast::difference;
   std::vector<double> values;  // ratios as their logarithms
   std::vector<double> variances;
-  std::vector<Cause> lacks;              // as in EffectEstimate
-  std::vector<ReportedEffect> reported;  // empty for the forms `plain` and `counts`
-  // Of the form `counts`: each row's participants, and its control arm's events and participants.
-  std::vector<double> sizes;
-  std::vector<std::pair<double, double>> controls;
+  std::vector<Cause> lacks;                  // as in EffectEstimate
+  std::vector<ReportedEffect> reported;      // empty for the forms `plain` and `counts`
+  std::vector<effects::TrialEvents> counts;  // of the form `counts`
 };
 
 // What kind of ratio a column's name speaks of; a plain ratio if it does not say.

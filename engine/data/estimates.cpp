@@ -76,6 +76,7 @@ class EstimatesFile {
         is_assumed = is_assumed || std::isnan(effect.cov);
         if (std::isnan(effect.cov)) effect.cov = assumed * std::sqrt(effect.var_alpha * effect.var_beta);
         comparisons.push_back({labels_[row], effect, sizes_[row]});
+        if (!beta_.counts.empty() && !spec_.beta.smoothed) comparisons.back().events = beta_.counts[row];
       }
       if (comparisons.empty()) continue;
       assumed_for += is_assumed && !held_out ? 1 : 0;
@@ -160,9 +161,9 @@ class EstimatesFile {
   void read_sizes() {
     sizes_.resize(labels_.size());
     const Column* const column = data_.table.find(spec_.size.value_or("size"));
-    const std::vector<double>& counted = beta_.sizes.empty() ? alpha_.sizes : beta_.sizes;
+    const auto& counted = beta_.counts.empty() ? alpha_.counts : beta_.counts;
     for (std::size_t row = 0; column == nullptr && row < counted.size(); ++row)
-      sizes_[row] = parse_size(exact_text(counted[row]));
+      sizes_[row] = parse_size(exact_text(counted[row].control.size + counted[row].treated.size));
     for (std::size_t row = 0; column != nullptr && row < labels_.size(); ++row) {
       const std::string text = cell_text(*column, row);
       sizes_[row] = parse_size(text);

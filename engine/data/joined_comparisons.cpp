@@ -7,7 +7,9 @@ namespace simrun::data {
 
 analysis::LabelledEffect join_comparisons(const std::string& label,
                                           std::span<const analysis::LabelledEffect> comparisons) {
-  if (comparisons.size() == 1) return {label, comparisons[0].effect, comparisons[0].rows};
+  const auto& events = comparisons[0].events;  // each log ratio rests on its own events, so one is typical
+  if (comparisons.size() == 1)
+    return {.trial = label, .effect = comparisons[0].effect, .rows = comparisons[0].rows, .events = events};
   // Each error is the sum of the arm's own half and the control's half, which all have in common.
   const auto count = static_cast<double>(comparisons.size());
   effects::TrialEffect own{0, 0, 0, 0};
@@ -35,7 +37,8 @@ analysis::LabelledEffect join_comparisons(const std::string& label,
   const double largest = std::sqrt(joined.var_alpha * joined.var_beta);
   if (std::abs(joined.cov) > largest) joined.cov = std::copysign(largest, joined.cov);
   const double participants = std::round(size * (count + 1) / (2 * count));
-  return {label, joined, std::isnan(participants) ? 0 : static_cast<std::size_t>(participants)};
+  const auto rows = std::isnan(participants) ? 0 : static_cast<std::size_t>(participants);
+  return {.trial = label, .effect = joined, .rows = rows, .events = events};
 }
 
 }  // namespace simrun::data

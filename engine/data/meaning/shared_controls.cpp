@@ -201,27 +201,24 @@ Findings comparisons_of_one_trial(const EstimatesRead& read) {
 
 // Planned sizes are round and recur by design, and small counts recur by chance.
 Findings repeated_control_counts(const EstimatesRead& read) {
-  const std::vector<std::pair<double, double>>& controls =
-      read.beta.controls.empty() ? read.alpha.controls : read.beta.controls;
+  const auto& counts = read.beta.counts.empty() ? read.alpha.counts : read.beta.counts;
   std::map<double, std::vector<std::size_t>> rows_by_total;
-  for (std::size_t row = 0; row < controls.size(); ++row) {
-    const auto [events, total] = controls[row];
+  for (std::size_t row = 0; row < counts.size(); ++row) {
+    const double total = counts[row].control.size;
     if (has_both_effects(read, row) && total > 50 && std::fmod(total, 5) != 0)
       rows_by_total[total].push_back(row);
   }
   Findings found;
   for (const auto& [total, rows] : rows_by_total) {
     const std::size_t first = rows.front(), last = rows.back();
-    const auto is_alike = [&](std::size_t row) { return controls[row] == controls[first]; };
-    if (first == last || controls[first].first < 5 || are_placed(read, first, last) ||
-        !std::ranges::all_of(rows, is_alike))
+    const double events = counts[first].control.events;
+    const auto is_alike = [&](std::size_t row) { return counts[row].control.events == events; };
+    if (first == last || events < 5 || are_placed(read, first, last) || !std::ranges::all_of(rows, is_alike))
       continue;
-    found.push_back({"shared_control",
-                     {{"first", read.labels[first]},
-                      {"second", read.labels[last]},
-                      {"events", controls[first].first},
-                      {"total", total}},
-                     "counts"});
+    found.push_back(
+        {"shared_control",
+         {{"first", read.labels[first]}, {"second", read.labels[last]}, {"events", events}, {"total", total}},
+         "counts"});
   }
   return found;
 }
