@@ -152,6 +152,20 @@ def rows(earlier: Path) -> None:
         growth(f"A {family} forest, from 2,400 to 24,000 rows", 13, earlier, seconds, pairs=PAIRS)
 
 
+def wide() -> None:
+    smooth = {"type": "gam", "formula": "s(X1) + s(X2) + columns(X3, X1000)"}
+    linear = {"type": "glm", "formula": "columns(X1, X1000)"}
+    fits: dict[str, tuple[Config, int, int]] = {
+        "Lasso": ({"type": "elastic_net"}, 2400, 1000), "GAM": (smooth, 2400, 1000),
+        "SuperLearner": ({"type": "superlearner", "library": {"glm": linear, "gam": smooth}}, 2400, 1000),
+        "Ridge": ({"type": "elastic_net", "mix": 0}, 600, 9990)}
+    for name, (learner, height, width) in fits.items():
+        config = one_fit(learner, height, width, "normal(eta, 1)")
+        if learner["type"] != "elastic_net":
+            config["indices"]["g"]["learner"] = learner
+        row(f"{name}, {height:,} by {width:,}", "", f"{stage_seconds(SIMRUN, config, 1, 'index'):.3g} s", "", "")
+
+
 def estimates(earlier: Path, folder: Path) -> None:
     dice = random.Random(1)
     with open(folder / "estimates.csv", "w", newline="") as file:
@@ -176,6 +190,7 @@ def main() -> None:
             "vaccine": lambda: vaccine(asked.earlier),
             "columns": lambda: columns(asked.earlier, Path(folder)),
             "rows": lambda: rows(asked.earlier),
+            "wide": wide,
             "estimates": lambda: estimates(asked.earlier, Path(folder))}
         parser = argparse.ArgumentParser(description=__doc__)
         parser.add_argument("earlier", type=Path, help="the release's simrun")
