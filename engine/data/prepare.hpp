@@ -27,6 +27,10 @@ using FilterCheck = std::function<Findings(const FileTable& rows, const formula:
 PreparedTable prepare_table(const DataSpec& spec, std::span<const ColumnRequest> wanted,
                             const FilterCheck& check = {});
 
+// The same for a table that has been read.
+PreparedTable run_steps_on(FileTable data, const DataSpec& spec, std::span<const ColumnRequest> wanted = {},
+                           const FilterCheck& check = {});
+
 // The names of the file's columns, in its order, and then those that the steps add. Standard input is
 // kept in spec.format, to be read again.
 std::vector<std::string> column_names(DataSpec& spec);

@@ -100,7 +100,8 @@ class AccountTest(ProgramTest):
         odd = {"trial": "t1", "Z": 1, "S": "not done", "Y": 1, "status": "out", "age": "old"}
         evaluable = {"filter": "status == 'ok'"}
         for steps in ([{"filter": "age > 18"}, evaluable], [{"filter": "age > 18 & status == 'ok'"}],
-                      [{"derive": "S", "as": "S * 1"}, {"filter": "S < 99"}, evaluable]):
+                      [{"derive": "S", "as": "S * 1"}, {"filter": "S < 99"}, evaluable],
+                      [{"filter": "age > 18 & S != 'not done'"}]):
             result = self.analyse(config(prepare=steps), rows[:9] + [odd] + rows[9:])
             self.assertEqual(result["indices"]["g"]["trials"], clean)
             self.assertEqual([one["lines"] for one in result["input"]["dropped"]], [[11]])
