@@ -154,7 +154,8 @@ class FormsTest(TableTest):
             self.assertNotIn("lopsided_limits", warning_codes(result))
         result = self.analyse(self.config(**RATIOS), printed(table()), "--predict", "0.70 (0.68-1.85)")
         self.assertEqual(warning_codes(result), ["lopsided_limits"])
-        for text, words in ("30/200 vs 50/250", "hazard"), ("0.7, p<0.001", "bound"), ("0.7 (0.1)", "SE 0.12"):
+        for text, words in (("30/200 vs 50/250", "hazard"), ("0.7, p<0.001", "bound"),
+                            ("0.7 (0.1)", "SE 0.12")):
             self.assertIn(words, self.simrun("analyze", "a.json", "--predict", text, status=2).stderr)
 
     def test_joined_comparisons_have_the_variance_of_their_mean(self):
@@ -213,8 +214,8 @@ class SlipsTest(TableTest):
         labels = ["Smith 2019a", "Smith 2019b", "Study A", "Study B", "AVF2107g", "AVF2192g", "ARIA-1",
                   "ARIA-2",
                   "ARIA I", "ARIA II", "Lee [1]", "Lee [2]"]
-        others = ["Trial-A", "Trial-B", "Hepatitis A", "Hepatitis B", "ARIA (HER2+)", "ARIA (HER2-)", "ECHO 1.1",
-                  "ECHO 11", "Drug A vs placebo", "Drug B vs placebo", "Kim 2019", "Kim 2020"]
+        others = ["Trial-A", "Trial-B", "Hepatitis A", "Hepatitis B", "ARIA (HER2+)", "ARIA (HER2-)",
+                  "ECHO 1.1", "ECHO 11", "Drug A vs placebo", "Drug B vs placebo", "Kim 2019", "Kim 2020"]
         for names in labels, others:
             self.assert_strong(changed(table(), {j: {"trial": label} for j, label in enumerate(names)}))
 
@@ -227,7 +228,8 @@ class SlipsTest(TableTest):
         for again in rows[4], printed(table(), 3)[4]:
             self.assert_withheld("repeated_trial", [again | {"trial": "Author 2019"}, *rows], **RATIOS)
         narrower = "{:.2f} (90% CI {:.2f}-{:.2f})".format(*limits(table()[4], z=NormalDist().inv_cdf(0.95)))
-        self.assert_withheld("repeated_trial", [rows[4] | {"trial": "Author", "os": narrower}, *rows], **RATIOS)
+        self.assert_withheld("repeated_trial", [rows[4] | {"trial": "Author", "os": narrower}, *rows],
+                             **RATIOS)
         for name in "Trial-5", "Trial 5 (final analysis)", "Trial 5 update":
             self.assert_withheld("repeated_trial", changed(rows, {5: {"trial": name}}), **RATIOS)
         sized = [row | {"size": 1001 + 13 * j} for j, row in enumerate(rows)]
