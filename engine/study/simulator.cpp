@@ -117,8 +117,8 @@ void restore_effects(const IndexRecord& record, analysis::IndexResult& result) {
 // An added method can bring findings of its own. As in a fresh run, those of the truth come last.
 void add_findings(IndexRecord& record, const analysis::IndexResult& result) {
   record.causes = result.causes;
-  std::ranges::stable_partition(record.causes,
-                                [](Cause cause) { return !cause.name().starts_with("truth_"); });
+  std::stable_partition(record.causes.begin(), record.causes.end(),
+                        [](Cause cause) { return !cause.name().starts_with("truth_"); });
 }
 
 // Where the other study's records hold this answer.
