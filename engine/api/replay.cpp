@@ -79,6 +79,20 @@ void take_revised_results(const study::Study& study, const study::Replicate& fre
   }
 }
 
+// Another build may reach a truth by other points. Returns whether any differed, but only within its error.
+bool take_truths_that_agree(const study::Replicate& fresh, study::Replicate& stored) {
+  bool took_any = false;
+  for (std::size_t i = 0; i < stored.indices.size(); ++i) {
+    const study::Truth& now = fresh.indices[i].truth;
+    study::Truth& before = stored.indices[i].truth;
+    const double difference = std::abs(now.rho - before.rho);
+    if (!(difference > 0 && difference <= 4 * std::hypot(now.error, before.error))) continue;
+    before = now;
+    took_any = true;
+  }
+  return took_any;
+}
+
 void compare_with_stored(const store::Results& results, output::Replay& replay) {
   using enum output::Replay::Match;
   auto stored = results.find(replay.replicate.cell, replay.replicate.number);
@@ -89,6 +103,9 @@ void compare_with_stored(const store::Results& results, output::Replay& replay) 
     replay.other_builds.push_back(
         fmt::format("simrun {} (commit {}, --simd {})", build.version, build.commit, build.cpu_target));
   }
+  const bool truth_moved = !replay.other_builds.empty() && take_truths_that_agree(replay.replicate, *stored);
+  if (truth_moved)
+    replay.reasons.emplace_back("a true rho differs within its numerical error, which is not counted");
   replay.largest_difference = largest_difference(*stored, replay.replicate);
   // Other builds may know other causes.
   const auto causes = &study::IndexRecord::causes;
@@ -96,7 +113,7 @@ void compare_with_stored(const store::Results& results, output::Replay& replay) 
       !std::ranges::equal(stored->indices, replay.replicate.indices, {}, causes, causes))
     replay.largest_difference = kInfinity;
   const bool excused = !replay.other_builds.empty() && replay.largest_difference <= kAgreement;
-  replay.match = replay.largest_difference == 0 ? exact : excused ? agrees : differs;
+  replay.match = replay.largest_difference == 0 && !truth_moved ? exact : excused ? agrees : differs;
   const study::Study& study = results.study();
   if (const auto note = store::older_fit_note(study, results.builds()); note && replay.match != exact)
     replay.reasons.push_back(*note);

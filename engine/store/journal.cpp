@@ -144,7 +144,7 @@ void code_replicate(Coder& code, MaybeConstReplicate& replicate, Detail detail, 
   code.count(replicate.indices);
   for (auto& index : replicate.indices) {
     code(index.truth.rho, index.truth.error, index.weights, index.cv_risk);
-    if (with_moments) code(index.truth.moments, index.truth.moment_errors);
+    if (with_moments) code(index.truth.moments, index.truth.moment_errors, index.truth.shared_error);
     code.count(index.estimates);
     for (auto& given : index.estimates) code(given.estimate, given.se, given.lower, given.upper, given.cause);
     code.count(index.causes);

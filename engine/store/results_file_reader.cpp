@@ -127,6 +127,7 @@ class ResultsFile final : public Source {
     std::size_t column = 0;
     for (double& value : values) moments_->column(column++).get(row, value);
     for (double& value : truth.moment_errors.lower) moments_->column(column++).get(row, value);
+    moments_->column(column).get(row, truth.shared_error);
     truth.moments = study::FiveMoments::from(values);
   }
 

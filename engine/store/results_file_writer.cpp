@@ -101,6 +101,7 @@ class ReplicateTables {
       std::size_t column = kKeyColumns;
       for (const double value : record.truth.moments.values()) moments_.column(column++).put(value);
       for (const double value : record.truth.moment_errors.lower) moments_.column(column++).put(value);
+      moments_.column(column).put(record.truth.shared_error);
       const std::vector<study::TrueValue> truths = study::true_values(study_, record.truth);
       for (std::size_t k = 0; k < study_.answers.size(); ++k) {
         const study::Answer answer = study_.answers[k];
@@ -211,13 +212,14 @@ std::vector<hdf5::Field> moment_fields() {
     for (std::size_t j = 0; j <= i; ++j)
       fields.push_back(hdf5::numbers(fmt::format("error.{}.{}", names[i], names[j])));
   }
+  fields.push_back(hdf5::numbers("shared_mcse"));
   return fields;
 }
 
 double stored_bytes(const study::Study& study, const study::Cell& cell) {
   std::size_t numbers = 0;
   for (const analysis::IndexSpec& index : study.pipeline.indices) {
-    numbers += 22 + 6 * study.answers.size() + 5 * cell.trials + 2 * candidate_count(index);
+    numbers += 23 + 6 * study.answers.size() + 5 * cell.trials + 2 * candidate_count(index);
   }
   return static_cast<double>(numbers * sizeof(double));
 }

@@ -85,11 +85,14 @@ TrueValue value_at(const Estimand& estimand, const FiveMoments& moments, const M
 }
 
 TrueValue true_value(const Estimand& estimand, const Truth& truth) {
-  if (&estimand == &kEstimands.front()) return {truth.rho, truth.error};
-  if (!estimand.of_rho_alone) return value_at(estimand, truth.moments, truth.moment_errors);
-  MomentErrors errors;
-  errors.add({0, 0, 0, 0, truth.error});
-  return value_at(estimand, {0, 0, 1, 1, truth.rho}, errors);
+  if (&estimand == &kEstimands.front()) return {truth.rho, truth.error, truth.shared_error};
+  MomentErrors of_rho;
+  of_rho.add({0, 0, 0, 0, truth.error});
+  TrueValue found = estimand.of_rho_alone ? value_at(estimand, {0, 0, 1, 1, truth.rho}, of_rho)
+                                          : value_at(estimand, truth.moments, truth.moment_errors);
+  // Only rho's shared part is kept, so the others are given the same share.
+  if (truth.shared_error > 0) found.shared = found.error * truth.shared_error / truth.error;
+  return found;
 }
 
 bool lacks_moments(Estimands wanted, const Truth& truth) {

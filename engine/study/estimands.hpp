@@ -28,6 +28,7 @@ const Estimand* find_estimand(std::string_view name);
 struct TrueValue {
   double value = kNaN;
   double error = kNaN;  // as a standard error
+  double shared = 0;    // the part of it that other replicates of a fitted index have too
 };
 
 // The estimand at these moments, with the error that theirs give it.

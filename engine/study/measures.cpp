@@ -106,11 +106,12 @@ double term_at(const MeasureRule& rule, const Series& series, std::size_t replic
   return rule.term(series.estimates[replicate], series.truths[replicate]);
 }
 
-// How far one standard error of a shared truth moves a replicate's term.
+// How far one standard error of what the truths share moves a replicate's term.
 double truth_shift_at(const MeasureRule& rule, const Series& series, std::size_t replicate) {
   const TrueValue& truth = series.truths[replicate];
-  if (!series.shared_truth || !rule.slope || !std::isfinite(truth.error)) return 0;
-  return rule.slope(series.estimates[replicate], truth) * truth.error;
+  const double shared = series.shared_truth ? truth.error : truth.shared;
+  if (!rule.slope || shared == 0 || !std::isfinite(shared)) return 0;
+  return rule.slope(series.estimates[replicate], truth) * shared;
 }
 
 // The part of the truth's variance over replicates that is numerical error.
@@ -118,7 +119,7 @@ Statistic truth_noise_share(const Series& series, std::span<const double> truths
   std::vector<double> noise;
   noise.reserve(truths.size());
   for (const TrueValue& truth : series.truths) {
-    if (std::isfinite(truth.value)) noise.push_back(square(truth.error));
+    if (std::isfinite(truth.value)) noise.push_back(square(truth.error) - square(truth.shared));
   }
   return variance_ratio_of(noise, truths);
 }

@@ -20,6 +20,8 @@ namespace {
 
 // With no index to fit, trials are simulated about this many rows at a time, which the second cache holds.
 constexpr std::size_t kBatchRows = 4096;
+// A reference costs about as much as this many truths without one, so a shorter study is better off without.
+constexpr std::size_t kReplicatesWithoutReference = 4;
 
 // Keys come from values, never from labels or positions, so that editing a design changes no other cell.
 random::Key setting_key(const Study& study, const Cell& cell) {
@@ -28,8 +30,12 @@ random::Key setting_key(const Study& study, const Cell& cell) {
   return key;
 }
 
+random::Key cell_key(const Study& study, const Cell& cell) {
+  return setting_key(study, cell).child(cell.trials).child(cell.trial_size);
+}
+
 random::Key replicate_key(const Study& study, const Cell& cell, std::size_t number) {
-  return setting_key(study, cell).child(cell.trials).child(cell.trial_size).child(number);
+  return cell_key(study, cell).child(number);
 }
 
 template <class T>
@@ -143,6 +149,16 @@ JudgedTruth Simulator::column_truth(const Cell& cell, const analysis::IndexSpec&
   return truths_.of_column(cell, index, setting_key(study_, cell).child("fixed truth"));
 }
 
+// All indices meet the same fresh trials, which sharpens their comparison.
+JudgedTruth Simulator::fit_truth(const Cell& cell, std::size_t number, const analysis::IndexSpec& index,
+                                 const learners::FittedIndex& fit) const {
+  const Reference* reference =
+      number < kReplicatesWithoutReference
+          ? nullptr
+          : truths_.reference(cell, index, cell_key(study_, cell).child("reference"));
+  return truths_.of_fit(cell, index, fit, replicate_key(study_, cell, number).child("truth"), reference);
+}
+
 Trained Simulator::trained(std::size_t cell_number, std::size_t number) const {
   const Cell& cell = study_.cells[cell_number];
   return train_indices(study_, cell, replicate_key(study_, cell, number).child("training"),
@@ -187,9 +203,8 @@ Replicate Simulator::run(std::size_t cell_number, std::size_t number,
     IndexRecord& record = replicate.indices.emplace_back(as_record(index, results[i], cell.trials));
     record.estimates = std::move(estimates);
     if (!index.column() && fit == nullptr) continue;
-    // All indices meet the same fresh trials, which sharpens their comparison.
     const JudgedTruth judged =
-        index.column() ? column_truth(cell, index) : truths_.of_fit(cell, index, *fit, key.child("truth"));
+        index.column() ? column_truth(cell, index) : fit_truth(cell, number, index, *fit);
     record.truth = judged.truth;
     add_causes(record.causes, judged.causes);
   }
@@ -229,10 +244,8 @@ void Simulator::add_moments(Replicate& replicate) const {
     if (!index.column() && !may_improve && !lacks_moments(study_.estimands, stored)) continue;
     if (!index.column() && results.empty()) results = effects_in(replicate.cell, replicate.number, false);
     if (!index.column() && results[i].target() == nullptr) continue;
-    const JudgedTruth found =
-        index.column() ? column_truth(cell, index)
-                       : truths_.of_fit(cell, index, *results[i].target(),
-                                        replicate_key(study_, cell, replicate.number).child("truth"));
+    const JudgedTruth found = index.column() ? column_truth(cell, index)
+                                             : fit_truth(cell, replicate.number, index, *results[i].target());
     stored.moments = found.truth.moments;
     stored.moment_errors = found.truth.moment_errors;
     add_causes(replicate.indices[i].causes, found.causes);

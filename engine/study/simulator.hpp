@@ -47,6 +47,8 @@ class Simulator {
                                                 bool with_evidence) const;
   void add_moments(Replicate& replicate) const;
   JudgedTruth column_truth(const Cell& cell, const analysis::IndexSpec& index) const;
+  JudgedTruth fit_truth(const Cell& cell, std::size_t number, const analysis::IndexSpec& index,
+                        const learners::FittedIndex& fit) const;
 
   const Study& study_;
   mutable Truths truths_;

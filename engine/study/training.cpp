@@ -5,7 +5,6 @@
 #include "study/participants.hpp"
 
 namespace simrun::study {
-namespace {
 
 learners::FittedIndex fit_elsewhere(const Study& study, const analysis::IndexSpec& index, const Cell& cell,
                                     random::Key data_key, random::Key pipeline_key) {
@@ -17,8 +16,6 @@ learners::FittedIndex fit_elsewhere(const Study& study, const analysis::IndexSpe
   const analysis::Cohort cohort(trials, required_columns(index, alone.effects_of(index)));
   return fit_index(cohort.trials(), index, pipeline_key);
 }
-
-}  // namespace
 
 Cell training_cell(const Training& training, Cell cell) {
   cell.trials = training.trials;

@@ -18,6 +18,10 @@ struct Trained {
 // All indices meet the same training trials, as far as their numbers and sizes allow.
 Trained train_indices(const Study& study, const Cell& cell, random::Key data_key, random::Key pipeline_key);
 
+// On trials of this cell that are drawn from `data_key`. Throws a NumericalError if the fit fails.
+learners::FittedIndex fit_elsewhere(const Study& study, const analysis::IndexSpec& index, const Cell& cell,
+                                    random::Key data_key, random::Key pipeline_key);
+
 // The cell from which an index's training trials come.
 Cell training_cell(const Training& training, Cell cell);
 

@@ -72,6 +72,8 @@ struct Truth {
   // rho is undefined.
   FiveMoments moments = {};
   MomentErrors moment_errors = {};
+  // The part of `error` that comes from a reference index, and so is the same in the cell's other replicates.
+  double shared_error = 0;
 };
 
 }  // namespace simrun::study

@@ -17,10 +17,14 @@ std::vector<formula::Input> index_inputs(const Scenario& scenario) {
 
 }  // namespace
 
-Integrand::Integrand(const TruthRequest& request)
+Integrand::Integrand(const TruthRequest& request, const learners::FittedIndex* reference)
     : request(request),
       evaluator(request.index, index_inputs(request.scenario)),
       wanted(learners::columns_read(request.index)) {
+  if (reference != nullptr) {
+    this->reference.emplace(*reference, index_inputs(request.scenario));
+    append_new(wanted, learners::columns_read(*reference));
+  }
   reads_control_risk = std::erase(wanted, analysis::kControlRiskLogit) > 0;
   const std::vector<std::string> offered = request.scenario.columns();
   const auto want = [&](const std::string& name) -> std::size_t {

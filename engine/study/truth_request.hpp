@@ -24,12 +24,14 @@ struct TruthRequest {
 
 // Threads may share one. The request must outlive it.
 struct Integrand {
-  explicit Integrand(const TruthRequest& request);
+  // A `reference` is a second index, to be integrated over the same participants.
+  explicit Integrand(const TruthRequest& request, const learners::FittedIndex* reference = nullptr);
 
   bool has_hazard_ratio() const { return index_time || outcome_time; }
 
   const TruthRequest& request;
   learners::Evaluator evaluator;  // of the scenario's columns, and then control_risk_logit
+  std::optional<learners::Evaluator> reference;
   std::vector<std::string> wanted;
   bool reads_control_risk = false;
   // Positions among the scenario's columns. An effect has a time only if it is a hazard ratio.

@@ -4,8 +4,9 @@
 #include <stdexcept>
 
 #include "core/context.hpp"
+#include "core/error.hpp"
 #include "study/monte_carlo_truth.hpp"
-#include "study/quasi/quasi_truth.hpp"
+#include "study/training.hpp"
 
 namespace simrun::study {
 namespace {
@@ -14,8 +15,9 @@ namespace {
 // has about 0.005, and up to 0.015 where rho is near zero.
 constexpr double kLargeMonteCarloError = 0.02;
 constexpr double kLargeQuadratureError = 0.002;
-// A column's truth is found only once, so it may take this many times a fit's participants.
-constexpr double kColumnAllowance = 8;
+// The truth of a column or a reference is found only once, so it may take this many times a fit's
+// participants.
+constexpr double kOnceAllowance = 8;
 
 JudgedTruth judged(Truth truth, Estimands wanted, double limit) {
   std::vector<Cause> causes;
@@ -43,8 +45,26 @@ JudgedTruth column_truth(const TruthSpec& spec, const TruthRequest& request, con
   const double target = spec.method == TruthMethod::monte_carlo ? spec.fixed_mcse : spec.mcse;
   if (const auto exact = request.scenario.exact_truth(column, request.contrasts))
     return judged(*exact, request.estimands, target);
-  const double most_rows = kColumnAllowance * static_cast<double>(spec.max_participants);
+  const double most_rows = kOnceAllowance * static_cast<double>(spec.max_participants);
   return judged(quasi_monte_carlo_truth(request, target, most_rows), request.estimands, target);
+}
+
+std::optional<Reference> find_reference(const Study& study, const Cell& cell,
+                                        const analysis::IndexSpec& index, random::Key key) {
+  const auto training = study.training.find(index.name);
+  const Cell fitted_on = training != study.training.end() ? training_cell(training->second, cell) : cell;
+  const auto fit = [&](random::Key own) {
+    return fit_elsewhere(study, index, fitted_on, own.child("data"), own.child("pipeline"));
+  };
+  try {
+    const learners::FittedIndex reference = fit(key.child(0)), another = fit(key.child(1));
+    const StageTimer timer(Stage::truth);
+    return worthwhile_reference(request_for(study, cell, index, reference, key.child("truth")), another,
+                                study.truth.mcse,
+                                kOnceAllowance * static_cast<double>(study.truth.max_participants));
+  } catch (const NumericalError&) {
+    return std::nullopt;
+  }
 }
 
 }  // namespace
@@ -67,14 +87,16 @@ JudgedTruth Truths::of_column(const Cell& cell, const analysis::IndexSpec& index
 }
 
 JudgedTruth Truths::of_fit(const Cell& cell, const analysis::IndexSpec& index,
-                           const learners::FittedIndex& fit, random::Key key) const {
+                           const learners::FittedIndex& fit, random::Key key,
+                           const Reference* reference) const {
   const StageTimer timer(Stage::truth);
   const TruthSpec& spec = study_.truth;
   const TruthRequest request = request_for(study_, cell, index, fit, key);
   switch (spec.method) {
     case TruthMethod::quasi_monte_carlo:
-      return judged(quasi_monte_carlo_truth(request, spec.mcse, static_cast<double>(spec.max_participants)),
-                    request.estimands, spec.mcse);
+      return judged(
+          quasi_monte_carlo_truth(request, spec.mcse, static_cast<double>(spec.max_participants), reference),
+          request.estimands, spec.mcse);
     case TruthMethod::monte_carlo:
       return judged(monte_carlo_truth(request, spec.trials, spec.trial_size), request.estimands,
                     kLargeMonteCarloError);
@@ -83,6 +105,18 @@ JudgedTruth Truths::of_fit(const Cell& cell, const analysis::IndexSpec& index,
                     kLargeQuadratureError);
   }
   throw std::logic_error("no such method for the truth");
+}
+
+const Reference* Truths::reference(const Cell& cell, const analysis::IndexSpec& index, random::Key key) {
+  if (study_.truth.method != TruthMethod::quasi_monte_carlo || index.learner() == nullptr) return nullptr;
+  ReferenceSlot& shared = [&]() -> ReferenceSlot& {
+    const std::scoped_lock lock(mutex_);
+    return references_[{&cell, &index}];
+  }();
+  const std::scoped_lock lock(shared.mutex);
+  if (!shared.was_sought) shared.value = find_reference(study_, cell, index, key);
+  shared.was_sought = true;
+  return shared.value ? &*shared.value : nullptr;
 }
 
 void Truths::remember(const Replicate& replicate) {

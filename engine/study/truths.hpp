@@ -8,6 +8,7 @@
 #include <utility>
 #include <vector>
 
+#include "study/quasi/quasi_truth.hpp"
 #include "study/replicate.hpp"
 #include "study/study.hpp"
 
@@ -26,7 +27,10 @@ class Truths {
   // The same in all replicates and for all N and n, so the first thread to ask finds it for all.
   JudgedTruth of_column(const Cell& cell, const analysis::IndexSpec& index, random::Key key);
   JudgedTruth of_fit(const Cell& cell, const analysis::IndexSpec& index, const learners::FittedIndex& fit,
-                     random::Key key) const;
+                     random::Key key, const Reference* reference) const;
+  // For the fits of this index in this cell, from trials of its own; null if it would not help. The first
+  // thread to ask finds it for all.
+  const Reference* reference(const Cell& cell, const analysis::IndexSpec& index, random::Key key);
 
   // Takes the columns' truths from a stored replicate, where its setting has none yet and they serve the
   // study's estimands.
@@ -40,11 +44,18 @@ class Truths {
     std::optional<JudgedTruth> value;
   };
 
+  struct ReferenceSlot {
+    std::mutex mutex;
+    bool was_sought = false;
+    std::optional<Reference> value;
+  };
+
   Slot& slot(const Cell& cell, const analysis::IndexSpec& index);
 
   const Study& study_;
   std::mutex mutex_;
   std::map<std::pair<const Scenario*, const analysis::IndexSpec*>, Slot> slots_;
+  std::map<std::pair<const Cell*, const analysis::IndexSpec*>, ReferenceSlot> references_;
 };
 
 }  // namespace simrun::study

@@ -124,11 +124,12 @@ def reml_values(earlier: Path) -> None:
 
 
 def vaccine(earlier: Path) -> None:
-    def compare(name: str, target: float, config: Config) -> None:
-        speed_up(name, target, *in_turns(lambda: run_study(config, 40, program=earlier)[0].seconds / 40,
-                                         lambda: run_study(config, 40)[0].seconds / 40))
-    compare("A replicate of the custom vaccine study", 1.5, middle_cell("custom-vaccine"))
-    compare("A replicate of the paper's vaccine study", 1, middle_cell("vaccine"))
+    def compare(name: str, target: float, config: Config, count: int) -> None:
+        speed_up(name, target, *in_turns(lambda: run_study(config, count, program=earlier)[0].seconds / count,
+                                         lambda: run_study(config, count)[0].seconds / count))
+    # Nearly the study's own number, since a cell's replicates share the cost of its reference index.
+    compare("A replicate of the custom vaccine study", 1.5, middle_cell("custom-vaccine"), 400)
+    compare("A replicate of the paper's vaccine study", 1, middle_cell("vaccine"), 40)
 
 
 def columns(earlier: Path, folder: Path) -> None:

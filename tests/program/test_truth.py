@@ -1,7 +1,8 @@
-"""Quadrature against Monte Carlo truth for the same fitted indices. The two share only the fit."""
+"""The truth methods against each other for the same fitted indices. They share only the fit."""
 import csv
 import io
 import json
+import math
 import unittest
 
 from harness import ROOT, ProgramTest
@@ -43,6 +44,43 @@ class TruthTest(ProgramTest):
 
     def test_linear_index_with_other_parameters(self):
         self.compare("proof-of-concept", PROOF)
+
+
+class ReferenceTest(ProgramTest):
+    STUDY = {"replicates": 8, "scenario": {"type": "vaccine"}, "design": {"trials": 6, "trial_size": 2000},
+             "indices": {"g": {"learner": {"type": "glm", "family": "binomial",
+                                           "formula": "S * X3 + X1 + X2"}}},
+             "effects": {"estimator": "means", "contrast": "log_ratio"}, "inference": {"methods": ["wald"]}}
+
+    def run_study(self, name, *options, **changes):
+        self.simrun("run", self.write(f"{name}.json", self.STUDY | changes), "--out", f"{name}.h5", *options)
+        return self.table("export", f"{name}.h5")
+
+    def test_the_three_methods_agree_on_every_estimand(self):
+        estimands = ["rho", "r_squared", "slope", "intercept", "residual_sd"]
+        exact = self.run_study("exact", estimands=estimands, truth={"method": "quadrature"})
+        self.assertEqual(len(exact), 8 * len(estimands))
+        simulated = {"method": "monte_carlo", "trials": 1500, "trial_size": 10000}
+        for truth, largest_error in ({}, 0.002), (simulated, 0.03):
+            rows = self.run_study("other", "--overwrite", estimands=estimands, truth=truth)
+            for right, found in zip(exact, rows, strict=True):
+                error = math.hypot(float(right["truth_mcse"]), float(found["truth_mcse"]))
+                self.assertLess(error, largest_error, found)
+                self.assertLess(abs(float(found["truth"]) - float(right["truth"])), 4 * error, found)
+
+    def test_later_replicates_share_an_error_however_the_study_is_run(self):
+        whole = self.run_study("whole", "--threads", 2)
+        self.run_study("resumed", "--replicates", 6, "--threads", 1)
+        self.assertEqual(self.run_study("resumed"), whole)
+        self.assertIn("exactly", self.simrun("replay", "whole.h5", "--cell", 0, "--replicate", 7).stdout)
+        with_slope = self.run_study("slope", estimands=["rho", "slope"])
+        self.assertEqual([row for row in with_slope if row["estimand"] == "rho"], whole)
+        self.assertEqual(self.run_study("whole", estimands=["rho", "slope"]), with_slope)
+
+        summary = {row["measure"]: row for row in self.table("summary", "resumed.h5", "--format", "csv")}
+        if_independent = float(summary["sd_truth"]["value"]) / math.sqrt(8)
+        shared = math.sqrt(float(summary["mean_truth"]["mcse"]) ** 2 - if_independent ** 2)
+        self.assertTrue(1e-5 < shared < 0.0005 / 3, shared)
 
 
 if __name__ == "__main__":

@@ -33,6 +33,7 @@ study::Replicate invented_replicate(std::size_t cell, std::size_t number) {
     index.truth = {next(), next()};
     index.truth.moments = {next(), next(), next(), next(), next()};
     for (double& error : index.truth.moment_errors.lower) error = next();
+    index.truth.shared_error = next();
     index.estimates = {{next(), next(), next(), next()},
                        {next(), kNaN, -kInfinity, next(), Cause::stored("of_a_later_release")}};
     index.trials.resize(cell == 0 ? 3 : 5);

@@ -141,6 +141,27 @@ TEST(Measures, MonteCarloErrorsMatchTheSpreadOverStudies) {
   for (const auto& [name, ratio] : ratios) EXPECT_NEAR(ratio, 1, kRatioBound) << name;
 }
 
+TEST(Measures, AllowForThePartOfTheTruthsErrorThatReplicatesShare) {
+  constexpr double kOwn = 0.03, kShared = 0.04;
+  std::mt19937_64 generator(3);
+  std::normal_distribution<double> normal;
+  RunningMean values, stated, noise_shares;
+  for (int study = 0; study < 1000; ++study) {
+    const double shared = 0.5 + kShared * normal(generator);
+    Sample sample;
+    for (int i = 0; i < 100; ++i) {
+      sample.estimates.push_back({0.5, 0.1, 0.3, 0.7});
+      sample.truths.push_back({shared + kOwn * normal(generator), std::hypot(kOwn, kShared), kShared});
+    }
+    const auto measures = by_name(all_measures(sample.series(), {}));
+    values.add(measures.at("mean_truth").value);
+    stated.add(square(measures.at("mean_truth").mcse));
+    noise_shares.add(measures.at("truth_noise_share").value);
+  }
+  EXPECT_NEAR(std::sqrt(stated.mean() / values.variance()), 1, kRatioBound);
+  EXPECT_NEAR(noise_shares.mean(), 1, 0.04);
+}
+
 // With lognormal values and 100 replicates these errors are often far too small.
 TEST(Measures, ASpreadsErrorHoldsOrIsMarkedAsDoubtful) {
   std::mt19937_64 generator(5);

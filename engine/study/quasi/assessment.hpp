@@ -1,6 +1,7 @@
 // From the scrambles' sums to the truth and its error.
 #pragma once
 
+#include <optional>
 #include <span>
 
 #include "study/quasi/scramble_sums.hpp"
@@ -19,6 +20,14 @@ struct Assessment {
   MomentErrors participants_errors = {};
 };
 
-Assessment assess(std::span<const ScrambleSums> scrambles, effects::Contrasts contrasts);
+// A reference index's sums at the same points, and its truth as found by much more work.
+struct ReferenceSums {
+  std::span<const ScrambleSums> scrambles;
+  const Truth& known;
+};
+
+// With a reference, the points' error in its moments is taken out of the index's.
+Assessment assess(std::span<const ScrambleSums> scrambles, effects::Contrasts contrasts,
+                  const std::optional<ReferenceSums>& reference = std::nullopt);
 
 }  // namespace simrun::study::quasi

@@ -15,17 +15,17 @@ struct ScrambleSums {
   struct Trial {
     double weight;
     TrueEffects effects;
+    Halved reference_alpha = {};  // if there is a reference index
 
     // What it adds to the variance of an effect that has this mean.
     double spread(Effect effect, double mean) const { return weight * square(effects[effect].value - mean); }
   };
 
+  static constexpr std::size_t kFirstTrials = 512;
   static constexpr std::size_t kExtremes = 32;
 
-  // Of trials first, ..., first + count - 1, where `count` is a multiple of simd::kRowStep up to a block.
-  static ScrambleSums over(TrialIntegrator& integrator, std::uint32_t first, std::size_t count,
-                           std::size_t coordinates);
-
+  // Adds a trial with finite effects, and with this number in its scramble, to all but `count` and `gram`.
+  void keep(const Trial& trial, std::size_t number);
   void add(const ScrambleSums& later);
 
   // The number of the quadratic's terms. The first of them is 1.
@@ -38,8 +38,8 @@ struct ScrambleSums {
   Eigen::Vector3d noise = Eigen::Vector3d::Zero();  // products: alpha's, beta's and both
   Eigen::Vector2d noise_fourth = Eigen::Vector2d::Zero();
   Eigen::Vector2d rounding_squares = Eigen::Vector2d::Zero();
-  std::vector<Trial> first_trials;
-  // For each effect, the kExtremes trials that add the most to its variance.
+  std::vector<Trial> first_trials;  // those kept of a scramble's first kFirstTrials
+  // For each effect, the trials that add the most to its variance. add() cuts them to kExtremes.
   std::array<std::vector<Trial>, 2> extremes;
 
  private:

@@ -1,14 +1,16 @@
 #include "study/quasi/sweep.hpp"
 
 #include <algorithm>
+#include <vector>
 
 #include "core/error.hpp"
 #include "core/parallel.hpp"
+#include "study/quasi/batch.hpp"
 
 namespace simrun::study::quasi {
 
-Sweep::Sweep(const Integrand& integrand, std::size_t half)
-    : integrand_(integrand), key_(integrand.request.key.child(half)), half_(half), sums_(kScrambles) {
+Sweep::Sweep(const Integrand& integrand, std::size_t half, std::size_t at_once)
+    : integrand_(integrand), key_(integrand.request.key.child(half)), half_(half), at_once_(at_once) {
   random::TrialPoint point(key_);
   const std::unique_ptr<Sampler> sampler = integrand.request.scenario.truth_sampler(integrand.wanted);
   sampler->seed({key_, &point});
@@ -22,17 +24,23 @@ Sweep::Sweep(const Integrand& integrand, std::size_t half)
 
 void Sweep::extend_to(std::size_t trials) {
   constexpr std::size_t kBatchesHeld = 256;
+  const bool with_reference = integrand_.reference.has_value();
   while (trials_ < trials) {
-    const std::size_t more = std::min(trials - trials_, kTrialsAtOnce * (kBatchesHeld / kScrambles));
-    std::vector<ScrambleSums> batches(more / kTrialsAtOnce * kScrambles);
-    parallel_for(batches.size(), [&](std::size_t batch) {
-      const random::Key scramble = key_.child(batch % kScrambles);
-      const std::size_t first = trials_ + batch / kScrambles * kTrialsAtOnce;
+    const std::size_t more = std::min(trials - trials_, at_once_ * (kBatchesHeld / kScrambles));
+    const std::size_t batches = more / at_once_ * kScrambles;
+    std::vector<ScrambleSums> of_index(batches), of_reference(with_reference ? batches : 0);
+    parallel_for(batches, [&](std::size_t k) {
+      const random::Key scramble = key_.child(k % kScrambles);
+      const std::size_t first = trials_ + k / kScrambles * at_once_;
       TrialIntegrator integrator(integrand_, scramble.child("trials"), scramble.child(first), half_);
-      batches[batch] = ScrambleSums::over(integrator, first, kTrialsAtOnce, coordinates_);
+      Batch batch(integrator, first, at_once_, coordinates_, with_reference);
+      of_index[k] = batch.sums_of_index();
+      if (with_reference) of_reference[k] = batch.sums_of_reference();
     });
-    for (std::size_t batch = 0; batch < batches.size(); ++batch)
-      sums_[batch % kScrambles].add(batches[batch]);
+    for (std::size_t k = 0; k < batches; ++k) {
+      sums_[k % kScrambles].add(of_index[k]);
+      if (with_reference) reference_sums_[k % kScrambles].add(of_reference[k]);
+    }
     trials_ += more;
   }
 }

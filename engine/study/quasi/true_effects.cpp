@@ -107,6 +107,7 @@ struct TrialIntegrator::State {
         points(participants.child("net"), half),
         sampler(integrand.request.scenario.truth_sampler(integrand.wanted)),
         index(integrand.request.contrasts.index),
+        reference(integrand.request.contrasts.index),
         outcome(integrand.request.contrasts.outcome) {
     sampler->seed({participants, &trial_point, &points});
   }
@@ -135,18 +136,21 @@ struct TrialIntegrator::State {
     const auto times = [&](std::optional<std::size_t> column) { return column ? block[*column] : nullptr; };
     index.add(treated, std::span(g).first(rows), times(integrand.index_time));
     outcome.add(treated, {block[integrand.outcome], rows}, times(integrand.outcome_time));
+    if (!integrand.reference) return;
+    integrand.reference->run(columns, std::span(g).first(rows));
+    reference.add(treated, std::span(g).first(rows), nullptr);
   }
 
   TrueEffects integrate_next(random::Key key) {
     sampler->next_trial(trial_size);
     if (integrand.reads_control_risk) find_control_risk(key);
-    index.clear();
-    outcome.clear();
+    for (EffectSums* sums : {&index, &reference, &outcome}) sums->clear();
     for (std::size_t block = 0; block < points.blocks(); ++block) {
       points.start_block(key, block);
       for (const bool treated : {true, false}) add_block(treated);
     }
-    return {index.effect(), outcome.effect(), index.rounding(), outcome.rounding()};
+    beta = outcome.effect();
+    return {index.effect(), beta, index.rounding(), outcome.rounding()};
   }
 
   alignas(64) std::array<float, simd::kBlock> g;
@@ -159,7 +163,9 @@ struct TrialIntegrator::State {
   std::unique_ptr<Sampler> sampler;
   std::vector<const float*> columns;
   EffectSums index;
+  EffectSums reference;
   EffectSums outcome;
+  Halved beta;  // of the last trial
 };
 
 TrialIntegrator::TrialIntegrator(const Integrand& integrand, random::Key scramble, random::Key participants,
@@ -181,6 +187,10 @@ TrueEffects TrialIntegrator::integrate(std::uint32_t trial) {
 TrueEffects TrialIntegrator::integrate_drawn(random::Key trial) {
   state_->sampler->seed({trial, nullptr, &state_->points});
   return state_->integrate_next(trial.child("points"));
+}
+
+TrueEffects TrialIntegrator::of_reference() {
+  return {state_->reference.effect(), state_->beta, state_->reference.rounding(), state_->outcome.rounding()};
 }
 
 random::TrialPoint& TrialIntegrator::point() { return state_->trial_point; }

@@ -44,6 +44,8 @@ class TrialIntegrator {
   TrueEffects integrate(std::uint32_t trial);
   // Of the trial that a sampler draws first when it is seeded with this key.
   TrueEffects integrate_drawn(random::Key trial);
+  // Of the trial that was last integrated, with the integrand's reference in place of its index.
+  TrueEffects of_reference();
   // Of the last trial of the sequence.
   random::TrialPoint& point();
 
