@@ -30,7 +30,8 @@ def speed_up(name: str, target: float, before: float, now: float) -> None:
     row(name, f"{before:.3g} s", f"{now:.3g} s", f"{before / now:.2f} times as fast", f"At least {target}")
 
 
-def growth(name: str, target: float, earlier: Path, seconds: Callable[[Path, int], float], pairs: int) -> None:
+def growth(name: str, target: float, earlier: Path, seconds: Callable[[Path, int], float],
+           pairs: int) -> None:
     """`seconds` takes the program and the multiple of the size."""
     before = seconds(earlier, 10) / seconds(earlier, 1)
     small, large = in_turns(lambda: seconds(SIMRUN, 1), lambda: seconds(SIMRUN, 10), pairs=pairs)
@@ -47,12 +48,13 @@ def stage_seconds(program: Path, config: Config, replicates: int, stage: str) ->
 
 def one_fit(learner: Config, rows: int, columns: int, outcome: str) -> Config:
     """A study that fits the learner once in each replicate, and does little else."""
-    return {"seed": 1, "replicates": 1, "design": {"trials": 12, "trial_size": rows // 12}, "scenario": {
-        "type": "custom", "trial": ["boost ~ normal(0, 0.3)"],
-        "participant": ["X1 ~ normal(boost * Z, 1)", f"columns(X2, X{columns}) ~ normal(0, 1)",
-                        "eta = X1 + max(X2, 0) * (X3 > 0) - X4 / 2", f"Y ~ {outcome}"]},
-        "indices": {"g": {"learner": learner | {"formula": f"columns(X1, X{columns})"}, "cross_fit": False}},
-        "inference": {"methods": ["wald"]}, "truth": {"method": "monte_carlo", "trials": 10, "trial_size": 100}}
+    participant = ["X1 ~ normal(boost * Z, 1)", f"columns(X2, X{columns}) ~ normal(0, 1)",
+                   "eta = X1 + max(X2, 0) * (X3 > 0) - X4 / 2", f"Y ~ {outcome}"]
+    index = {"learner": learner | {"formula": f"columns(X1, X{columns})"}, "cross_fit": False}
+    return {"seed": 1, "replicates": 1, "design": {"trials": 12, "trial_size": rows // 12},
+            "scenario": {"type": "custom", "trial": ["boost ~ normal(0, 0.3)"], "participant": participant},
+            "indices": {"g": index}, "inference": {"methods": ["wald"]},
+            "truth": {"method": "monte_carlo", "trials": 10, "trial_size": 100}}
 
 
 def analysis_seconds(program: Path, config: Config, folder: Path) -> float:
@@ -112,13 +114,16 @@ def reml(earlier: Path) -> None:
 def reml_values(earlier: Path) -> None:
     """One seed gives both programs the same 10,000 data sets."""
     config = example("planning") | {"inference": {"methods": ["reml"]}}
-    config["design"] = {"sd_direct": [0, 0.05, 0.15, 0.4, 1.5], "trials": [4, 6, 12, 24], "trial_size": [70, 500]}
+    config["design"] = {"sd_direct": [0, 0.05, 0.15, 0.4, 1.5], "trials": [4, 6, 12, 24],
+                        "trial_size": [70, 500]}
     del config["planning"]
 
     def difference(before: dict[str, str], now: dict[str, str]) -> float:
         pairs = [(before[key], now[key]) for key in ("estimate", "lower", "upper") if before[key] != now[key]]
-        return max((math.inf if {"", "NA"} & {a, b} else abs(float(a) - float(b)) for a, b in pairs), default=0)
-    gaps = list(map(difference, *(run_study(config, 250, program=program)[1] for program in (earlier, SIMRUN))))
+        return max((math.inf if {"", "NA"} & {a, b} else abs(float(a) - float(b)) for a, b in pairs),
+                   default=0)
+    exports = [run_study(config, 250, program=program)[1] for program in (earlier, SIMRUN)]
+    gaps = list(map(difference, *exports))
     row(f"`reml`'s estimate and limits in {len(gaps):,} data sets", "", f"Differ by at most {max(gaps):.2g}",
         f"{sum(gap > 1e-4 for gap in gaps)} beyond 1e-4", "None")
 
@@ -164,7 +169,8 @@ def wide() -> None:
         config = one_fit(learner, height, width, "normal(eta, 1)")
         if learner["type"] != "elastic_net":
             config["indices"]["g"]["learner"] = learner
-        row(f"{name}, {height:,} by {width:,}", "", f"{stage_seconds(SIMRUN, config, 1, 'index'):.3g} s", "", "")
+        seconds = stage_seconds(SIMRUN, config, 1, "index")
+        row(f"{name}, {height:,} by {width:,}", "", f"{seconds:.3g} s", "", "")
 
 
 def estimates(earlier: Path, folder: Path) -> None:

@@ -100,7 +100,8 @@ class GuardTest(ProgramTest):
         asked = config("boosting", outcome="B", family="binomial", learning_rate=0.2)
         before = alphas(self.analyse(asked, rows))
         for trial in 0, 3, 6:
-            after = alphas(self.analyse(asked, [row | {"B": row["B"] ^ (row["trial"] == trial)} for row in rows]))
+            flipped = [row | {"B": row["B"] ^ (row["trial"] == trial)} for row in rows]
+            after = alphas(self.analyse(asked, flipped))
             self.assertEqual([k for k in range(7) if after[k] == before[k]], [trial])
 
     def test_a_useless_marker_looks_good_only_without_it(self):
@@ -234,7 +235,8 @@ class MemoryTest(ProgramTest):
             if "Sanitizer" in done.stderr:
                 self.skipTest("a sanitizer cannot start in a limited address space")
             self.assertEqual(done.returncode, 1)
-            self.assertIn("out of memory while fitting the index 'g', on 24060 rows and 13 columns", done.stderr)
+            self.assertIn("out of memory while fitting the index 'g', on 24060 rows and 13 columns",
+                          done.stderr)
             self.assertIn("0.6 GB", done.stderr)
             self.assertEqual("fewer threads" in done.stderr, threads > 1)
 

@@ -21,7 +21,8 @@ STUDY = {
     "inference": {"methods": ["wald"]}, "truth": {"method": "monte_carlo", "trials": 20, "trial_size": 60}}
 ANALYSIS = {
     "data": {"file": "d.csv", "trial": "trial", "treatment": "Z", "outcome": "Y"},
-    "indices": {kind: {"learner": {"type": kind, "family": family, "formula": "S + X", "trees": 4, "depth": 3}}
+    "indices": {kind: {"learner": {"type": kind, "family": family, "formula": "S + X", "trees": 4,
+                                   "depth": 3}}
                 for kind, family in (("forest", "gaussian"), ("boosting", "binomial"))},
     "inference": {"methods": ["wald"]}}
 
