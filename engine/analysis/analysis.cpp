@@ -47,7 +47,9 @@ void check_plan(const Trials& trials, const Plan& plan) {
 
 bool wants_leave_one_out(const IndexResult& result, const Plan& plan) {
   const std::size_t trials = result.trials.size();
-  return trials > meta::kFewestTrials && plan.leave_one_out.value_or(trials <= kLeaveOneOutTrials);
+  // The work grows with the square of the trials, and more steeply where an index is fitted again for each.
+  const std::size_t most = result.fit ? kMostSingleRefits : 2 * kMostSingleRefits;
+  return trials > meta::kFewestTrials && plan.leave_one_out.value_or(trials <= most);
 }
 
 // One index on its way through the analysis.

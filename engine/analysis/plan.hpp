@@ -46,7 +46,7 @@ struct Plan {
   PipelineSpec pipeline;
   std::vector<IndexOptions> options;  // one for each index
   std::uint64_t seed = 1;
-  std::optional<bool> leave_one_out;  // by default, for up to kLeaveOneOutTrials trials
+  std::optional<bool> leave_one_out;  // by default, unless the trials are many
 
   // The pseudo-real analyses.
   std::optional<std::size_t> clone;
@@ -66,8 +66,6 @@ struct Plan {
     return spec;
   }
 };
-
-inline constexpr std::size_t kLeaveOneOutTrials = 50;
 
 // Trial-level effects as the user gives them, under one value for the correlations that they lack.
 struct Estimates {

@@ -169,7 +169,8 @@ class CausesTest(ProgramTest):
         return set(re.findall(r'"(\w+)"(?!:)', output.stdout)) & set(CAUSES)
 
     def test_each_cause_has_an_input_that_meets_it(self):
-        self.assertEqual([name for name in CAUSES if name not in INPUTS and f'"{name}"' not in OTHER_TESTS], [])
+        elsewhere = re.findall(r'(?<=")(?:cause_)?(\w+)(?=")', OTHER_TESTS)
+        self.assertEqual(set(CAUSES) - set(INPUTS) - set(elsewhere), set())
         for cause, (config, rows) in INPUTS.items():
             with self.subTest(cause):
                 self.assertIn(cause, self.causes_met(config, rows))
