@@ -6,8 +6,6 @@
 #include <cmath>
 #include <vector>
 
-#include "meta/restricted_fit.hpp"
-
 namespace simrun::meta {
 namespace {
 
@@ -80,9 +78,9 @@ double variance_inflation(const WeighedTrials& trials, const Matrix2d& direction
 
 }  // namespace
 
-Inference calibrated(std::span<const effects::TrialEffect> trials, double level) {
+Inference calibrated(std::span<const effects::TrialEffect> trials, double level, Peaks peaks) {
   const StandardTrials data(trials);
-  const RestrictedFit fit = restricted_fit(data);
+  const RestrictedFit fit = restricted_fit(data, peaks);
   if (!fit.cause().empty()) return {.lower = -1, .upper = 1, .cause = fit.cause()};
   const WeighedTrials weighed(data, fit.between);
   const double n = weighed.effective_count();

@@ -236,6 +236,13 @@ Prediction Predictive::predict_observed(const effects::TrialEffect& trial, doubl
   return summarise(distribution(trial.alpha, sampling_covariance(trial), 2), trial.beta, level);
 }
 
+double Predictive::probability_of_slope(double sign) const {
+  double probability = 0;
+  for (std::size_t i = 0; i < nodes_.weights.size(); ++i)
+    probability += sign * nodes_.between[i].cov > 0 ? nodes_.weights[i] : 0;
+  return probability;
+}
+
 double Predictive::probability_of_negative_beta(double true_alpha, bool roughly) const {
   const NormalMixture mixture = distribution(true_alpha, {}, roughly ? 1 : 2);
   return mixture.weights.empty() ? 0.5 : mixture.probability_below(-data_->centre_beta / data_->scale_beta);

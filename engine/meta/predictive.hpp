@@ -44,7 +44,8 @@ class Predictive {
   // Medians and equal tails.
   Line line(double level) const;
 
-  // These two need an empty cause.
+  // These three need an empty cause.
+  double probability_of_slope(double sign) const;
   double probability_of_negative_beta(double true_alpha, bool roughly) const;
   // A true alpha that is this many of the trials' standard deviations from their mean.
   double alpha_at(double distance) const { return data_->centre_alpha + distance * data_->scale_alpha; }

@@ -54,8 +54,12 @@ Eigen::Vector3d cholesky_of(const Covariance& between) {
   return {sd_alpha, between.cov / sd_alpha, std::sqrt(between.determinant()) / sd_alpha};
 }
 
-RestrictedFit highest_peak(const StandardTrials& data) {
-  const auto likelihood = [&](const auto& points) { return log_likelihoods_at(data, points, from_cholesky); };
+Summit<3> peak_from(const StandardTrials& data, const Eigen::Vector3d& start, double tolerance) {
+  return climb<3>([&](const auto& points) { return log_likelihoods_at(data, points, from_cholesky); }, start,
+                  tolerance);
+}
+
+Eigen::Vector3d highest_peak(const StandardTrials& data) {
   // With unequal trials the likelihood can have a peak at each sign of rho, and another near D = 0.
   const std::array<Eigen::Vector3d, 7> starts = {{cholesky_of(data.rough_between),
                                                   cholesky_of(best_on_grid(data, -0.9)),
@@ -66,14 +70,13 @@ RestrictedFit highest_peak(const StandardTrials& data) {
                                                   {0.02, 0, 0.02}}};
   Summit<3> best{starts[0], -kInfinity};
   const auto try_from = [&](const Eigen::Vector3d& start) {
-    const Summit<3> summit = climb<3>(likelihood, start, 1e-7);
+    const Summit<3> summit = peak_from(data, start, 1e-7);
     if (summit.value > best.value) best = summit;
   };
   std::ranges::for_each(starts, try_from);
   // One more may lie beside the best, where rho is -1 or 1.
   try_from({best.point[0], std::copysign(best.point.tail<2>().norm(), best.point[1]), 0});
-  best = climb<3>(likelihood, best.point, 1e-11);
-  return {from_cholesky(best.point), best.value};
+  return best.point;
 }
 
 // The profile from the estimate towards one end of rho's range. Its points are the square roots of the two
@@ -81,12 +84,26 @@ RestrictedFit highest_peak(const StandardTrials& data) {
 class ProfileWalk {
  public:
   ProfileWalk(const StandardTrials& data, const RestrictedFit& fit, double drop)
-      : data_(data), top_(fit.log_likelihood), drop_(drop), fitted_(point_of(fit.between)) {}
+      : data_(data),
+        top_(fit.log_likelihood),
+        drop_(drop),
+        fitted_(point_of(fit.between)),
+        peaks_(fit.searched) {}
 
   // It follows one peak to where that has fallen far enough, and goes on if another is higher there.
   double limit(double estimate, double end) const {
     constexpr int kMostPeaks = 4;
     if (estimate == end) return end;
+    if (peaks_ == Peaks::nearest) {
+      // Few steps are needed from a bracket of about twice the expected width.
+      const double beyond = std::tanh(std::atanh(estimate) +
+                                      end * 4 * std::sqrt(drop_ / static_cast<double>(data_.trials.size())));
+      for (const double far : {beyond, end}) {
+        const double at_far = excess(peak(far, fitted_).value);
+        if (at_far > 0) return crossing(estimate, {fitted_, top_}, far, at_far);
+      }
+      return end;
+    }
     const double at_end = excess(std::max(peak(end, fitted_).value, other_peak(end).value));
     if (at_end <= 0) return end;
     double rho = estimate;
@@ -140,6 +157,7 @@ class ProfileWalk {
   double top_;
   double drop_;
   Eigen::Vector2d fitted_;
+  Peaks peaks_;
 };
 
 }  // namespace
@@ -150,9 +168,11 @@ Cause RestrictedFit::cause() const {
   return between.var_beta == 0 ? Cause("no_variance_beta") : Cause();
 }
 
-RestrictedFit restricted_fit(const StandardTrials& data) {
+RestrictedFit restricted_fit(const StandardTrials& data, Peaks peaks) {
   if (singularity_of(data) != Singularity::none) return {};
-  RestrictedFit fit = highest_peak(data);
+  const Summit<3> top =
+      peak_from(data, peaks == Peaks::all ? highest_peak(data) : cholesky_of(data.rough_between), 1e-11);
+  RestrictedFit fit{from_cholesky(top.point), top.value, peaks};
   const auto [var_alpha, var_beta, cov] = fit.between;
   const double perfect = std::copysign(std::sqrt(var_alpha) * std::sqrt(var_beta), cov);
   const std::array<Covariance, 4> boundaries = {

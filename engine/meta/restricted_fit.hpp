@@ -6,16 +6,20 @@
 
 namespace simrun::meta {
 
+// The likelihood can have several peaks. Following only the one beside the moment estimate is much sooner.
+enum class Peaks { all, nearest };
+
 // In the standard units of its trials. A variance may be exactly zero, and rho exactly -1 or 1.
 struct RestrictedFit {
   Covariance between;
   double log_likelihood = -kInfinity;  // it stays so where there is no maximum
+  Peaks searched = Peaks::all;
 
   // Why rho has no estimate, if it has none.
   Cause cause() const;
 };
 
-RestrictedFit restricted_fit(const StandardTrials& data);
+RestrictedFit restricted_fit(const StandardTrials& data, Peaks peaks = Peaks::all);
 
 // The estimate, and the limits at which the profile log likelihood has fallen by `drop`. The fit has no
 // cause.

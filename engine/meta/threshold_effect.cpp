@@ -20,15 +20,24 @@ double alpha_at(const Predictive& predictive, double position) {
   return predictive.alpha_at(std::sinh(position));
 }
 
-// Densely among the trials, and out to 200 standard deviations.
-std::vector<Probe> probes_along_alpha(const Predictive& predictive) {
+// Densely among the trials, and then out to 200 standard deviations. Each distant probe needs an integral of
+// its own, and is spared once the sign of beta is settled and the slope is sure to keep it so.
+std::vector<Probe> probes_along_alpha(const Predictive& predictive, double tail) {
+  constexpr double kSure = 1 - 1e-6;
   std::vector<Probe> probes;
-  for (int quarter = -24; quarter <= 24; ++quarter) {
-    if (std::abs(quarter) > 8 && quarter % 4 != 0) continue;
-    const double position = quarter / 4.0;
-    probes.push_back(
-        {position, predictive.probability_of_negative_beta(alpha_at(predictive, position), true)});
+  const auto probe = [&](double position) {
+    const double probability = predictive.probability_of_negative_beta(alpha_at(predictive, position), true);
+    return probes.emplace_back(Probe{position, probability}).probability;
+  };
+  for (int quarter = -7; quarter <= 7; ++quarter) probe(quarter / 4.0);
+  for (const double side : {-1.0, 1.0}) {
+    const double upward = predictive.probability_of_slope(side);
+    for (int position = 2; position <= 6; ++position) {
+      const double negative = probe(side * position);
+      if ((upward > kSure && negative < tail) || (1 - upward > kSure && 1 - negative < tail)) break;
+    }
   }
+  std::ranges::sort(probes, {}, &Probe::position);
   return probes;
 }
 
@@ -69,7 +78,7 @@ ThresholdEffect threshold_effect(const Predictive& predictive, double level) {
   if (!predictive.cause().empty()) return {.cause = predictive.cause()};
   const double tail = (1 - level) / 2;
   ThresholdEffect result;
-  std::vector<Probe> probes = probes_along_alpha(predictive);
+  std::vector<Probe> probes = probes_along_alpha(predictive, tail);
   result.rising = predictive.predict(predictive.alpha_at(1), 0, level).estimate >=
                   predictive.predict(predictive.alpha_at(-1), 0, level).estimate;
   if (!result.rising) std::ranges::reverse(probes);

@@ -28,13 +28,23 @@ bool needs_reml(std::span<const TrialEffect> trials) {
   return !(std::abs(estimate_moments(trials).between.correlation()) <= 1 + 1e-9);
 }
 
-Inference interval_under(Variances variances, std::span<const TrialEffect> trials) {
+Inference interval_under(Variances variances, std::span<const TrialEffect> trials, Peaks peaks = Peaks::all) {
   if (trials.size() < kFewestTrials) return kAnyCorrelation;
-  if (variances == Variances::known) return calibrated(trials, kVerdictLevel);
+  if (variances == Variances::known) return calibrated(trials, kVerdictLevel, peaks);
   const Inference rho = small_sample(trials, kVerdictLevel);
   if (!needs_reml(trials) || rho.upper - rho.lower == 2) return rho;
   const Inference wider = reml(trials, kVerdictLevel);
   return hull(rho, std::isnan(wider.lower) ? kAnyCorrelation : wider);
+}
+
+// Among very many trials, leaving one out raises no new peak where the whole has none that matters.
+Peaks peaks_without_one(std::span<const TrialEffect> trials) {
+  constexpr std::size_t kVeryMany = 100;
+  if (trials.size() <= kVeryMany) return Peaks::all;
+  const Inference all = calibrated(trials, kVerdictLevel),
+                  nearest = calibrated(trials, kVerdictLevel, Peaks::nearest);
+  return std::abs(all.lower - nearest.lower) + std::abs(all.upper - nearest.upper) < 1e-5 ? Peaks::nearest
+                                                                                          : Peaks::all;
 }
 
 std::vector<std::size_t> most_influential(std::span<const TrialEffect> trials) {
@@ -88,13 +98,14 @@ Inference hull(Inference first, const Inference& second) {
 std::vector<WithoutTrial> without_each_trial(std::span<const TrialEffect> trials, Variances variances) {
   std::vector<WithoutTrial> results;
   const std::vector<std::size_t> influential = most_influential(trials);
+  const Peaks peaks = peaks_without_one(trials);
   Steps steps("checks without one trial", influential.size());
   for (const std::size_t trial : influential) {
     throw_if_interrupted();
     steps.add(1);
     std::vector<TrialEffect> others(trials.begin(), trials.end());
     others.erase(others.begin() + static_cast<std::ptrdiff_t>(trial));
-    results.push_back({trial, interval_under(variances, others)});
+    results.push_back({trial, interval_under(variances, others, peaks)});
   }
   return results;
 }

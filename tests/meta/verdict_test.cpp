@@ -55,6 +55,21 @@ TEST(Verdict, IsNotMadeStrongByOneOutlyingTrial) {
   }
 }
 
+TEST(Verdict, ChecksVeryManyTrialsAsTheFullSearchWould) {
+  random::Stream stream(random::Key(3));
+  for (const auto& [rho, noise] : {std::pair{0.95, 0.1}, {0.0, 1.0}, {-0.999, 0.5}}) {
+    Effects trials = simulated_trials(stream, 120, rho, noise);
+    if (rho == 0) trials[4].alpha = trials[4].beta = 60;
+    for (const WithoutTrial& found : without_each_trial(trials, Variances::known)) {
+      Effects others = trials;
+      others.erase(others.begin() + static_cast<std::ptrdiff_t>(found.trial));
+      const Inference expected = calibrated(others, 0.95);
+      EXPECT_NEAR(found.rho.lower, expected.lower, 1e-4) << rho;
+      EXPECT_NEAR(found.rho.upper, expected.upper, 1e-4) << rho;
+    }
+  }
+}
+
 TEST(Verdict, HoldsTheRemlIntervalWhenSmallTrialsAgreeTooWell) {
   const Effects trials = with_sampling(eight_trials(), {0.1, 0.08, -0.03});
   ASSERT_GT(moment_correlation(trials).estimate, 1);
