@@ -60,7 +60,8 @@ TrainingRows training_rows(const Trials& cohort, std::size_t trial, const IndexS
   for (std::size_t i = 0; i < rows.count; ++i) {
     const double weight = (sampling.empty() ? 1 : sampling[i]) * (cox ? 1 : target.weight[i]);
     if (std::isnan(outcome[i]) || !(weight > 0)) continue;
-    if (std::ranges::any_of(inputs, [&](auto input) { return std::isnan(input[i]); })) continue;
+    if (!cohort.complete && std::ranges::any_of(inputs, [&](auto input) { return std::isnan(input[i]); }))
+      continue;
     training.rows.push_back(rows.first + i);
     training.outcome.push_back(outcome[i]);
     training.weights.push_back(weight);

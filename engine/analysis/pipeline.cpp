@@ -65,9 +65,11 @@ void fit_job(const Trials& cohort, const Job& job, random::Key key) {
   if (!job.index->learner()) return;
   const StageTimer timer(Stage::index);
   try {
-    learners::FittedIndex fit = fit_for(cohort, job, key);
+    const bool only_cross_fits = job.refit == nullptr && job.index->as<LearnedIndex>()->only_cross_fits;
+    learners::FittedIndex fit = only_cross_fits ? learners::FittedIndex() : fit_for(cohort, job, key);
     if (job.refit == nullptr && job.index->cross_fit()) {
       result.cross_fit = std::make_shared<const CrossFit>(cross_fit(cohort, *job.index, key));
+      if (only_cross_fits) fit = result.cross_fit->first;
       add_causes(fit.causes, result.cross_fit->causes);
     } else if (job.refit == nullptr && job.index->learner()->is_flexible()) {
       add_cause(fit.causes, "not_cross_fitted");

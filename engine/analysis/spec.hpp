@@ -28,8 +28,9 @@ struct TimedIndex {
 
 struct LearnedIndex {
   learners::LearnerSpec learner;
-  bool cross_fit = false;     // each trial's values come from a fit without that trial
-  bool ranks_inputs = false;  // cross-fitting also finds each input's importance
+  bool cross_fit = false;        // each trial's values come from a fit without that trial
+  bool ranks_inputs = false;     // cross-fitting also finds each input's importance
+  bool only_cross_fits = false;  // nothing reads the fit on all trials, so the first cross-fit stands for it
 };
 
 // Fitted elsewhere, and applied as it is.

@@ -166,9 +166,14 @@ Trained Simulator::trained(std::size_t cell_number, std::size_t number) const {
 }
 
 std::vector<analysis::IndexResult> Simulator::effects_in(std::size_t cell_number, std::size_t number,
-                                                         bool with_evidence) const {
+                                                         bool with_evidence, bool with_whole_fits) const {
   const Cell& cell = study_.cells[cell_number];
-  const auto under = [&](const analysis::PipelineSpec& pipeline) {
+  const auto under = [&](analysis::PipelineSpec pipeline) {
+    for (analysis::IndexSpec& index : pipeline.indices) {
+      // A record holds the weights of a SuperLearner on all trials.
+      if (!with_whole_fits && index.cross_fit() && index.learner()->library.empty())
+        std::get<analysis::LearnedIndex>(index.kind).only_cross_fits = true;
+    }
     return simulate_effects(pipeline, cell, replicate_key(study_, cell, number).child("data"),
                             random::Key(pipeline_seed(study_, cell, number)), with_evidence);
   };
@@ -190,7 +195,8 @@ Replicate Simulator::run(std::size_t cell_number, std::size_t number,
   const random::Key key = replicate_key(study, cell, number),
                     pipeline_key(pipeline_seed(study, cell, number));
   std::vector<analysis::IndexResult> results =
-      effects_in(cell_number, number, study.predicted_trials > 0 || need_evidence(study, study.answers));
+      effects_in(cell_number, number, study.predicted_trials > 0 || need_evidence(study, study.answers),
+                 study.predicted_trials > 0 || details != nullptr);
 
   const std::vector<std::size_t> sizes = sizes_if_needed(study, study.answers, cell, key.child("data"));
   Replicate replicate{cell_number, number, {}};
@@ -242,7 +248,8 @@ void Simulator::add_moments(Replicate& replicate) const {
         spec.method == TruthMethod::quasi_monte_carlo &&
         largest_error(study_.estimands, stored.moments, stored.moment_errors) > spec.mcse;
     if (!index.column() && !may_improve && !lacks_moments(study_.estimands, stored)) continue;
-    if (!index.column() && results.empty()) results = effects_in(replicate.cell, replicate.number, false);
+    if (!index.column() && results.empty())
+      results = effects_in(replicate.cell, replicate.number, false, false);
     if (!index.column() && results[i].target() == nullptr) continue;
     const JudgedTruth found = index.column() ? column_truth(cell, index)
                                              : fit_truth(cell, replicate.number, index, *results[i].target());
@@ -273,7 +280,8 @@ void Simulator::complete(const Study& stored, Replicate& replicate) const {
   const bool predicts_again = revised && study.predicted_trials > 0 && fits_an_index(study.pipeline);
   std::vector<analysis::IndexResult> results(replicate.indices.size());
   const bool simulates_again = predicts_again || need_evidence(study, added);
-  if (simulates_again) results = effects_in(replicate.cell, replicate.number, true);
+  if (simulates_again)
+    results = effects_in(replicate.cell, replicate.number, true, study_.predicted_trials > 0);
   if (predicts_again) {
     const auto scores = score_predictions(study, cell, results, key.child("prediction"));
     for (std::size_t i = 0; i < scores.size(); ++i) {

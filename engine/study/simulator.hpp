@@ -43,8 +43,8 @@ class Simulator {
   void complete(const Study& stored, Replicate& replicate) const;
 
  private:
-  std::vector<analysis::IndexResult> effects_in(std::size_t cell, std::size_t number,
-                                                bool with_evidence) const;
+  std::vector<analysis::IndexResult> effects_in(std::size_t cell, std::size_t number, bool with_evidence,
+                                                bool with_whole_fits) const;
   void add_moments(Replicate& replicate) const;
   JudgedTruth column_truth(const Cell& cell, const analysis::IndexSpec& index) const;
   JudgedTruth fit_truth(const Cell& cell, std::size_t number, const analysis::IndexSpec& index,
