@@ -18,12 +18,12 @@ double order_statistic(std::vector<double>& sample, std::size_t rank) {
   return *place;
 }
 
-// An error is the root of a sum of squared influences. Fewer than ten terms' worth of that sum tell little of
-// those that have not been seen yet: with lognormal values and 100 replicates, an SD was three errors off in
-// 16% of samples, and this caught them all.
+// An error is the root of a sum of squared influences. A few terms' worth of that sum tell little of those
+// that have not been seen yet. The root mean square of 500 lognormal values is three errors off in 6% of
+// samples, and this limit leaves 0.8% of samples so without a mark.
 template <class Influence>
 bool rests_on_few(std::size_t count, const Influence& influence) {
-  constexpr double kFewest = 10;
+  constexpr double kFewest = 15;
   RunningMean centre;
   for (std::size_t i = 0; i < count; ++i) centre.add(influence(i));
   double squares = 0, fourths = 0;

@@ -120,7 +120,7 @@ class LiteratureTest(ProgramTest):
         self.assertIn(" ".join(code_blocks(page, "text")[0].split()), " ".join(printed.split()))
         self.assertTrue((self.folder / "report/bubbles.pdf").exists())
         text = re.sub("<[^>]*>", " ", (self.folder / "report/index.html").read_text())
-        self.assertLess(text.index("The rating is"), text.index("ρ with its"))
+        self.assertLess(text.index("The rating is"), text.index("wald"))
 
 
 class ParticipantsTest(ProgramTest):

@@ -24,7 +24,7 @@ class RunTest(StoredStudyTest):
     def test_the_export_is_sorted_with_one_row_for_each_estimate(self):
         rows = list(csv.reader(self.unbroken_export().splitlines()))
         self.assertEqual(" ".join(rows[0]), "violation trials trial_size replicate index method "
-                                            "estimate se lower upper truth truth_mcse status")
+                                            "estimate se lower upper truth truth_mcse status estimand")
         self.assertEqual([row[:6] for row in rows[1:]],
                          [[violation, trials, "60", str(replicate), index, method]
                           for violation in ("slight", "moderate") for trials in ("4", "9")

@@ -1,11 +1,12 @@
 \name{add_method}
 \alias{add_method}
-\title{Score your own estimator of rho}
+\title{Score your own estimator}
 \description{
 Applies a function to every replicate and index of a study, and scores it beside the built-in methods.
 }
 \usage{
-add_method(study, name, method, quiet = FALSE)
+add_method(study, name, method, quiet = FALSE, participants = FALSE,
+           estimand = NULL)
 }
 \arguments{
   \item{study}{A study.}
@@ -14,6 +15,8 @@ add_method(study, name, method, quiet = FALSE)
     \code{var_alpha}, \code{var_beta} and \code{cov}. It returns one number, or numbers named \code{estimate},
     \code{se}, \code{lower} and \code{upper}.}
   \item{quiet}{Whether to hide the progress bar.}
+  \item{participants}{Whether to give \code{method} the replicate's \code{\link{participants}} as a second argument.}
+  \item{estimand}{Which of the study's estimands it estimates.}
 }
 \details{
 An error in the function counts as a failure on that replicate, and one warning says how many there were.

@@ -12,14 +12,15 @@
 }
 \usage{
 report(x, out = "report", ...)
-\method{report}{simrun_study}(x, out = "report", threshold = NULL, compare = NULL, ...)
+\method{report}{simrun_study}(x, out = "report", threshold = NULL, compare = NULL,
+       where = NULL, along = NULL, ...)
 \method{report}{simrun_analysis}(x, out = "report", ...)
 trial_effects(x)
 }
 \arguments{
   \item{x}{A study or an analysis.}
   \item{out}{A folder.}
-  \item{threshold, compare}{As for \code{\link{summary.simrun_study}}.}
+  \item{threshold, compare, where, along}{As for \code{\link{summary.simrun_study}}.}
   \item{\dots}{Not used.}
 }
 \value{
