@@ -132,6 +132,7 @@ Analysis analyse(const Trials& trials, const Plan& plan, const Findings& of_inpu
   const random::Key key(plan.seed);
   std::vector<IndexResult> results = estimate_effects(trials, pipeline.indices, pipeline.effects, key);
   std::vector<bool> wants_refits;
+  wants_refits.reserve(results.size());
   for (const IndexResult& result : results) wants_refits.push_back(wants_leave_one_out(result, plan));
   const auto refits = add_evidence(trials, pipeline.indices, pipeline.effects, key, results, wants_refits);
 

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <array>
-#include <ranges>
 #include <vector>
 
 #include "simd/bounds.hpp"
@@ -94,8 +93,8 @@ const Value* magnified_operand(const Step& step) {
 
 Value constant_term_of(const Code& code, const Step& step, const Value& operand) {
   if (operand.source != Value::Source::temporary) return {};
-  const auto earlier = std::span(code.block_steps.data(), &step) | std::views::reverse;
-  const auto source = std::ranges::find(earlier, operand.index, &Step::temporary);
+  const std::span earlier(code.block_steps.data(), &step);
+  const auto source = std::ranges::find(earlier.rbegin(), earlier.rend(), operand.index, &Step::temporary);
   if (!std::holds_alternative<ScaledSum>(source->operation) &&
       !is_one_of(source->operation, simd::Binary::add, simd::Binary::subtract))
     return {};

@@ -114,7 +114,7 @@ std::vector<std::string> new_trial_sentences(const IndexAnalysis& index, double 
 std::string cross_validation_sentences(const IndexAnalysis& index, double level) {
   const analysis::CrossValidation found = analysis::cross_validation(index.predicted.leave_one_out);
   if (found.trials == 0) return "";
-  const std::string count =
+  std::string count =
       fmt::format("Predicted from the others, {} of {} trials' estimates lie in their {:g}% intervals.",
                   found.covered, found.trials, 100 * level);
   if (found.outlying.empty()) return count;

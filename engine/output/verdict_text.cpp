@@ -67,7 +67,7 @@ std::string deciding_note(const Verdict& verdict) {
 
 std::string correlation_note(const Verdict& verdict) {
   if (verdict.by_correlation.empty()) return "";
-  const std::string note = "The interval allows for every within-trial correlation that was tried.";
+  std::string note = "The interval allows for every within-trial correlation that was tried.";
   for (const meta::Inference& one : verdict.by_correlation) {
     if (meta::rating_of(one) == meta::rating_of(verdict.rho) || !verdict.withheld_by.empty()) continue;
     return fmt::format("{} That correlation decides the rating, which is {} under some of its values.", note,

@@ -207,6 +207,7 @@ std::string status_text(std::span<const Cause> index_causes, Cause method_cause)
 std::vector<hdf5::Field> moment_fields() {
   const auto& names = study::FiveMoments::kNames;
   std::vector<hdf5::Field> fields;
+  fields.reserve(names.size());
   for (const char* name : names) fields.push_back(hdf5::numbers(name));
   for (std::size_t i = 0; i < names.size(); ++i) {
     for (std::size_t j = 0; j <= i; ++j)

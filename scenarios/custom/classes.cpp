@@ -92,7 +92,7 @@ std::vector<std::size_t> find_switches(Survey& survey) {
     }
   }
   std::ranges::sort(switches);
-  switches.erase(std::ranges::unique(switches).begin(), switches.end());
+  switches.erase(std::unique(switches.begin(), switches.end()), switches.end());
   return switches;
 }
 

@@ -38,7 +38,7 @@ analysis::Trials simulated(std::size_t trials, std::uint64_t seed) {
 }
 
 learners::FittedIndex fit_superlearner(const analysis::Trials& trials) {
-  return learners::fit(vaccine().pipeline.indices.back().learner.value_or(learners::LearnerSpec()),
+  return learners::fit(*vaccine().pipeline.indices.back().learner(),
                        {trials.table, trials.starts, trials.table.at("Y").values});
 }
 

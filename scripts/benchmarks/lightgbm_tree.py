@@ -12,9 +12,9 @@ def main(file: str, trees: int, mode: str) -> None:
     lightgbm, numpy = map(importlib.import_module, ("lightgbm", "numpy"))
     table = numpy.genfromtxt(file, delimiter=",", names=True)
     inputs = numpy.column_stack([table[name] for name in table.dtype.names if name.startswith("X")])
-    settings = {"objective": "regression", "max_depth": 3, "num_leaves": 8, "max_bin": 63, "min_data_in_leaf": 10,
-                "bagging_fraction": 0.5, "bagging_freq": 1, "learning_rate": 0.05, "lambda_l2": 1,
-                "num_threads": 1, "verbose": -1, mode: True}
+    settings = {"objective": "regression", "max_depth": 3, "num_leaves": 8, "max_bin": 63,
+                "min_data_in_leaf": 10, "bagging_fraction": 0.5, "bagging_freq": 1, "learning_rate": 0.05,
+                "lambda_l2": 1, "num_threads": 1, "verbose": -1, mode: True}
     booster = lightgbm.Booster(settings, lightgbm.Dataset(inputs, table["Y"], params=settings))
     start = time.process_time()
     for _ in range(trees):

@@ -79,7 +79,7 @@ struct TreeCheck {
     EXPECT_GT(best, 0);
     EXPECT_NEAR(score(rows, own.test), best, 1e-5 * best);
     const auto middle =
-        std::ranges::partition(rows, [&](std::size_t row) { return !passes(row, own.test); }).begin();
+        std::partition(rows.begin(), rows.end(), [&](std::size_t row) { return !passes(row, own.test); });
     node({rows.begin(), middle}, split + 1, first, own.middle);
     node({middle, rows.end()}, split + own.middle - first, own.middle, end);
   }

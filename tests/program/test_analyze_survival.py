@@ -99,7 +99,7 @@ class SurvivalTest(ProgramTest):
         self.config["data"]["holdout"] = ["B", "E"]
         for name, index in self.analyze()["indices"].items():
             one, other = by_trial(left[name]["leave_one_out"])["B"], by_trial(index["holdout"])["B"]
-            # The other trials' cross-fitted effects come from fits with trial B in one, and without in the other.
+            # Only in one did trial B help to fit the indices that give the others' cross-fitted effects.
             for form in ("predictive", "observed") if index["kind"] != "column" else ():
                 found, expected = (trial["predictions"].pop(form) for trial in (one, other))
                 self.assertAlmostEqual(found["estimate"], expected["estimate"],

@@ -64,7 +64,8 @@ class Vetoes(ProgramTest):
     def test_an_index_that_reads_the_trial_the_treatment_or_the_outcome(self):
         rows = participants(1, 0.05, trials=16)
         self.assertEqual(self.analyse(config("M1"), rows)["indices"]["g"]["verdict"]["rating"], "strong")
-        for code, source in ("reads_trial", "trial + 0"), ("reads_treatment", "Z + 0"), ("reads_outcome", "Y > 0"):
+        leaks = {"reads_trial": "trial + 0", "reads_treatment": "Z + 0", "reads_outcome": "Y > 0"}
+        for code, source in leaks.items():
             with self.subTest(code):
                 steps = {"prepare": [{"derive": "leak", "as": source}]}
                 self.assert_withheld(self.analyse(config("M1 + leak", data=steps)), code)
@@ -91,7 +92,7 @@ class Vetoes(ProgramTest):
         wide = config("columns(M1, M30)")
         fitted = self.analyse(wide, participants(0, 0.5, markers=30), "--save-index", "index.json")
         applied = self.analyse(wide, None, "--apply-index", "index.json")
-        self.assertEqual(applied["indices"]["g"]["verdict"]["lower"], fitted["indices"]["g"]["verdict"]["lower"])
+        self.assertEqual(*(result["indices"]["g"]["verdict"]["lower"] for result in (applied, fitted)))
         self.assertIn("fitted_to_these_trials", warning_codes(applied))
 
     def test_an_index_with_no_skill(self):

@@ -31,7 +31,8 @@ def counted_trials(events):
 
 def as_participants(trials):
     dice = random.Random(5)
-    return [{"trial": trial["trial"], "Z": z, "Y": int(i < trial[f"e{z}"]), "S": dice.gauss(trial["alpha"] * z, 1)}
+    return [{"trial": trial["trial"], "Z": z, "Y": int(i < trial[f"e{z}"]),
+             "S": dice.gauss(trial["alpha"] * z, 1)}
             for trial in trials for z in (0, 1) for i in range(trial["n"])]
 
 
@@ -64,8 +65,9 @@ class Predict(ProgramTest):
 
     def test_only_a_whole_interval_passes_the_threshold(self):
         threshold = self.index(table())["threshold_effect"]["for_negative_beta"]
-        asked = self.index(None, "--predict", cell(threshold - 0.1, 0.04), "--predict", cell(threshold - 0.1, 0.06))
-        self.assertEqual([trial["passes_threshold"] for trial in asked["holdout"]], ["for_negative_beta", None])
+        precise, rough = (cell(threshold - 0.1, se) for se in (0.04, 0.06))
+        asked = self.index(None, "--predict", precise, "--predict", rough)["holdout"]
+        self.assertEqual([trial["passes_threshold"] for trial in asked], ["for_negative_beta", None])
 
     def test_an_unknown_correlation_gives_the_chance_nearest_a_half(self):
         def chance(correlation):
@@ -115,7 +117,8 @@ class FewEvents(ProgramTest):
 
     def test_a_bootstrap_that_often_draws_no_event_says_so(self):
         config = of_participants(estimator="standardized", bootstrap=200)
-        self.assertIn("draws_left_out", warning_codes(self.analyse(config, as_participants(counted_trials(4)))))
+        result = self.analyse(config, as_participants(counted_trials(4)))
+        self.assertIn("draws_left_out", warning_codes(result))
 
 
 if __name__ == "__main__":

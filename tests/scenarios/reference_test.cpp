@@ -63,7 +63,7 @@ class ReferenceIndex : public testing::Test {
 
 TEST_F(ReferenceIndex, LeavesAnHonestErrorInTheDifference) {
   const Reference reference = {like, exact(like)};
-  expect_honesty(0.01, [&](int) { return reference; });
+  expect_honesty(0.01, [&](int) -> const Reference& { return reference; });
 }
 
 TEST_F(ReferenceIndex, AddsItsOwnErrorWhateverItsScaleAndSign) {

@@ -37,9 +37,10 @@ std::vector<double> in_order(std::span<const double> values) {
   std::vector<double> sorted(values.size());
   std::ranges::transform(keys, sorted.begin(), [&](std::uint64_t key) { return values[key >> 32U]; });
   for (auto first = sorted.begin(); (first = std::is_sorted_until(first, sorted.end())) != sorted.end();) {
-    const auto alike = std::ranges::equal_range(sorted, leading(*first), {}, leading);
-    std::ranges::sort(alike);
-    first = alike.end();
+    const auto [low, high] = std::equal_range(sorted.begin(), sorted.end(), *first,
+                                              [&](double a, double b) { return leading(a) < leading(b); });
+    std::sort(low, high);
+    first = high;
   }
   return sorted;
 }
