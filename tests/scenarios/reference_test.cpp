@@ -41,7 +41,7 @@ class ReferenceIndex : public testing::Test {
     const Truth right = exact(fit);
     std::map<std::string_view, double> squares;
     for (int seed = 0; seed < kRuns; ++seed) {
-      const Reference reference = reference_of(seed);
+      const Reference& reference = reference_of(seed);
       const Truth truth = quasi_monte_carlo_truth(request(fit, seed), mcse, kMostRows, &reference);
       ASSERT_GT(truth.shared_error, 0);
       for (const Estimand* estimand : all) {
