@@ -19,6 +19,7 @@ bool is_likely(const study::Statistic& chance) { return chance.value >= kPlanned
 }  // namespace
 
 void TrialsNeeded::add(const CellSummary& cell) {
+  if (study_.thresholds.empty()) return;  // it is no planning study
   const study::Cell& design = study_.cells[cell.cell];
   for (const Scores& scores : cell.scores) {
     const auto strong = std::ranges::find(scores.measures, study::kStrongMeasure, &study::Measure::name);

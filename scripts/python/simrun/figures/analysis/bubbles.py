@@ -58,7 +58,8 @@ def _draw_new_trials(axes: Axes, index: Json) -> list[Point]:
         if math.isfinite(alpha.estimate + beta.estimate):
             axes.plot([alpha.estimate] * 2, [beta.lower, beta.upper], color=COLOURS[4], zorder=4)
             axes.plot(alpha.estimate, beta.estimate, zorder=4, **_NEW)
-            points.append(Point(trial["trial"], alpha.estimate, beta.estimate, 3, COLOURS[4]))
+            # Its name goes at the end of its bar, which would otherwise strike through it.
+            points.append(Point(trial["trial"], alpha.estimate, beta.lower, 1, COLOURS[4]))
     return points
 
 
