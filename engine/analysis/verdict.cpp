@@ -126,7 +126,7 @@ void find_deciding_trials(const IndexResult& result, Verdict& verdict) {
       verdict.deciding.before_widening || result.trials.size() < meta::kFewestTrials)
     return;
   Account account{result.trials, unlabelled(result.trials), {verdict.rho, verdict.rho}};
-  account.judgement.without_each = meta::without_each_trial(account.effects, verdict.variances);
+  account.judgement.without_each = meta::without_each_trial(account.effects, verdict.variances, verdict.rho);
   verdict.deciding = deciding_among({&account, 1}, verdict.rho);
 }
 

@@ -38,11 +38,10 @@ Inference interval_under(Variances variances, std::span<const TrialEffect> trial
 }
 
 // Among very many trials, leaving one out raises no new peak where the whole has none that matters.
-Peaks peaks_without_one(std::span<const TrialEffect> trials) {
+Peaks peaks_without_one(std::span<const TrialEffect> trials, const Inference& all) {
   constexpr std::size_t kVeryMany = 100;
   if (trials.size() <= kVeryMany) return Peaks::all;
-  const Inference all = calibrated(trials, kVerdictLevel),
-                  nearest = calibrated(trials, kVerdictLevel, Peaks::nearest);
+  const Inference nearest = calibrated(trials, kVerdictLevel, Peaks::nearest);
   return std::abs(all.lower - nearest.lower) + std::abs(all.upper - nearest.upper) < 1e-5 ? Peaks::nearest
                                                                                           : Peaks::all;
 }
@@ -95,10 +94,11 @@ Inference hull(Inference first, const Inference& second) {
   return first;
 }
 
-std::vector<WithoutTrial> without_each_trial(std::span<const TrialEffect> trials, Variances variances) {
+std::vector<WithoutTrial> without_each_trial(std::span<const TrialEffect> trials, Variances variances,
+                                             const Inference& whole) {
   std::vector<WithoutTrial> results;
   const std::vector<std::size_t> influential = most_influential(trials);
-  const Peaks peaks = peaks_without_one(trials);
+  const Peaks peaks = peaks_without_one(trials, whole);
   Steps steps("checks without one trial", influential.size());
   for (const std::size_t trial : influential) {
     throw_if_interrupted();
@@ -117,7 +117,7 @@ Judgement judge(std::span<const TrialEffect> trials, Variances variances) {
                       .with_reml = variances == Variances::rough && needs_reml(trials)};
   const Rating rating = rating_of(rho);
   if (rating == Rating::undecided) return judgement;
-  judgement.without_each = without_each_trial(trials, variances);
+  judgement.without_each = without_each_trial(trials, variances, rho);
   for (const WithoutTrial& without : judgement.without_each) {
     const Inference both = hull(rho, without.rho);
     if (rating == Rating::strong ? least_size(both) > kWeakCorrelation

@@ -46,8 +46,8 @@ struct Judgement {
 // one.
 Judgement judge(std::span<const effects::TrialEffect> trials, Variances variances);
 
-// The interval without each trial: with many, only without the most influential.
+// The interval without each trial: with many, only without the most influential. `whole` is that of them all.
 std::vector<WithoutTrial> without_each_trial(std::span<const effects::TrialEffect> trials,
-                                             Variances variances);
+                                             Variances variances, const Inference& whole);
 
 }  // namespace simrun::meta

@@ -60,7 +60,7 @@ TEST(Verdict, ChecksVeryManyTrialsAsTheFullSearchWould) {
   for (const auto& [rho, noise] : {std::pair{0.95, 0.1}, {0.0, 1.0}, {-0.999, 0.5}}) {
     Effects trials = simulated_trials(stream, 120, rho, noise);
     if (rho == 0) trials[4].alpha = trials[4].beta = 60;
-    for (const WithoutTrial& found : without_each_trial(trials, Variances::known)) {
+    for (const WithoutTrial& found : without_each_trial(trials, Variances::known, calibrated(trials, 0.95))) {
       Effects others = trials;
       others.erase(others.begin() + static_cast<std::ptrdiff_t>(found.trial));
       const Inference expected = calibrated(others, 0.95);
