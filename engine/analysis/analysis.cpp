@@ -71,8 +71,8 @@ struct IndexWork {
     const meta::InferenceSpec inference = plan.inference(position);
     const random::Key key = random::Key(plan.seed).child(index.name);
     IndexResult& result = index.result;
-    meta_analyse(result, inference, key);
-    index.verdict = reach_verdict(result);
+    const std::optional<Verdict> reached = meta_analyse(result, inference, key);
+    index.verdict = reached ? *reached : reach_verdict(result);
     find_deciding_trials(result, index.verdict);
     if (result.trials.size() >= meta::kFewestTrials) index.trial_level = summarise_trials(result, inference);
     index.reanalyses = reanalyse(result, plan, by_correlation, inference, key);

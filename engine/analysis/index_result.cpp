@@ -42,6 +42,12 @@ meta::Readings readings_of(std::span<const LabelledEffect> trials) {
   return readings;
 }
 
+std::pair<double, double> range_of_alpha(std::span<const LabelledEffect> trials) {
+  const auto [least, most] =
+      std::ranges::minmax_element(trials, {}, [](const LabelledEffect& trial) { return trial.effect.alpha; });
+  return {least->effect.alpha, most->effect.alpha};
+}
+
 std::vector<double> sizes_of(std::span<const LabelledEffect> trials) {
   std::vector<double> sizes;
   sizes.reserve(trials.size());

@@ -6,6 +6,7 @@
 #include <optional>
 #include <span>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "analysis/cohort.hpp"
@@ -42,6 +43,9 @@ struct IndexResult {
   // Effects such as a new trial would show.
   const std::vector<LabelledEffect>& out_of_sample() const { return cross_fitted ? *cross_fitted : trials; }
 
+  // The cause of every estimate where `trials` are too few for a meta-analysis.
+  Cause why_too_few() const { return fit_failure.empty() ? Cause("too_few_trials") : Cause("fit_failed"); }
+
   ReadyIndex ready(const IndexSpec& spec) const { return {&spec, fit ? &*fit : nullptr, cross_fit.get()}; }
   // The index whose rho the meta-analysis estimates; null without a fit.
   const learners::FittedIndex* target() const {
@@ -52,6 +56,8 @@ struct IndexResult {
 std::vector<effects::TrialEffect> unlabelled(std::span<const LabelledEffect> trials);
 // That, and then the same under each of the other covariances.
 meta::Readings readings_of(std::span<const LabelledEffect> trials);
+// The least alpha and the greatest, of at least one trial.
+std::pair<double, double> range_of_alpha(std::span<const LabelledEffect> trials);
 // Zero where unknown.
 std::vector<double> sizes_of(std::span<const LabelledEffect> trials);
 

@@ -9,7 +9,6 @@
 
 #include "analysis/index.hpp"
 #include "analysis/trial_effects.hpp"
-#include "analysis/verdict.hpp"
 #include "core/context.hpp"
 #include "core/error.hpp"
 #include "core/out_of_memory.hpp"
@@ -194,21 +193,21 @@ std::vector<IndexResult> refit(const Trials& trials, std::span<const Refit> refi
   return results;
 }
 
-void meta_analyse(IndexResult& result, const meta::InferenceSpec& inference, random::Key key) {
+std::optional<Verdict> meta_analyse(IndexResult& result, const meta::InferenceSpec& inference,
+                                    random::Key key) {
   const StageTimer timer(Stage::intervals);
-  if (result.trials.size() >= meta::kFewestTrials) {
-    Verdict verdict;
-    if (inference.uses(
-            [](const meta::Method& method) { return method.family == meta::MethodFamily::verdict; }))
-      verdict = reach_verdict(result);
-    if (verdict.fitted_to_these_trials()) add_cause(result.causes, "fitted_to_these_trials");
-    result.rho =
-        meta::infer(unlabelled(result.trials), inference, key, sizes_of(result.trials), verdict.as_method());
-    return;
+  if (result.trials.size() < meta::kFewestTrials) {
+    if (result.fit_failure.empty()) add_cause(result.causes, "too_few_trials");
+    result.rho.assign(inference.methods.size(), {.cause = result.why_too_few()});
+    return std::nullopt;
   }
-  if (result.fit_failure.empty()) add_cause(result.causes, "too_few_trials");
-  result.rho.assign(inference.methods.size(),
-                    {.cause = result.fit_failure.empty() ? Cause("too_few_trials") : Cause("fit_failed")});
+  std::optional<Verdict> verdict;
+  if (inference.uses([](const meta::Method& method) { return method.family == meta::MethodFamily::verdict; }))
+    verdict = reach_verdict(result);
+  if (verdict && verdict->fitted_to_these_trials()) add_cause(result.causes, "fitted_to_these_trials");
+  result.rho = meta::infer(unlabelled(result.trials), inference, key, sizes_of(result.trials),
+                           verdict ? verdict->as_method() : meta::Inference());
+  return verdict;
 }
 
 }  // namespace simrun::analysis

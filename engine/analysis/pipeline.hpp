@@ -1,6 +1,7 @@
 // From participants to rho: the steps that an analysis runs once, and a study once in each replicate.
 #pragma once
 
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -8,6 +9,7 @@
 #include "analysis/index_result.hpp"
 #include "analysis/spec.hpp"
 #include "analysis/trials.hpp"
+#include "analysis/verdict.hpp"
 #include "random/key.hpp"
 
 namespace simrun::analysis {
@@ -36,6 +38,8 @@ std::vector<IndexResult> refit(const Trials& trials, std::span<const Refit> refi
                                const EffectsSpec& effects, random::Key key);
 
 // The second half: fills in `rho`. The method `verdict` needs the steps of analysis/evidence.hpp first.
-void meta_analyse(IndexResult& result, const meta::InferenceSpec& inference, random::Key key);
+// Returns the verdict, if that method made it reach one.
+std::optional<Verdict> meta_analyse(IndexResult& result, const meta::InferenceSpec& inference,
+                                    random::Key key);
 
 }  // namespace simrun::analysis

@@ -89,9 +89,15 @@ TrialLevel summarise_trials(const IndexResult& result, const meta::InferenceSpec
   return summary;
 }
 
-bool passes(const meta::Inference& alpha, const meta::Threshold& threshold, bool downward) {
-  return downward ? alpha.upper < threshold.alpha && !(alpha.lower < threshold.until)
-                  : alpha.lower > threshold.alpha && !(alpha.upper > threshold.until);
+Passed threshold_passed_by(const effects::TrialEffect& trial, const meta::ThresholdEffect& threshold,
+                           double level) {
+  const meta::Inference alpha = normal_interval(trial.alpha, trial.var_alpha, level);
+  const auto passes = [&](const meta::Threshold& one, bool downward) {
+    return downward ? alpha.upper < one.alpha && !(alpha.lower < one.until)
+                    : alpha.lower > one.alpha && !(alpha.upper > one.until);
+  };
+  if (passes(threshold.for_negative_beta, threshold.rising)) return Passed::for_negative_beta;
+  return passes(threshold.for_positive_beta, !threshold.rising) ? Passed::for_positive_beta : Passed::neither;
 }
 
 meta::Inference normal_interval(double estimate, double variance, double level) {

@@ -51,8 +51,10 @@ struct TrialLevel {
 
 TrialLevel summarise_trials(const IndexResult& result, const meta::InferenceSpec& inference);
 
-// Whether the whole interval lies past the threshold, and short of where its stretch ends.
-bool passes(const meta::Inference& alpha, const meta::Threshold& threshold, bool downward);
+// The threshold that the trial's whole interval for alpha lies past, and short of where its stretch ends.
+enum class Passed { neither, for_negative_beta, for_positive_beta };
+Passed threshold_passed_by(const effects::TrialEffect& trial, const meta::ThresholdEffect& threshold,
+                           double level);
 
 meta::Inference normal_interval(double estimate, double variance, double level);
 

@@ -95,7 +95,7 @@ meta::Inference Verdict::as_method() const {
 Verdict reach_verdict(const IndexResult& result) {
   Verdict verdict;
   if (result.trials.size() < meta::kFewestTrials) {
-    verdict.rho.cause = result.fit_failure.empty() ? Cause("too_few_trials") : Cause("fit_failed");
+    verdict.rho.cause = result.why_too_few();
     return verdict;
   }
   if (too_small_arm_size(result.trials)) verdict.variances = meta::Variances::rough;

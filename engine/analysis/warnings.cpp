@@ -87,9 +87,7 @@ void check_variances(const IndexAnalysis& index, Findings& warnings) {
 
 void check_extrapolation(const IndexAnalysis& index, Findings& warnings) {
   if (index.result.trials.size() < meta::kFewestTrials) return;
-  const auto [least, most] = std::ranges::minmax(
-      index.result.trials, {}, [](const LabelledEffect& trial) { return trial.effect.alpha; });
-  const double low = least.effect.alpha, high = most.effect.alpha;
+  const auto [low, high] = range_of_alpha(index.result.trials);
   std::vector<std::string> labels;
   for (const LabelledEffect& trial : index.result.holdout) {
     if (std::max(low - trial.effect.alpha, trial.effect.alpha - high) > high - low)

@@ -76,7 +76,7 @@ void check_effects(const ConfigNode& node, const analysis::EffectsSpec& effects,
   if (effects.estimator != Estimator::standardized) node.refuse_keys({"bootstrap"}, owner);
   if (effects.estimator != Estimator::ancova && node.has("sandwich"))
     node.at("sandwich").fail(fmt::format("is for the estimator ancova; remove it for {}", owner));
-  if (effects.smoothed && (!is_ratio(effects.contrast) || of_hazards(effects.contrast)))
+  if (effects.smoothed && !is_ratio_of_means(effects.contrast))
     node.at("smoothed")
         .fail("is for the contrasts log_ratio and log_odds_ratio; set one, or remove this key");
   if (const auto adjust = node.find("adjust")) check_adjustment(*adjust, effects);

@@ -60,7 +60,7 @@ void read_limits(const ConfigNode& node, data::EffectSpec& effect) {
 
 void read_effect_contrast(const ConfigNode& node, data::EffectSpec& effect) {
   const effects::Contrast contrast = node.row("contrast", effects::kContrasts).value;
-  if (effect.form == EffectForm::counts && (!effects::is_ratio(contrast) || effects::of_hazards(contrast)))
+  if (effect.form == EffectForm::counts && !effects::is_ratio_of_means(contrast))
     node.fail("counts by arm give a log_ratio or a log_odds_ratio");
   if (data::EffectNotation{effect.form}.is_logged() && !effects::is_ratio(contrast))
     node.fail("a ratio is analysed as its logarithm; name the kind of ratio, or remove this key");

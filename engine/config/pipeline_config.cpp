@@ -78,8 +78,7 @@ analysis::EffectsSpec read_effects(const ConfigNode& node, analysis::EffectsSpec
   if (effects.estimator == Estimator::means || effects.estimator == Estimator::cox) effects.adjust = {};
   if (effects.estimator != Estimator::ancova) effects.sandwich = effects::Sandwich::hc0;
   if (const auto adjust = node.find("adjust")) effects.adjust = read_formula(*adjust, context, false);
-  effects.smoothed = node.boolean_or(
-      "smoothed", effects.smoothed && is_ratio(effects.contrast) && !of_hazards(effects.contrast));
+  effects.smoothed = node.boolean_or("smoothed", effects.smoothed && is_ratio_of_means(effects.contrast));
   check_effects(node, effects, context);
   effects.bootstrap = node.integer_or("bootstrap", effects.bootstrap, kFewestDraws, kMostDraws);
   if (const auto named = node.find("sandwich"))

@@ -77,6 +77,11 @@ std::string counted(std::size_t count, std::string_view noun) {
   return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
 }
 
+std::string join_with_and(std::span<const std::string> parts) {
+  if (parts.size() <= 1) return join(parts, "");
+  return join(parts.first(parts.size() - 1), ", ") + " and " + parts.back();
+}
+
 std::string to_lower(std::string_view text) {
   std::string lower(text);
   for (char& c : lower) {
@@ -91,8 +96,7 @@ std::string name_trials(std::span<const std::string> labels) {
   for (const std::string& label : labels.first(std::min(labels.size(), kMostNamed)))
     names.push_back(quote(label));
   if (labels.size() > kMostNamed) names.push_back(fmt::format("{} more", labels.size() - kMostNamed));
-  if (names.size() <= 1) return "trial " + join(names, "");
-  return fmt::format("trials {} and {}", join(std::span(names).first(names.size() - 1), ", "), names.back());
+  return (names.size() <= 1 ? "trial " : "trials ") + join_with_and(names);
 }
 
 void append_new(std::vector<std::string>& names, std::span<const std::string> more) {

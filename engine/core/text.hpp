@@ -12,6 +12,8 @@ namespace simrun {
 std::string quote(std::string_view text);
 
 std::string join(std::span<const std::string> parts, std::string_view separator);
+// "a", "a and b", "a, b and c"
+std::string join_with_and(std::span<const std::string> parts);
 std::string to_lower(std::string_view text);
 
 // The order in which people list labels: a run of digits counts as a number, so "T2" comes before "T10".

@@ -101,7 +101,7 @@ std::optional<EffectEstimate> read_printed_counts(std::string_view text, Contras
                            second = trim_cell(text.substr(at + between.size()));
     const std::optional<ArmCounts> treated = parse_counts(first), control = parse_counts(second);
     if (!treated || !control || !has_two_counts(first) || !has_two_counts(second)) continue;
-    if (!effects::is_ratio(contrast) || effects::of_hazards(contrast)) {
+    if (!effects::is_ratio_of_means(contrast)) {
       throw InputError(fmt::format("{}: the effect on the surrogate is {}, which counts by arm do not give",
                                    quote(text), row_of(effects::kContrasts, contrast).in_words));
     }

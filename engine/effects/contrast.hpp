@@ -52,6 +52,8 @@ inline bool is_ratio(Contrast contrast) { return !row_of(kContrasts, contrast).r
 inline bool has_efficacy(Contrast contrast) { return row_of(kContrasts, contrast).has_efficacy; }
 inline bool needs_risks(Contrast contrast) { return row_of(kContrasts, contrast).needs_risks; }
 inline bool of_hazards(Contrast contrast) { return row_of(kContrasts, contrast).of_hazards; }
+// Those that counts by arm can give, and that can be smoothed.
+inline bool is_ratio_of_means(Contrast contrast) { return is_ratio(contrast) && !of_hazards(contrast); }
 
 // An arm's mean on the scale of a contrast, and that scale's slope there.
 struct OnScale {

@@ -25,8 +25,7 @@ Inference sandwich_estimate(std::span<const TrialEffect> trials, Correction corr
   const double sd_product = std::sqrt(at.var_alpha) * std::sqrt(at.var_beta);
   double sum_of_squares = 0;
   for (const TrialEffect& trial : trials) {
-    const Covariance score =
-        count / (count - 1) * squared_residual(trial, moments) - sampling_covariance(trial) - moments.between;
+    const Covariance score = score_of(trial, moments, count);
     sum_of_squares +=
         square(score.cov / sd_product -
                result.estimate / 2 * (score.var_alpha / at.var_alpha + score.var_beta / at.var_beta));
@@ -58,6 +57,11 @@ Moments estimate_moments(std::span<const TrialEffect> trials) {
   moments.sampling = 1 / count * moments.sampling;
   moments.between = moments.observed - moments.sampling;
   return moments;
+}
+
+Covariance score_of(const TrialEffect& trial, const Moments& moments, double count) {
+  return count / (count - 1) * squared_residual(trial, moments) - sampling_covariance(trial) -
+         moments.between;
 }
 
 Covariance corrected(const Covariance& between, Correction correction) {

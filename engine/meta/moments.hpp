@@ -20,6 +20,9 @@ struct Moments {
 
 Moments estimate_moments(std::span<const effects::TrialEffect> trials);
 
+// What one of the `count` trials behind these moments adds to the sandwich for D.
+Covariance score_of(const effects::TrialEffect& trial, const Moments& moments, double count);
+
 // The estimate of rho and its sandwich standard error, with no interval.
 Inference moment_correlation(std::span<const effects::TrialEffect> trials);
 

@@ -7,6 +7,7 @@
 #include <ranges>
 
 #include "core/text.hpp"
+#include "random/quantiles.hpp"
 
 namespace simrun::output {
 namespace {
@@ -15,28 +16,12 @@ constexpr double kChanceOfError = 0.025;
 constexpr std::size_t kFewestToJudge = 100;  // in a cell; with fewer, a poor one could hide among the others
 constexpr std::size_t kMostSizesListed = 5;
 
-// The binomial chance of `hits` or fewer; 1 from the mean up, where only its being large matters.
 double chance_of_so_few(std::size_t hits, std::size_t count, double p) {
-  const auto k = static_cast<double>(hits), n = static_cast<double>(count);
-  if (k >= n * p) return 1;
-  double term = std::exp(std::lgamma(n + 1) - std::lgamma(k + 1) - std::lgamma(n - k + 1) + k * std::log(p) +
-                         (n - k) * std::log1p(-p));
-  double sum = term;
-  for (std::size_t fewer = hits; fewer > 0 && term > 1e-12 * sum; --fewer) {
-    term *= static_cast<double>(fewer) * (1 - p) / (static_cast<double>(count - fewer + 1) * p);
-    sum += term;
-  }
-  return sum;
+  return random::binomial_cdf(static_cast<double>(hits), static_cast<double>(count), p);
 }
 
 double share_covered(const CoverageCount& count) {
   return static_cast<double>(count.covered) / static_cast<double>(count.replicates);
-}
-
-std::string with_and(std::vector<std::string> parts) {
-  std::string last = std::move(parts.back());
-  parts.pop_back();
-  return parts.empty() ? last : join(parts, ", ") + " and " + last;
 }
 
 using Judgements = std::map<std::size_t, Coverage>;  // by N
@@ -52,7 +37,7 @@ std::string sizes_judged(const Judgements& all, Coverage coverage) {
   if (sizes.empty()) return "";
   if (sizes.size() > 1 && sizes.size() == at_the_end)
     return fmt::format("from N = {} to {}", sizes.front(), sizes.back());
-  if (sizes.size() <= kMostSizesListed) return "at N = " + with_and(sizes);
+  if (sizes.size() <= kMostSizesListed) return "at N = " + join_with_and(sizes);
   return fmt::format("at {} values of N between {} and {}", sizes.size(), sizes.front(), sizes.back());
 }
 
@@ -73,7 +58,7 @@ struct LikeMethods {
     if (const std::string at = sizes_judged(judgements, Coverage::unsure); !at.empty())
       clauses.push_back(fmt::format("need{} more replicates to tell {}", s, at));
     if (clauses.size() > 1) clauses.back().insert(0, "and ");
-    return fmt::format("{} {}.", with_and(names), join(clauses, ", "));
+    return fmt::format("{} {}.", join_with_and(names), join(clauses, ", "));
   }
 };
 

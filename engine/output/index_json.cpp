@@ -270,11 +270,10 @@ class IndexWriter {
   // The sign of beta whose threshold the whole interval for alpha passes, if there is one.
   Json passed(const effects::TrialEffect& effect) const {
     if (!index_.trial_level) return {};
-    const meta::ThresholdEffect& threshold = index_.trial_level->threshold;
-    const meta::Inference alpha = analysis::normal_interval(effect.alpha, effect.var_alpha, inference_.level);
-    if (analysis::passes(alpha, threshold.for_negative_beta, threshold.rising)) return "for_negative_beta";
-    return analysis::passes(alpha, threshold.for_positive_beta, !threshold.rising) ? Json("for_positive_beta")
-                                                                                   : Json();
+    using enum analysis::Passed;
+    const auto found = analysis::threshold_passed_by(effect, index_.trial_level->threshold, inference_.level);
+    if (found == neither) return {};
+    return found == for_negative_beta ? "for_negative_beta" : "for_positive_beta";
   }
 
   Json moments() const {

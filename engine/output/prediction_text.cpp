@@ -2,7 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <algorithm>
 #include <cmath>
 
 #include "core/text.hpp"
@@ -16,23 +15,20 @@ using analysis::IndexAnalysis;
 
 // Within half their range of the trials' own values.
 bool is_near_the_trials(const IndexAnalysis& index, double alpha) {
-  const auto [least, most] =
-      std::ranges::minmax(index.result.out_of_sample(), {},
-                          [](const analysis::LabelledEffect& trial) { return trial.effect.alpha; });
-  const double margin = (most.effect.alpha - least.effect.alpha) / 2;
-  return alpha >= least.effect.alpha - margin && alpha <= most.effect.alpha + margin;
+  const auto [least, most] = analysis::range_of_alpha(index.result.out_of_sample());
+  const double margin = (most - least) / 2;
+  return alpha >= least - margin && alpha <= most + margin;
 }
 
 // Whether the trial's whole interval for alpha lies past a threshold; empty if there is none to pass.
 std::string threshold_passed(const IndexAnalysis& index, const effects::TrialEffect& trial, double level) {
   const meta::ThresholdEffect& threshold = index.trial_level->threshold;
-  const meta::Inference alpha = analysis::normal_interval(trial.alpha, trial.var_alpha, level);
-  const bool negative = analysis::passes(alpha, threshold.for_negative_beta, threshold.rising);
+  const analysis::Passed passed = analysis::threshold_passed_by(trial, threshold, level);
   const char* const subject = trial.var_alpha > 0 ? "Its whole interval" : "Taken as exact, it";
-  if (negative || analysis::passes(alpha, threshold.for_positive_beta, !threshold.rising)) {
+  if (passed != analysis::Passed::neither) {
     const EffectScale beta = EffectFormat(index).in_prose().beta;
     return fmt::format(" {} passes the threshold for {} {}.", subject, beta.noun_with_article(),
-                       beta.beyond_no_effect(negative));
+                       beta.beyond_no_effect(passed == analysis::Passed::for_negative_beta));
   }
   if (!is_near_the_trials(index, threshold.for_negative_beta.alpha) &&
       !is_near_the_trials(index, threshold.for_positive_beta.alpha))

@@ -95,14 +95,13 @@ std::string method_note(const Verdict& verdict) {
 std::string reach_note(const IndexAnalysis& index) {
   if (index.verdict.rating != meta::Rating::strong) return "";
   const auto& trials = index.result.out_of_sample();
-  const auto [least, most] = std::ranges::minmax(
-      trials, {}, [](const analysis::LabelledEffect& trial) { return trial.effect.alpha; });
+  const auto [least, most] = analysis::range_of_alpha(trials);
   const EffectScale alpha = EffectFormat(index).in_prose().alpha;
   return fmt::format(
       "This rests on trials with {0} from {1} on the {2}, and {3} trials cannot rule out a kind of trial "
       "that is rarer than about 3 in {3}.",
-      alpha.noun_with_article(), alpha.range({.lower = least.effect.alpha, .upper = most.effect.alpha}),
-      predictor_name(index), trials.size());
+      alpha.noun_with_article(), alpha.range({.lower = least, .upper = most}), predictor_name(index),
+      trials.size());
 }
 
 std::string empty_arm_note(const IndexAnalysis& index) {

@@ -58,10 +58,13 @@ double poisson_quantile(double level, double mean) {
                         [&](double k) { return boost::math::gamma_q(k + 1, mean, Lenient()); });
 }
 
+double binomial_cdf(double count, double size, double prob) {
+  return count >= size ? 1 : boost::math::ibetac(count + 1, size - count, prob, Lenient());
+}
+
 double binomial_quantile(double level, double size, double prob) {
-  return count_quantile(level, size * prob, size * prob * (1 - prob), [&](double k) {
-    return k >= size ? 1 : boost::math::ibetac(k + 1, size - k, prob, Lenient());
-  });
+  return count_quantile(level, size * prob, size * prob * (1 - prob),
+                        [&](double k) { return binomial_cdf(k, size, prob); });
 }
 
 double negative_binomial_quantile(double level, double size, double mean) {

@@ -11,4 +11,7 @@ double poisson_quantile(double level, double mean);
 double binomial_quantile(double level, double size, double prob);
 double negative_binomial_quantile(double level, double size, double mean);
 
+// The chance of `count` or fewer, which binomial_quantile inverts.
+double binomial_cdf(double count, double size, double prob);
+
 }  // namespace simrun::random

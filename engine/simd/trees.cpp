@@ -118,7 +118,7 @@ void leaf_values(std::span<const Split> splits, const RowSet* passing, const flo
   }
   HWY_ALIGN_MAX Word codes[kBlock];
   spell_codes(planes, codes);
-  if (kLanes < float >> 1 && splits.size() < kLanes<float>) {  // one register holds all the leaves
+  if (1 < kLanes<float> && splits.size() < kLanes<float>) {  // one register holds all the leaves
     const Vec<float> leaves = Tail<float>{0, std::bit_ceil(splits.size() + 1)}.get(values);
     const hn::Rebind<Word, Tag<float>> words;
     SIMRUN_UNROLL

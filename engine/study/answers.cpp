@@ -104,8 +104,7 @@ std::vector<meta::Inference> give_answers(const Study& study, std::span<const An
                                           analysis::IndexResult& result, random::Key key) {
   const ByName rho = estimates_of_rho(study, answers, result, key);
   if (result.trials.size() < meta::kFewestTrials) {
-    return {answers.size(),
-            {.cause = result.fit_failure.empty() ? Cause("too_few_trials") : Cause("fit_failed")}};
+    return {answers.size(), {.cause = result.why_too_few()}};
   }
   const StageTimer timer(Stage::intervals);
   const double level = study.pipeline.inference.level;

@@ -4,12 +4,12 @@
 #include <array>
 #include <cmath>
 
+#include "meta/covariance.hpp"
+
 namespace simrun::study {
 namespace {
 
-double rho_of(const FiveMoments& m) {
-  return m.var_alpha > 0 && m.var_beta > 0 ? m.cov / (std::sqrt(m.var_alpha) * std::sqrt(m.var_beta)) : kNaN;
-}
+double rho_of(const FiveMoments& m) { return meta::Covariance{m.var_alpha, m.var_beta, m.cov}.correlation(); }
 
 double slope_of(const FiveMoments& m) { return m.var_alpha > 0 ? m.cov / m.var_alpha : kNaN; }
 
@@ -109,11 +109,6 @@ double largest_error(Estimands wanted, const FiveMoments& moments, const MomentE
     largest = std::isnan(found.error) ? kInfinity : std::max(largest, found.error / unit);
   }
   return largest;
-}
-
-Truth truth_from(const FiveMoments& moments, const MomentErrors& errors) {
-  const TrueValue rho = value_at(kEstimands.front(), moments, errors);
-  return {.rho = rho.value, .error = rho.error, .moments = moments, .moment_errors = errors};
 }
 
 }  // namespace simrun::study

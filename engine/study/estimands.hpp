@@ -42,7 +42,4 @@ bool lacks_moments(Estimands wanted, const Truth& truth);
 // The largest error, each in its unit, of those estimands that are defined and take more than rho; else 0.
 double largest_error(Estimands wanted, const FiveMoments& moments, const MomentErrors& errors);
 
-// The truth of moments that are known to within these errors.
-Truth truth_from(const FiveMoments& moments, const MomentErrors& errors = {});
-
 }  // namespace simrun::study

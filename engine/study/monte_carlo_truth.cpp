@@ -116,8 +116,7 @@ MomentErrors sampling_errors(std::span<const effects::TrialEffect> trials, const
   MomentErrors errors;
   for (const effects::TrialEffect& trial : trials) {
     const double alpha = trial.alpha - moments.mean_alpha, beta = trial.beta - moments.mean_beta;
-    const meta::Covariance d = count / (count - 1) * meta::outer_product(alpha, beta) -
-                               meta::sampling_covariance(trial) - moments.between;
+    const meta::Covariance d = meta::score_of(trial, moments, count);
     errors.add({alpha, beta, d.var_alpha, d.var_beta, d.cov}, 1 / std::sqrt(count * (count - 1)));
   }
   return errors;

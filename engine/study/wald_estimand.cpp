@@ -25,8 +25,7 @@ meta::Inference delta_method(std::span<const effects::TrialEffect> trials, doubl
   double squares = 0;
   for (const effects::TrialEffect& trial : trials) {
     const double alpha = trial.alpha - moments.mean_alpha, beta = trial.beta - moments.mean_beta;
-    const meta::Covariance score = count / (count - 1) * meta::outer_product(alpha, beta) -
-                                   meta::sampling_covariance(trial) - moments.between;
+    const meta::Covariance score = meta::score_of(trial, moments, count);
     const auto along = [&](double step) { return at(step * alpha, step * beta, step * score); };
     squares += square((along(kStep) - along(-kStep)) / (2 * kStep));
   }

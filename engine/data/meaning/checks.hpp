@@ -3,6 +3,7 @@
 // core/findings.hpp and a message in output/finding_text.cpp.
 #pragma once
 
+#include <cmath>
 #include <string>
 #include <vector>
 
@@ -44,6 +45,10 @@ struct EstimatesRead {
   const std::vector<std::size_t>& sizes;   // 0 where unknown
   const EffectColumn& alpha;
   const EffectColumn& beta;
+
+  bool has_both_effects(std::size_t row) const {
+    return !std::isnan(alpha.variances[row] + beta.variances[row]);
+  }
 };
 
 Findings check_meaning(const FilterRead& read);

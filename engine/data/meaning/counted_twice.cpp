@@ -89,16 +89,13 @@ struct AlikeRows {
 };
 
 std::vector<AlikeRows> rows_with_a_same_effect(const EstimatesRead& read) {
-  const auto is_usable = [&](std::size_t row) {
-    return !std::isnan(read.alpha.variances[row] + read.beta.variances[row]);
-  };
   std::vector<AlikeRows> pairs;
   for (std::size_t second = 0; second < read.labels.size(); ++second) {
-    for (std::size_t first = 0; first < second && is_usable(second); ++first) {
+    for (std::size_t first = 0; first < second && read.has_both_effects(second); ++first) {
       const AlikeRows pair{first, second, is_same_effect(read.alpha, first, second),
                            is_same_effect(read.beta, first, second)};
       const bool joined = !read.groups[first].empty() && read.groups[first] == read.groups[second];
-      if ((pair.alpha || pair.beta) && is_usable(first) && !joined) pairs.push_back(pair);
+      if ((pair.alpha || pair.beta) && read.has_both_effects(first) && !joined) pairs.push_back(pair);
     }
   }
   return pairs;
@@ -119,7 +116,7 @@ Findings repeated_labels(const EstimatesRead& read) {
   std::map<std::string, std::size_t> first_rows;
   Findings found;
   for (std::size_t row = 0; row < read.labels.size(); ++row) {
-    if (std::isnan(read.alpha.variances[row] + read.beta.variances[row])) continue;
+    if (!read.has_both_effects(row)) continue;
     const std::string name = without_punctuation(std::string(before_report(read.labels[row])));
     const std::size_t first = first_rows.try_emplace(name, row).first->second;
     if (first != row && (read.groups[first].empty() || read.groups[row].empty()))

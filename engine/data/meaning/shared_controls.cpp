@@ -140,10 +140,6 @@ bool are_placed(const EstimatesRead& read, std::size_t first, std::size_t second
   return !read.groups[first].empty() && !read.groups[second].empty();
 }
 
-bool has_both_effects(const EstimatesRead& read, std::size_t row) {
-  return !std::isnan(read.alpha.variances[row] + read.beta.variances[row]);
-}
-
 }  // namespace
 
 Findings copied_arms(const ParticipantsRead& read) {
@@ -182,7 +178,7 @@ Findings comparisons_of_one_trial(const EstimatesRead& read) {
   std::map<std::string, Stem> stems;
   Findings found;
   for (std::size_t row = 0; row < read.labels.size(); ++row) {
-    if (!has_both_effects(read, row)) continue;
+    if (!read.has_both_effects(row)) continue;
     const std::string& label = read.labels[row];
     const std::vector<std::string> words = words_of(label);
     auto length = words_before_arm(label, words);
@@ -205,7 +201,7 @@ Findings repeated_control_counts(const EstimatesRead& read) {
   std::map<double, std::vector<std::size_t>> rows_by_total;
   for (std::size_t row = 0; row < counts.size(); ++row) {
     const double total = counts[row].control.size;
-    if (has_both_effects(read, row) && total > 50 && std::fmod(total, 5) != 0)
+    if (read.has_both_effects(row) && total > 50 && std::fmod(total, 5) != 0)
       rows_by_total[total].push_back(row);
   }
   Findings found;

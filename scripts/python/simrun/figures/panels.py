@@ -8,6 +8,8 @@ from matplotlib.ticker import NullLocator
 
 from .style import GREY, WIDTH, new_figure, plain
 
+RUN_OFF = " Very wide intervals run off the panel."  # ends the caption of a figure that uses view_of
+
 
 def wrapped_panels(titles: Sequence[str], columns: int = 3, height: float = 1.9, share_x: bool = False,
                    share_y: bool = False) -> tuple[Figure, list[Axes]]:

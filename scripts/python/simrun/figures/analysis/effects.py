@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..page import Page
-from ..panels import label_edges, say_empty, view_of, wrapped_panels
+from ..panels import RUN_OFF, label_edges, say_empty, view_of, wrapped_panels
 from ..style import INK, key
 from ..values import Json
 from .bubbles import LINE, draw_line
@@ -16,7 +16,6 @@ from .trials import Span, TrialPens, all_trials, effect, panel_titles, span
 Cross = tuple[str, Span, Span]  # a trial, x and y
 
 _IDENTITY = {"color": INK, "linewidth": 0.8}
-_RUN_OFF = " Very wide intervals run off the panel."
 
 
 def _view(spans: Sequence[Span]) -> tuple[float, float]:
@@ -64,7 +63,7 @@ def effects_figure(indices: Json, pens: TrialPens) -> Figure:
 def add_effects(page: Page, indices: Json, pens: TrialPens, level: str) -> None:
     page.figure(effects_figure(indices, pens), "effects",
                 f"Each trial's two effects, with {level} intervals. For a good surrogate the trials lie "
-                "along a sloping line, as nearly as their bars allow." + _RUN_OFF)
+                "along a sloping line, as nearly as their bars allow." + RUN_OFF)
 
 
 def add_efficacy(page: Page, indices: Json, pens: TrialPens, level: str) -> None:
@@ -83,4 +82,4 @@ def add_efficacy(page: Page, indices: Json, pens: TrialPens, level: str) -> None
                 "Efficacy predicted by each index against efficacy estimated from the outcome. Bars are "
                 f"{level} intervals for sampling error within the trial. On the line, the index gets a trial "
                 "right; above it, the index understates the efficacy. Unless it is cross-fitted, a fitted "
-                "index has seen every trial but the held-out ones, which flatters its agreement." + _RUN_OFF)
+                "index has seen every trial but the held-out ones, which flatters its agreement." + RUN_OFF)

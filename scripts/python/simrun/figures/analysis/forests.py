@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..page import Page
-from ..panels import named_rows, view_of, wrapped_panels
+from ..panels import RUN_OFF, named_rows, view_of, wrapped_panels
 from ..style import COLOURS, GREY, INK, key, legend_below
 from ..values import Json, shown_note, spread_out
 from .scales import scale_of
@@ -17,7 +17,6 @@ _MIDDLE = {"color": COLOURS[0], "marker": "|", "markersize": 6, "markeredgewidth
 _ESTIMATED = {"color": INK, "marker": "s", "markersize": 3.2, "linewidth": 0.7}
 _OUTSIDE = {**_ESTIMATED, "color": COLOURS[4], "marker": "X", "markersize": 5}
 _MOST_ROWS = 80  # down the whole figure
-_RUN_OFF = " Very wide intervals run off the panel."
 
 
 def _draw(axes: Axes, index: Json, trials: Sequence[Json], labels: Sequence[str],
@@ -93,4 +92,4 @@ def add_leave_one_out(page: Page, indices: Json, level: str) -> None:
     page.figure(figure, "leave-one-out",
                 f"Each trial's effect on the outcome, with its {level} confidence interval, and as predicted "
                 f"from all the other trials. The bar is the {level} prediction interval for {meaning}."
-                + _RUN_OFF * observed + note)
+                + RUN_OFF * observed + note)
